@@ -1,0 +1,26 @@
+"""Standard error, where progress, warnings and errors go."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+
+# Names come from users' files, so nothing printed is read as markup.
+stderr = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def warn(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        stderr.print(f"Warning: {warning}", style="yellow")
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
+    """Show a bar while the block runs. Yields the function to call with (done, total)."""
+    from rich.progress import Progress
+
+    with Progress(console=stderr) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,85 @@
+"""What can go wrong, in the words a user sees."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing wrong or doubtful in the input: where it is, and what to do about it."""
+
+    message: str
+    remedy: str = ""
+    file: str = ""
+    row: int | None = None  # as a spreadsheet numbers it: the header is usually row 1
+    column: str = ""
+    value: str | None = None
+
+    def __str__(self) -> str:
+        place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
+        if self.value is not None:
+            shown = self.value if len(self.value) <= 60 else self.value[:57] + "..."
+            place.append(f"value {shown!r}")
+        where = ", ".join(str(part) for part in place if part)
+        what = " ".join(_sentence(text) for text in (self.message, self.remedy) if text)
+        return f"{where}: {what}" if where else what
+
+
+class ReaderplanError(Exception):
+    """A failure with a message meant for the user. The command line prints it without a traceback."""
+
+    exit_code = 1
+
+
+class InputError(ReaderplanError):
+    """The input cannot be used. `findings` holds every problem found, not only the first."""
+
+    exit_code = 2
+
+    def __init__(self, *findings: Finding) -> None:
+        super().__init__(*findings)
+        self.findings = findings
+
+    def __str__(self) -> str:
+        return "\n".join(str(finding) for finding in self.findings)
+
+
+class InfeasibleError(ReaderplanError):
+    """No plan can meet the rules. The message names those that clash and what would work."""
+
+    exit_code = 3
+
+
+def missing_extra(purpose: str, extra: str) -> ReaderplanError:
+    """The one-line error for an optional dependency that is not installed."""
+    return ReaderplanError(
+        f'{purpose} needs an extra. In the readerplan folder, run: pip install ".[{extra}]"'
+    )
+
+
+def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The choice that `word` is most likely a misspelling of, if any."""
+    matches = difflib.get_close_matches(word, list(choices), n=1, cutoff=cutoff)
+    return matches[0] if matches else None
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A remedy for an unknown name: the likely one, or else what there is to choose from."""
+    names = list(choices)
+    if match := closest(word, names):
+        return f"Did you mean {match!r}?"
+    return f"Use one of: {listing(names, 20)}"
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Items joined by commas, cut short with a count where there are many."""
+    names = [str(item) for item in items]
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def _sentence(text: str) -> str:
+    return text if text.endswith((".", "?", "!")) else text + "."
