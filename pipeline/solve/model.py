@@ -1,0 +1,138 @@
+"""A Problem as the solvers take it: the sites that the rules decide are gone, and all rules are one table."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, vstack
+
+from pipeline.solve.check import ROUNDING
+from pipeline.solve.problem import Chromosome, Floats, Problem
+
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The choice that is left. Its plans have a gene for each free site, and its limits are net of the rest."""
+
+    problem: Problem
+    free: Integers  # where each free site stands in the problem's chromosome
+    fixed: Chromosome  # the readers that every plan has
+    cost: Floats
+    budget: float  # with no budget, this and all costs are 0
+    fewest: int
+    most: int
+    groups: csr_array  # of all rules: group g holds low[g] to high[g] readers
+    low: Integers
+    high: Integers
+
+    @property
+    def sites(self) -> int:
+        return len(self.free)
+
+    @cached_property
+    def benefit(self) -> Floats:
+        """Of each pair of free sites. The diagonal is to be ignored: `own` has its place."""
+        whole = self.problem.benefit
+        among = whole if self.sites == len(whole) else whole[np.ix_(self.free, self.free)]
+        return np.require(among, np.float64, ["C", "W"])
+
+    @cached_property
+    def own(self) -> Floats:
+        """What a reader is worth by itself and with the fixed readers."""
+        whole = self.problem.benefit
+        return (whole.diagonal() + whole[self.fixed].sum(axis=0))[self.free].astype(np.float64)
+
+    @cached_property
+    def base(self) -> float:
+        """What the fixed readers are worth among themselves."""
+        return self.problem.objective(self.fixed)
+
+    def objective(self, plan: Chromosome) -> float:
+        """Eq. 3, the fixed readers included."""
+        chosen = np.flatnonzero(plan)
+        among = self.benefit[chosen[:, None], chosen]
+        return float(self.base + self.own[chosen].sum() + (among.sum() - among.trace()) / 2)
+
+    def allows(self, plan: Chromosome) -> bool:
+        if not self.fewest <= np.count_nonzero(plan) <= self.most or self.cost[plan].sum() > self.budget:
+            return False
+        if not len(self.low):
+            return True
+        counts = self.groups @ plan.astype(np.int64)
+        return bool(((self.low <= counts) & (counts <= self.high)).all())
+
+    def chromosome(self, plan: Chromosome) -> Chromosome:
+        """The problem's chromosome for a plan of the free sites."""
+        whole = self.fixed.copy()
+        whole[self.free] = plan
+        return whole
+
+    def count_plans(self, limit: int) -> int:
+        """The size of the enumeration as the paper counts it, costs and rules aside; at most `limit`."""
+        total = 0
+        for readers in range(self.fewest, self.most + 1):
+            total += math.comb(self.sites, readers)
+            if total >= limit:
+                return limit
+        return total
+
+
+def reduce(problem: Problem) -> Model | None:
+    """The problem without the sites that its rules decide, or None if the rules plainly cannot be met."""
+    cost, budget = _exact_costs(problem)
+    groups, low, high = _stack_rules(problem)
+    fixed, free = np.zeros(problem.sites, bool), np.ones(problem.sites, bool)
+    while True:
+        held, room = groups @ fixed.astype(np.int64), groups @ free.astype(np.int64)
+        left = budget - cost[fixed].sum()
+        if left < 0 or (held > high).any() or (held + room < low).any():
+            return None
+        barred = free & ((groups.T @ (held == high).astype(np.int64) > 0) | (cost > left))
+        needed = free & ~barred & (groups.T @ (held + room == low).astype(np.int64) > 0)
+        if not (barred.any() or needed.any()):
+            break
+        fixed |= needed
+        free &= ~(barred | needed)
+
+    counts = [count for count in (problem.readers, problem.max_readers) if count is not None]
+    within_budget = int((np.sort(cost[free]).cumsum() <= left).sum())
+    fewest = max((problem.readers or 0) - int(fixed.sum()), 0)
+    most = min([within_budget, *(count - int(fixed.sum()) for count in counts)])
+    if fewest > most:
+        return None
+    low, high = np.maximum(low - held, 0), np.minimum(high - held, room)
+    binding = np.flatnonzero((low > 0) | (high < room))
+    if not len(binding) and not counts:
+        fewest = most if within_budget == free.sum() else fewest  # every site fits, and none does harm
+    sites = np.flatnonzero(free)
+    groups = groups[binding][:, sites]
+    groups.sort_indices()
+    return Model(problem, sites, fixed, cost[free], left, fewest, most, groups, low[binding], high[binding])
+
+
+def _exact_costs(problem: Problem) -> tuple[Floats, float]:
+    """Costs and budget on a binary grid just coarse enough that their sums are exact, in any order.
+
+    So every solver draws the budget's line in the same place, and no running total drifts across it.
+    """
+    cost = np.asarray(problem.cost, dtype=np.float64)
+    if problem.budget is None or problem.budget >= math.fsum(cost):
+        return np.zeros(problem.sites), 0.0
+    budget = problem.budget * (1 + ROUNDING / 2)
+    grid = 4 * math.ulp(budget)
+    return cost - np.fmod(cost, grid), budget - math.fmod(budget, grid)
+
+
+def _stack_rules(problem: Problem) -> tuple[csr_array, Integers, Integers]:
+    rules, sites = problem.rules, problem.sites
+    groups = csr_array(vstack([csr_array((0, sites), dtype=np.int64), *(rule.groups for rule in rules)]))
+    sizes = np.array([rule.groups.shape[0] for rule in rules], dtype=np.int64)
+    low = np.array([rule.least for rule in rules], dtype=np.int64)
+    high = np.array([sites if rule.most is None else rule.most for rule in rules], dtype=np.int64)
+    return groups, low.repeat(sizes), high.repeat(sizes)
