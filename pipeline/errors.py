@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,26 @@ class InfeasibleError(ReaderplanError):
     exit_code = 3
 
 
+@dataclass
+class Findings:
+    """Gathers errors and warnings from many checks, so that the user sees them all at once."""
+
+    errors: list[Finding] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Keep the findings of an InputError raised in the block, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.errors += error.findings
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InputError(*dict.fromkeys(self.errors))
+
+
 def missing_extra(purpose: str, extra: str) -> ReaderplanError:
     """The one-line error for an optional dependency that is not installed."""
     return ReaderplanError(
@@ -69,7 +90,7 @@ def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | Non
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A remedy for an unknown name: the likely one, or else what there is to choose from."""
     names = list(choices)
-    if match := closest(word, names):
+    if match := closest(word, names[:2_000]):  # comparing with every node of a state would take minutes
         return f"Did you mean {match!r}?"
     return f"Use one of: {listing(names, 20)}"
 

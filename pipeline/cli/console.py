@@ -24,3 +24,10 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
     with Progress(console=stderr) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def solver_progress(stage: str, best: float | None, bound: float | None) -> None:
+    figures = (
+        f", {name} {value:,.3f}" for name, value in (("best", best), ("bound", bound)) if value is not None
+    )
+    stderr.print(stage + "".join(figures), style="dim")

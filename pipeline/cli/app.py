@@ -1,0 +1,62 @@
+"""The list of commands, and how each kind of failure ends the process."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from pipeline.cli import corridors, plan
+from pipeline.cli.console import stderr
+from pipeline.errors import InfeasibleError, InputError, ReaderplanError
+from pipeline.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+app.command()(plan.plan)
+app.command()(corridors.init)
+app.command()(corridors.check)
+app.command()(corridors.segments)
+app.command()(corridors.benefits)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"readerplan {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Where to put travel-time readers on a freeway. Start with: readerplan init my_corridor"""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # the locale's encoding may not hold the user's names
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(arguments, prog_name="readerplan")
+    except ReaderplanError as error:
+        _fail(error)
+    except MemoryError:
+        _fail(ReaderplanError("This machine has too little free memory. List fewer sites, or plan in parts."))
+
+
+def _fail(error: ReaderplanError) -> NoReturn:
+    if isinstance(error, InputError) and len(error.findings) > 1:
+        stderr.print(f"Error: {len(error.findings)} problems in the input", style="bold red")
+        for finding in error.findings:
+            stderr.print(f"- {finding}")
+    else:
+        heading = "No plan can meet the rules." if isinstance(error, InfeasibleError) else "Error:"
+        stderr.print(f"{heading} {error}", style="red")
+    sys.exit(error.exit_code)

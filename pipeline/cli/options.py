@@ -1,0 +1,80 @@
+"""Arguments and flags that several commands share. A flag overrides its key in corridor.toml."""
+
+from __future__ import annotations
+
+import runpy
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from pipeline.errors import Finding, InputError, suggest
+
+Corridor = Annotated[Path, Argument(help="A corridor's folder or workbook.", show_default=False)]
+Readers = Annotated[int | None, Option(metavar="N", help="Exactly this many readers.")]
+MaxReaders = Annotated[int | None, Option(metavar="N", help="At most this many readers.")]
+Budget = Annotated[float | None, Option(metavar="B", help="In the unit of the sites' cost.")]
+Formulation = Annotated[
+    str | None,
+    Option(metavar="F", help="b1 (Eq. 6, the default), b2 (Eq. 7), measured, or FILE.py:FUNCTION."),
+]
+Tables = Annotated[
+    list[Path] | None,
+    Option(metavar="DIR", help="Lookup tables to lay over the shipped ones. May be repeated."),
+]
+MinSpacing = Annotated[
+    str | None, Option(metavar="Q", help='No two readers nearer than this, like "0.5 mi".')
+]
+MaxGap = Annotated[
+    str | None, Option(metavar="Q", help='No stretch without a reader longer than this, like "4 mi".')
+]
+MaxLinkLength = Annotated[
+    str | None, Option(metavar="Q", help="Pairs further apart than this give no benefit.")
+]
+Solver = Annotated[str | None, Option(metavar="NAME", help="auto (the default), ga, paper-ga or exact.")]
+Seed = Annotated[int | None, Option(metavar="S", help="The same seed gives the same plan. Default 0.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="Stop the solver by then, with its best plan.")
+]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Where files go. Default: plans/<corridor folder's name>.")
+]
+Json = Annotated[bool, Option("--json", help="Print JSON in place of the summary.")]
+Strict = Annotated[
+    bool, Option("--strict", help="A segment off the tables' grids is an error, not a warning.")
+]
+Flow = Annotated[bool, Option("--flow", help="Run as a Prefect flow.")]
+
+
+def settings(**flags: Any) -> dict[str, Any]:
+    """The flags that were given, as keyword arguments for `load_corridor`."""
+    given = {name: value for name, value in flags.items() if value is not None and value is not False}
+    if "tables" in given:
+        given["tables"] = [str(folder) for folder in given["tables"]]
+    if ".py:" in given.get("formulation", ""):
+        given["formulation"] = _register_from_file(given["formulation"])
+    return given
+
+
+def out_folder(out: Path | None, corridor: Path) -> Path:
+    if corridor.name.lower() == "corridor.toml":
+        corridor = corridor.parent
+    return out or Path("plans", corridor.stem if corridor.is_file() else corridor.resolve().name)
+
+
+def _register_from_file(reference: str) -> str:
+    """Only a flag can name a file: planning a corridor that someone sent must not run their code."""
+    from pipeline import register_formulation
+
+    file, _, name = reference.rpartition(":")
+    try:
+        defined = runpy.run_path(file)
+    except Exception as error:  # users' code can raise anything
+        raise InputError(
+            Finding(f"Cannot be run: {error!r}", "Correct the path or the code", file)
+        ) from error
+    if not callable(defined.get(name)):
+        functions = [each for each, value in defined.items() if callable(value)]
+        raise InputError(Finding(f"There is no function {name!r}", suggest(name, functions), file))
+    register_formulation(defined[name], name)
+    return name

@@ -1,0 +1,96 @@
+"""Rows of an Excel workbook, as text."""
+
+from __future__ import annotations
+
+import io
+import math
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pipeline import limits
+from pipeline.corridor.reading.file import File
+from pipeline.corridor.reading.names import snake_case
+from pipeline.errors import InputError, listing
+
+UNCALCULATED = "(a formula never calculated: open the workbook and save it)"
+
+
+def is_workbook(file: File) -> bool:
+    if file.content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise file.error("This is an old .xls or a password-protected workbook", "Save it as a plain .xlsx")
+    return file.content.startswith(b"PK\x03\x04")
+
+
+def sheet_titles(file: File) -> dict[str, str]:
+    """Each sheet's title, under its name in snake case."""
+    with _opened(file) as book:
+        return {snake_case(sheet.title): sheet.title for sheet in book.worksheets}
+
+
+def workbook_rows(file: File, wanted: str, size: limits.Size) -> tuple[list[list[str]], str]:
+    """The rows and title of the sheet called `wanted`, or else of the only one that holds anything."""
+    with _opened(file) as book:
+        sheets = [sheet for sheet in book.worksheets if snake_case(sheet.title) == wanted] or [
+            sheet for sheet in book.worksheets if sheet.sheet_state == "visible" and any(_rows(sheet))
+        ]
+        if len(sheets) != 1:
+            found = listing(sheet.title for sheet in book.worksheets)
+            raise file.error(f"Cannot tell which sheet to read ({found})", f"Fill one and name it {wanted!r}")
+        title, rows, cells = sheets[0].title, [], 0
+        for row in _rows(sheets[0]):
+            rows.append([_text(cell) for cell in row])
+            cells += len(row)
+            limits.enforce(len(rows) - 1, size.rows, "rows", file.name)
+            limits.enforce(cells, limits.TABLE_FILE.cells, "cells", file.name)
+    if any(None in row for row in rows):
+        _mark_uncalculated(file, title, rows)
+    return [[cell or "" for cell in row] for row in rows], title
+
+
+def _mark_uncalculated(file: File, title: str, rows: list[list[str | None]]) -> None:
+    """A formula saved with no result must not pass for a blank, which means "carry the demand down"."""
+    with _opened(file, formulas=True) as book:
+        for row, written in zip(rows, _rows(book[title]), strict=True):
+            for position, cell in enumerate(written):
+                if cell.data_type == "f" and row[position] is None:
+                    row[position] = UNCALCULATED
+
+
+@contextmanager
+def _opened(file: File, formulas: bool = False) -> Iterator[Any]:
+    import openpyxl
+
+    try:
+        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(file.content)).infolist())
+        megabytes, remedy = math.ceil(unpacked / limits.MB), "Save the table as CSV"
+        limits.enforce(megabytes, limits.WORKBOOK_UNPACKED_MB, "MB unpacked", file.name, remedy)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+            yield openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=not formulas)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise file.error(
+            "This is not a whole .xlsx workbook", "Open it in Excel and save it again"
+        ) from error
+
+
+def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
+    sheet.reset_dimensions()  # some programs record the wrong extent, which would hide rows
+    return iter(sheet.rows)
+
+
+def _text(cell: Any) -> str | None:
+    value = cell.value
+    if value is None:
+        return None if cell.data_type == "n" else ""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        shown_as = cell.number_format or ""
+        if shown_as.endswith("%"):
+            return f"{value * 100:.12g}%"
+        if value == int(value):  # the format 000 shows the id 7 as 007
+            return str(int(value)).zfill(len(shown_as) if set(shown_as) == {"0"} else 0)
+    return str(value)

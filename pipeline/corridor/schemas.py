@@ -1,0 +1,127 @@
+"""Every column of a corridor's tables: its type, its checks and its other spellings, declared once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandera.pandas as pa
+
+from pipeline.corridor.reading import snake_case
+from pipeline.corridor.units import METRES, MPH, spellings
+
+DEFAULT_FFS_MPH = 65.0
+STATUSES = ("candidate", "required", "existing", "forbidden")
+
+NOT_NEGATIVE = pa.Check.ge(0, error="Cannot be negative: Give 0 or more")
+POSITIVE = pa.Check.gt(0, error="Must be more than 0: Correct it")
+A_TRAVEL_TIME = pa.Check.ge(0.001, error="A travel time must be more than 0: Give it in seconds")
+_WHOLE = pa.Check(
+    lambda lanes: lanes % 1 == 0, error="Not a whole number: Split the segment where lanes change"
+)
+
+_TYPES = {
+    "basic": ("basic_freeway", "basic_segment", "basic_freeway_segment", "mainline"),
+    "merge": ("merging", "on_ramp", "onramp", "merge_segment"),
+    "diverge": ("diverging", "off_ramp", "offramp", "diverge_segment"),
+    "weave": ("weaving", "weave_segment", "weaving_segment"),
+    "overlap": ("overlapping_ramp", "overlappingramp", "ramp_overlap", "overlapping"),
+}
+
+
+def segment_type(text: str) -> str:
+    """The type that `Weaving`, `On-Ramp` or `Toll Plaza` stands for."""
+    name = snake_case(text)
+    return next((kind for kind, others in _TYPES.items() if name in others), name)
+
+
+def number(
+    *checks: pa.Check, required: bool = False, blank: bool = True, about: str = "", **metadata: Any
+) -> pa.Column:
+    """A column of numbers. `about` is shown when a required one is missing."""
+    return pa.Column(
+        float, list(checks), nullable=blank, required=required, description=about, metadata=metadata
+    )
+
+
+def text(
+    *checks: pa.Check, required: bool = False, blank: bool = True, unique: bool = False, **metadata: Any
+) -> pa.Column:
+    return pa.Column(None, list(checks), nullable=blank, unique=unique, required=required, metadata=metadata)
+
+
+SEGMENTS = pa.DataFrameSchema(
+    {
+        "segment": text(id=True, aliases=["segment_id"]),
+        "from_node": text(id=True),
+        "to_node": text(id=True),
+        "period": text(id=True),
+        "type": text(spelling=segment_type, aliases=["segment_type", "seg_type"]),
+        **{f"length_{unit}": number(POSITIVE) for unit in METRES},
+        "lanes": number(POSITIVE, _WHOLE, aliases=["number_of_lanes"]),
+        "demand_vph": number(NOT_NEGATIVE),
+        "on_ramp_vph": number(NOT_NEGATIVE),
+        "off_ramp_vph": number(NOT_NEGATIVE),
+        **{f"ffs_{unit}": number(POSITIVE, aliases=[f"free_flow_speed_{unit}"]) for unit in MPH},
+        "mean_s": number(A_TRAVEL_TIME),
+        "std_s": number(NOT_NEGATIVE),
+    },
+    name="segments",
+    metadata={"keys": ["segment", "from_node", "to_node", "type"]},
+)
+
+SITES = pa.DataFrameSchema(
+    {
+        "site": text(required=True, blank=False, unique=True, id=True, aliases=["site_id"]),
+        "cost": number(NOT_NEGATIVE, required=True, about="If costs are unknown, give every site 1"),
+        "status": text(
+            pa.Check.isin(STATUSES, error=f"Not a known status: Use one of {', '.join(STATUSES)}"),
+            spelling=snake_case,
+        ),
+        "name": text(aliases=["site_name"]),
+        "lat": number(
+            pa.Check.in_range(-90, 90, error="Not a latitude: Give degrees, -90 to 90"), aliases=["latitude"]
+        ),
+        "lon": number(
+            pa.Check.in_range(-180, 180, error="Not a longitude: Give degrees, -180 to 180"),
+            aliases=["longitude", "long", "lng"],
+        ),
+    },
+    name="sites",
+    metadata={"keys": ["site"]},
+)
+
+BENEFITS = pa.DataFrameSchema(
+    {
+        "from_site": text(required=True, blank=False, id=True, aliases=["from"]),
+        "to_site": text(required=True, blank=False, id=True, aliases=["to"]),
+        "benefit": number(NOT_NEGATIVE, required=True, blank=False),
+    },
+    name="benefits",
+    metadata={"keys": ["from_site", "to_site"]},
+)
+
+TRAVEL_TIMES = pa.DataFrameSchema(
+    {
+        "timestamp": text(required=True, blank=False),
+        "segment": text(required=True, blank=False, id=True),
+        "travel_time_s": number(A_TRAVEL_TIME, required=True),
+        "period": text(id=True),
+    },
+    name="travel_times",
+    metadata={"keys": ["timestamp", "segment"]},
+)
+
+# Axes of lookup tables that are worked out from other columns, and the columns each needs.
+DERIVED_AXES = {
+    "demand_vphpl": ("demand_vph", "lanes"),
+    "on_ramp_share": ("demand_vph",),
+    "off_ramp_share": ("demand_vph",),
+}
+
+
+def segments_schema(axes: Iterable[str]) -> pa.DataFrameSchema:
+    """SEGMENTS, and the columns that users' lookup tables have as axes."""
+    own = {name for axis in axes if axis not in DERIVED_AXES for name in spellings(axis)}
+    added = {name: number() for name in sorted(own) if name not in SEGMENTS.columns}
+    return SEGMENTS.add_columns(added) if added else SEGMENTS

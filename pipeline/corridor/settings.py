@@ -1,0 +1,142 @@
+"""The settings of corridor.toml, which flags and keyword arguments override."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+)
+
+from pipeline.corridor.reading import File
+from pipeline.corridor.units import Distance
+from pipeline.errors import Finding, suggest
+from pipeline.solve import SOLVERS, PaperSettings
+
+_RIVALS = {"readers": "max_readers", "max_readers": "readers"}
+
+
+def _no_truth_value(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("Not a number: Write one")
+    return value
+
+
+def _one_line(value: object) -> object:
+    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", value).split()) if isinstance(value, str) else value
+
+
+def _solver(value: object) -> str:
+    name = str(value).strip().lower().replace("_", "-")
+    if name not in SOLVERS:
+        raise ValueError(f"No such solver: {suggest(name, SOLVERS)}")
+    return name
+
+
+def _folders(value: Any) -> list[str]:
+    folders = value if isinstance(value, list | tuple) else [value]
+    return [str(folder) if hasattr(folder, "__fspath__") else folder for folder in folders]
+
+
+Count = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_no_truth_value)]
+Amount = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_no_truth_value)]
+Length = Annotated[Distance, PlainValidator(lambda value: Distance.parse(str(value))), PlainSerializer(str)]
+Line = Annotated[str, BeforeValidator(_one_line)]
+
+
+class Settings(BaseModel):
+    """docs/formats.md says what each setting means."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    format_version: Literal[1] = 1
+    name: Line | None = None
+    readers: Count | None = None
+    max_readers: Count | None = None
+    budget: Amount | None = None
+    formulation: Line = "b1"
+    min_spacing: Length | None = None
+    max_gap: Length | None = None
+    max_link_length: Length | None = None
+    tables: Annotated[tuple[str, ...], BeforeValidator(_folders)] = ()
+    periods: dict[str, Amount] = {}
+    strict: bool = False
+    solver: Annotated[str, PlainValidator(_solver)] = "auto"
+    seed: Count = 0
+    time_limit: Annotated[Amount, Field(gt=0)] | None = None
+    paper_ga: PaperSettings = PaperSettings()
+    min_gain: Amount = 0.01
+    max_moves: Count | None = None
+
+
+def read_toml(file: File | None) -> tuple[dict[str, Any], list[Finding]]:
+    """What corridor.toml holds, and any warning about its encoding."""
+    if file is None:
+        return {}, []
+    text, warnings = file.decode()
+    try:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text)), warnings
+    except (ValueError, RecursionError) as error:
+        line = re.search(r"line (\d+)", str(error))
+        remedy = 'Write each setting once, like readers = 4 or max_gap = "4 mi", with straight quotes and / in paths'
+        raise file.error(f"Not valid TOML: {error}", remedy, line and int(line[1])) from None
+
+
+def resolve(
+    written: Mapping[str, Any], overrides: Mapping[str, Any], file: File | None = None
+) -> tuple[Settings, list[Finding]]:
+    """The settings with `overrides` laid on top, and what is wrong with them (left at their defaults)."""
+    values = {key: value for key, value in written.items() if overrides.get(_RIVALS.get(key, "")) is None}
+    values |= overrides
+
+    def finding(path: tuple[Any, ...], value: object, message: str, remedy: str) -> Finding:
+        setting = ".".join(map(str, path))
+        source = None if path[0] in overrides else file
+        where = (source.name, _line_of(source, str(path[-1]))) if source else ("", None)
+        return Finding(f"{setting} = {value!r:.60}: {message}", remedy, *where)
+
+    findings = []
+    if values.get("readers") is not None and values.get("max_readers") is not None:
+        findings.append(
+            finding(("max_readers",), values["max_readers"], "readers is set too", "Keep one of them")
+        )
+    try:
+        return Settings.model_validate(values), findings
+    except ValidationError as errors:
+        for error in errors.errors():
+            findings.append(finding(error["loc"], error["input"], *_explained(error)))
+            values.pop(str(error["loc"][0]), None)
+    return Settings.model_validate(values), findings
+
+
+def _explained(error: Mapping[str, Any]) -> tuple[str, str]:
+    path = error["loc"]
+    if len(path) == 2 and path[1] in Settings.model_fields:
+        return f"This stands under [{path[0]}]", "Move it above that line"
+    if error["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+        known = (
+            Settings.model_fields
+            if len(path) == 1
+            else [each.name for each in dataclasses.fields(PaperSettings)]
+        )
+        return "No such setting", suggest(str(path[-1]).lower(), known)
+    if path == ("format_version",):
+        return "This version of readerplan reads format 1", "Upgrade readerplan"
+    message, _, remedy = error["msg"].removeprefix("Value error, ").partition(": ")
+    return message.replace("Input should", "It should"), remedy or "Correct it"
+
+
+def _line_of(file: File, key: str) -> int | None:
+    assignment = re.compile(rf"""\s*["'\[]?{re.escape(key)}["']?\s*[=\]]""")
+    lines = file.decode()[0].splitlines()
+    return next((number for number, line in enumerate(lines, 1) if assignment.match(line)), None)

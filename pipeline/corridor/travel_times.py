@@ -1,0 +1,97 @@
+"""travel_times.parquet or .csv: the readings behind the `measured` formulation."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+import pyarrow as arrow
+
+from pipeline import limits
+from pipeline.corridor.identity import one_spelling
+from pipeline.corridor.reading import File, Sheet, clean_id, read_sheet, repeated, validate
+from pipeline.corridor.reading.names import Vocabulary
+from pipeline.corridor.schemas import TRAVEL_TIMES
+from pipeline.errors import Finding, Findings, suggest
+
+
+def read_travel_times(file: File, segments: pd.Index | None, found: Findings) -> pd.DataFrame | None:
+    """Rows of timestamp, segment, travel_time_s and perhaps period. A blank time is a missing interval."""
+    if file.content.startswith(b"PAR1") or file.name.lower().endswith(".parquet"):
+        sheet = _parquet_sheet(file)
+    else:
+        sheet = read_sheet(file, TRAVEL_TIMES, limits.READINGS_FILE)
+    readings, faults = validate(sheet, TRAVEL_TIMES)
+    found.warnings += sheet.warnings
+    if "period" in readings and readings["period"].isna().all():
+        del readings["period"]
+    if "period" in readings:
+        faults += sheet.findings(readings["period"].isna(), "period", "The cell is blank", "Name the period")
+        readings["period"] = one_spelling(readings["period"])
+    found.errors += faults
+    if faults:
+        return None
+
+    keys = [name for name in ("timestamp", "segment", "period") if name in readings]
+    readings = readings.astype(dict.fromkeys(keys, "category"))
+    readings["timestamp"] = _instants(readings["timestamp"])
+    found.errors += repeated(
+        sheet, readings[keys], "timestamp", "Give one reading for each segment and interval"
+    )
+    if segments is not None:
+        names = readings["segment"].drop_duplicates()
+
+        def unknown(row: int) -> Finding:
+            return sheet.finding("Not in segments.csv", suggest(names[row], segments), row, "segment")
+
+        found.errors += sheet.at_rows(names.index[~names.isin(segments)], unknown)
+    return readings.dropna(subset="travel_time_s")
+
+
+def _instants(stamps: pd.Series) -> pd.Series:
+    """Stamps only say which readings share an interval; ISO spellings of one instant are made one."""
+    spellings = stamps.cat.categories
+    if spellings.dtype != "str":
+        return stamps
+    instants = pd.to_datetime(spellings, format="ISO8601", errors="coerce", utc=True)
+    return (
+        stamps
+        if instants.isna().any()
+        else pd.Series(instants[stamps.cat.codes], stamps.index).astype("category")
+    )
+
+
+def _parquet_sheet(file: File) -> Sheet:
+    import pyarrow.parquet as parquet
+
+    vocabulary = Vocabulary(TRAVEL_TIMES)
+    try:
+        source = parquet.ParquetFile(arrow.BufferReader(file.content))
+        limits.enforce(
+            source.metadata.num_rows, limits.READINGS_FILE.rows, "rows", file.name, "Keep fewer days"
+        )
+        headers = {vocabulary.column(name): name for name in source.schema_arrow.names}
+        known = {name: header for name, header in headers.items() if name in TRAVEL_TIMES.columns}
+        table = source.read(list(known.values())).replace_schema_metadata()
+        table.validate(full=True)
+        cells = pd.DataFrame(
+            {name: _column(name, table[header].to_pandas()) for name, header in known.items()}
+        )
+    except (arrow.ArrowException, OSError, ValueError, TypeError, KeyError) as error:
+        raise file.error("This is not a whole Parquet file of readings", "Write or copy it again") from error
+    if cells.empty:
+        raise file.error(
+            "There are no readings in it", "It needs rows of timestamp, segment and travel_time_s"
+        )
+    cells.index += 1
+    return Sheet(file.name, cells, known, header_row=0, separator="")
+
+
+def _column(name: str, values: pd.Series) -> pd.Series:
+    """Numbers and instants stay as they are: millions of them would be slow to pass through text."""
+    if (name, values.dtype.kind) in (("timestamp", "M"), ("travel_time_s", "f")) and (
+        name != "timestamp" or values.notna().all()
+    ):
+        return values
+    codes, distinct = values.factorize()
+    labels = pd.array([*(clean_id(str(value)) for value in distinct), ""], dtype="str")
+    return pd.Series(labels.take(np.asarray(codes)))

@@ -1,0 +1,43 @@
+"""The largest inputs accepted. Each is far above real use; docs/formats.md lists them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from pipeline.errors import Finding, InputError
+
+MB = 1_000_000
+
+
+@dataclass(frozen=True)
+class Size:
+    """How large one kind of file may be."""
+
+    megabytes: int
+    rows: int
+    columns: int = 1_000
+    cells: int = 10_000_000
+
+
+SITES = 10_000  # the benefit matrix is sites x sites: 800 MB at this limit
+PERIODS = 300
+MEASURED_SEGMENTS = 10_000  # their covariance matrix is segments x segments
+MEASURED_CELLS = 100_000_000  # intervals x segments in one period
+GRID_CELLS = 5_000_000  # of one lookup table, holes too
+AXES = 12
+WORKBOOK_UNPACKED_MB = 50
+ROUTE_STEPS = 5_000_000  # segments walked while listing the stretches that max_gap applies to
+
+SETTINGS_FILE = Size(megabytes=1, rows=10_000)
+SEGMENTS_FILE = Size(megabytes=50, rows=500_000)
+SITES_FILE = Size(megabytes=10, rows=SITES + 1_000)  # room for titles and blank rows
+TABLE_FILE = Size(megabytes=50, rows=500_000)
+BENEFITS_FILE = Size(megabytes=350, rows=13_000_000, columns=SITES + 1, cells=40_000_000)
+READINGS_FILE = Size(megabytes=350, rows=30_000_000, cells=120_000_000)
+
+
+def enforce(
+    count: float, limit: float, what: str, file: str, remedy: str = "Split it into smaller parts"
+) -> None:
+    if count > limit:
+        raise InputError(Finding(f"{count:,.0f} {what} is past the limit of {limit:,.0f}", remedy, file))

@@ -1,0 +1,60 @@
+"""Loading a corridor, from files or from DataFrames."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pipeline.benefits.formulations import find_formulation
+from pipeline.corridor import Corridor, Inputs, parse_corridor, read_inputs, read_table_folders
+from pipeline.corridor.reading import File
+from pipeline.corridor.settings import read_toml, resolve
+from pipeline.errors import Finding, Findings, InputError
+from pipeline.lookup.table import gather_tables
+
+
+def load_corridor(path: str | PathLike[str], **settings: Any) -> Corridor:
+    """Read and check a corridor folder or workbook. Keyword arguments override corridor.toml.
+
+    Raises InputError, whose `findings` hold every problem in the inputs.
+    """
+    return check_inputs(read_inputs(Path(path), settings))
+
+
+def make_corridor(
+    segments: pd.DataFrame | None = None,
+    sites: pd.DataFrame | None = None,
+    *,
+    benefits: pd.DataFrame | None = None,
+    travel_times: pd.DataFrame | None = None,
+    **settings: Any,
+) -> Corridor:
+    """A corridor from DataFrames laid out like its files. They pass the same checks, the first being row 2.
+
+    A square `benefits` matrix has the sites as its index and its columns.
+    """
+    if segments is None and benefits is None:
+        raise InputError(Finding("A corridor needs segments or benefits", "Pass one of them"))
+    frames = {"segments": segments, "sites": sites, "benefits": benefits, "travel_times": travel_times}
+    files = {
+        role: File(role, frame.to_csv(index=role == "benefits" and "benefit" not in frame).encode())
+        for role, frame in frames.items()
+        if frame is not None
+    }
+    tables = read_table_folders(map(Path, resolve({}, settings)[0].tables))
+    return check_inputs(Inputs("corridor", files, tables, settings))
+
+
+def check_inputs(inputs: Inputs) -> Corridor:
+    """The tables are read first: they say which types there are, and which columns each needs."""
+    found = Findings()
+    tables = gather_tables(inputs.tables, found)
+    with found.gathering():
+        file = inputs.files.get("settings")
+        name = resolve(read_toml(file)[0], inputs.overrides)[0].formulation
+        find_formulation(name, file.name if file and "formulation" not in inputs.overrides else "")
+    axes = {kind: [list(table.axes) for table in layers] for kind, layers in tables.items()}
+    return parse_corridor(inputs, axes, found)

@@ -1,0 +1,1 @@
+"""A Plan to the terminal, JSON, CSV, GeoJSON and HTML."""

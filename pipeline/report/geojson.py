@@ -1,0 +1,25 @@
+"""plan.geojson (RFC 7946), for QGIS or ArcGIS: a point for each site that has coordinates."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from pipeline.planning import Plan
+from pipeline.report.record import json_text
+
+
+def plan_geojson(plan: Plan, readers: pd.DataFrame) -> str | None:
+    sites = plan.corridor.sites.dropna(subset="lat")
+    if sites.empty:
+        return None
+    sites = sites.assign(reader=sites["site"].isin(plan.sites))
+    sites = sites.merge(readers[["site", "benefit_lost", "substitute"]], how="left")
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [site.pop("lon"), site.pop("lat")]},
+            "properties": {name: None if pd.isna(value) else value for name, value in site.items()},
+        }
+        for site in sites.to_dict("records")
+    ]
+    return json_text({"type": "FeatureCollection", "features": features})

@@ -1,0 +1,47 @@
+"""Markdown for Prefect artifacts, in which users' names stay plain text."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterable
+
+import pandas as pd
+
+from pipeline.planning import Plan
+from pipeline.report.readers import for_people, readers_table
+from pipeline.report.road import measure_road
+from pipeline.report.sentences import answer
+
+
+def plan_markdown(plan: Plan) -> str:
+    road = measure_road(plan.corridor)
+    return document(
+        plan.corridor.name, answer(plan, road), [for_people(readers_table(plan, road))], plan.warnings
+    )
+
+
+def document(
+    title: str, sentences: Iterable[str], tables: Iterable[pd.DataFrame] = (), warnings: Iterable[str] = ()
+) -> str:
+    """`tables` hold text."""
+    parts = [f"# {escape(title)}", *map(escape, sentences), *map(_table, tables)]
+    parts += [f"**Warning:** {escape(warning)}" for warning in warnings]
+    return "\n\n".join(parts) + "\n"
+
+
+def escape(text: str) -> str:
+    """Character references, which every Markdown dialect shows as the characters themselves."""
+    marks = r"[&<>\\`*_\[\]|~#$@\n]|:(?=//)|(?<=www)\."
+    return re.sub(marks, lambda match: f"&#{ord(match[0])};", text)
+
+
+def artifact_key(kind: str, name: str) -> str:
+    """Prefect's keys hold only lower-case letters, digits and dashes; the hash keeps other names apart."""
+    words = re.findall("[a-z0-9]+", name.lower()[:60])
+    return "-".join([kind, *words, hashlib.sha256(name.encode()).hexdigest()[:6]])
+
+
+def _table(frame: pd.DataFrame) -> str:
+    rows = [list(frame.columns), ["---"] * len(frame.columns), *frame.to_numpy().tolist()]
+    return "\n".join(f"| {' | '.join(map(escape, row))} |" for row in rows)

@@ -1,0 +1,101 @@
+"""The answer in a few plain sentences, the same in the terminal, the report and Prefect."""
+
+from __future__ import annotations
+
+import math
+
+from pipeline.benefits import road_graph
+from pipeline.corridor import Corridor
+from pipeline.corridor.units import METRES
+from pipeline.errors import listing
+from pipeline.planning import Plan
+from pipeline.report.road import Road
+from pipeline.siting.stretches import longest_stretch
+
+_FORMULATIONS = {
+    "b1": "b1, Eq. 6",
+    "b2": "b2, Eq. 7",
+    "given": "factors as given",
+    "measured": "measured travel times",
+}
+_BUNCHED = 2.5  # times the stretch that evenly spaced readers would leave
+
+
+def answer(plan: Plan, road: Road | None) -> list[str]:
+    sentences = [_where(plan), _cost(plan), _quality(plan)]
+    if road is None or plan.longest_stretch is None:
+        return [*sentences, "The longest stretch without a reader is unknown: benefits.csv has no distances."]
+    stretch = plan.longest_stretch
+    sentences.append(
+        f"The longest stretch without a reader is {road.distance(stretch.length_m)}, "
+        f"from {stretch.from_node} to {stretch.to_node}."
+    )
+    if gap := suggested_gap(plan, road):
+        sentences.append(
+            f'The readers bunch together. To spread them, try max_gap = "{gap}" (--max-gap "{gap}").'
+        )
+    return sentences
+
+
+def suggested_gap(plan: Plan, road: Road) -> str | None:
+    """Half as much again as even spacing, if the plan leaves far more and the sites allow less."""
+    corridor, even = plan.corridor, road.length / (len(plan.sites) + 1)
+    assert plan.longest_stretch is not None
+    longest = plan.longest_stretch.length_m / METRES[road.unit]
+    if (
+        corridor.settings.max_gap
+        or len(plan.sites) < 2
+        or longest < min(_BUNCHED * even, max(1.5 * even, road.length / 2))
+    ):
+        return None
+    allowed = corridor.sites["site"][corridor.sites["status"] != "forbidden"]
+    unavoidable = longest_stretch(road_graph(corridor.segments, longest=True), list(allowed)).length_m
+    gap = math.ceil(10 * max(1.5 * even, unavoidable / METRES[road.unit])) / 10
+    return f"{gap:g} {road.unit}" if gap < longest else None
+
+
+def benefit_text(value: float) -> str:
+    return f"{value:,.3f}" if abs(value) >= 0.1 or not value else f"{value:.3g}"
+
+
+def share_text(share: float) -> str:
+    """Rounded up, since it is a guarantee."""
+    return f"{math.ceil(share * 10_000 - 1e-9) / 100:.2f}%"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _where(plan: Plan) -> str:
+    readers, sites = len(plan.sites), count(len(plan.corridor.sites), "site")
+    if not readers:
+        return f"The plan puts no reader at any of the {sites}."
+    return (
+        f"Put {count(readers, 'reader')} at site{'s' * (readers > 1)} {listing(plan.sites, 25)} (of {sites})."
+    )
+
+
+def _cost(plan: Plan) -> str:
+    if (budget := plan.corridor.settings.budget) is None:
+        return f"The cost is {plan.cost:,.2f}; no budget is set."
+    return f"The cost is {plan.cost:,.2f} of a budget of {budget:,.2f}."
+
+
+def _quality(plan: Plan) -> str:
+    benefit = f"The benefit is {benefit_text(plan.objective)} ({_FORMULATIONS.get(plan.formulation, plan.formulation)})"
+    if plan.optimal:
+        return f"{benefit}, proven the best possible."
+    if plan.upper_bound is None:
+        return f"{benefit}. This solver cannot say how near the best that is; --solver auto can."
+    within = "" if plan.gap is None else f", so none is more than {share_text(plan.gap)} better"
+    return f"{benefit}. No plan can exceed {benefit_text(plan.upper_bound)}{within}."
+
+
+def contents(corridor: Corridor) -> str:
+    """`11 segments in 5 periods, 12 sites`."""
+    sites = count(len(corridor.sites), "site")
+    if corridor.segments is None:
+        return f"given benefits, {sites}"
+    periods = f" in {len(corridor.periods)} periods" if len(corridor.periods) > 1 else ""
+    return f"{count(corridor.segments['segment'].nunique(), 'segment')}{periods}, {sites}"

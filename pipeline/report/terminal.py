@@ -1,0 +1,55 @@
+"""Sentences and tables in the terminal."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from pipeline.planning import Plan
+from pipeline.report.readers import for_people, readers_table
+from pipeline.report.road import measure_road
+from pipeline.report.sentences import answer
+
+_MOST_ROWS = 30
+
+
+def print_plan(plan: Plan) -> None:
+    road = measure_road(plan.corridor)
+    print_text(plan.corridor.name, answer(plan, road))
+    readers = for_people(readers_table(plan, road))
+    print_table(readers.head(_MOST_ROWS))
+    if len(readers) > _MOST_ROWS:
+        print(f"... and {len(readers) - _MOST_ROWS:,} more in readers.csv")
+
+
+def print_text(title: str, sentences: Iterable[str]) -> None:
+    console = _console()
+    console.print(title, style="bold", soft_wrap=True)
+    for sentence in sentences:
+        console.print(sentence, soft_wrap=True)
+
+
+def print_table(frame: pd.DataFrame) -> None:
+    """`frame` holds text. Columns of numbers are set to the right."""
+    if frame.empty:
+        return
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading in frame:
+        table.add_column(heading, justify="right" if is_numeric(frame[heading]) else "left", overflow="fold")
+    for row in frame.itertuples(index=False):
+        table.add_row(*row)
+    _console().print(table)
+
+
+def is_numeric(column: pd.Series) -> bool:
+    return column.name != "Site" and bool(column.str.fullmatch(r"[+-]?[\d,]*\.?\d*(?:e-\d+)?%?").all())
+
+
+def _console() -> Console:
+    """Names come from users' files, so nothing is read as markup."""
+    return Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)

@@ -1,0 +1,107 @@
+"""The siting rules, each turned into groups of sites with a least and a most number of readers.
+
+To add a rule, write a function like these and list it in `siting_rules`. No solver changes.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterator
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from pipeline import limits
+from pipeline.benefits.network import LENGTH_TOLERANCE, road_graph
+from pipeline.corridor import Corridor
+from pipeline.corridor.units import Distance
+from pipeline.errors import Finding, InputError, listing
+from pipeline.siting.stretches import beginnings, paths_from
+from pipeline.solve import Ladder, Rule
+
+FIXED = ["required", "existing"]
+_STEP = {"mi": 0.01, "km": 0.01, "ft": 10.0, "m": 1.0}  # in which a looser distance is suggested
+
+
+def siting_rules(corridor: Corridor) -> tuple[Rule, ...]:
+    sites, settings = corridor.sites, corridor.settings
+    rules = list(statuses(sites))
+    if settings.min_spacing:
+        rules.append(min_spacing(road_graph(corridor.segments), sites, settings.min_spacing))
+    if settings.max_gap:
+        rules.append(max_gap(road_graph(corridor.segments, longest=True), sites, settings.max_gap))
+    return tuple(rules)
+
+
+def statuses(sites: pd.DataFrame) -> Iterator[Rule]:
+    for status, readers in (("required", 1), ("existing", 1), ("forbidden", 0)):
+        if len(chosen := np.flatnonzero(sites["status"] == status)):
+            text = f"{status} site{'s' * (len(chosen) > 1)} {listing(sites['site'].iloc[chosen])}"
+            yield Rule.over(text, chosen[:, None], len(sites), least=readers, most=None if readers else 0)
+
+
+def min_spacing(graph: nx.DiGraph, sites: pd.DataFrame, spacing: Distance) -> Rule:
+    """No two readers nearer than `spacing` along the road, unless both are fixed."""
+    position = {site: index for index, site in enumerate(sites["site"])}
+    reach = spacing.metres * (1 - LENGTH_TOLERANCE)
+    ahead = [
+        [
+            position[node]
+            for node in nx.single_source_dijkstra_path_length(graph, site, reach)
+            if node in position
+        ]
+        for site in position
+    ]
+    clash = np.zeros((len(sites), len(sites)), dtype=bool)
+    for site, near in enumerate(ahead):
+        clash[site, near] = clash[near, site] = True
+    fixed = np.flatnonzero(sites["status"].isin(FIXED))
+    clash[np.ix_(fixed, fixed)] = False
+    np.fill_diagonal(clash, True)
+
+    groups = []
+    for site, *others in ahead:
+        if others and clash[np.ix_([site, *others], [site, *others])].all():
+            groups.append([site, *others])  # one group says more to a solver than all its pairs
+        else:
+            groups += [[site, other] for other in others if clash[site, other]]
+    ladder = _ladder(spacing, 0.0, lambda looser: min_spacing(graph, sites, looser))
+    return Rule.over(f"min_spacing = {spacing}", groups, len(sites), most=1, ladder=ladder)
+
+
+def max_gap(graph: nx.DiGraph, sites: pd.DataFrame, gap: Distance) -> Rule:
+    """Every path longer than `gap` passes a reader between its ends."""
+    position = {site: index for index, site in enumerate(sites["site"])}
+    reach, whole = gap.metres * (1 + LENGTH_TOLERANCE), graph.size(weight="weight")
+    groups: dict[frozenset[int], None] = {}
+    starts = beginnings(graph, position) if reach < whole else []
+    paths = (path for start in starts for path in paths_from(graph, start, lambda _, length: length <= reach))
+    for steps, (path, _, length) in enumerate(paths):
+        if steps > limits.ROUTE_STEPS:
+            remedy = "Set a shorter max_gap, list fewer sites, or plan the network in parts"
+            raise InputError(Finding(f"max_gap = {gap} spans too many different routes to list", remedy))
+        if length > reach:
+            groups[frozenset(position[node] for node in path[1:] if node in position)] = None
+    ladder = _ladder(gap, whole, lambda looser: max_gap(graph, sites, looser))
+    return Rule.over(f"max_gap = {gap}", map(sorted, groups), len(sites), least=1, ladder=ladder)
+
+
+def max_moves(sites: pd.DataFrame, last: Collection[str], moves: int) -> Rule:
+    """At most `moves` of the last plan's sites are dropped. Those no longer sites count as dropped."""
+    kept = np.flatnonzero(sites["site"].isin(last))
+    ladder = Ladder(max(len(last) - moves, 0), lambda rung: max_moves(sites, last, moves + rung))
+    return Rule.over(
+        f"max_moves = {moves}", [kept], len(sites), least=max(len(last) - moves, 0), ladder=ladder
+    )
+
+
+def _ladder(distance: Distance, loosest_m: float, rule: Callable[[Distance], Rule]) -> Ladder:
+    """Round steps from `distance` to `loosest_m`, at which the rule no longer binds."""
+    step = _STEP[distance.unit]
+    here, there = distance.value / step, loosest_m / Distance(step, distance.unit).metres
+    if loosest_m > 0:
+        steps = range(math.floor(here + 1e-6) + 1, math.ceil(there) + 1)
+    else:
+        steps = range(math.ceil(here - 1e-6) - 1, -1, -1)
+    return Ladder(len(steps), lambda rung: rule(Distance(round(steps[rung - 1] * step, 2), distance.unit)))
