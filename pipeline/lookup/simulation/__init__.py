@@ -1,0 +1,1 @@
+"""Making lookup tables with the SUMO traffic simulator. Planning never needs it."""
