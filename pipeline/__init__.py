@@ -17,13 +17,16 @@ from pipeline.version import __version__
 
 if TYPE_CHECKING:
     from pipeline.benefits import Links, link_benefits, register_formulation
+    from pipeline.comparing import Comparison, compare
     from pipeline.corridor import Corridor
     from pipeline.loading import load_corridor, make_corridor
     from pipeline.lookup.statistics import segment_statistics
     from pipeline.planning import Plan, plan
     from pipeline.report.files import write_plan
+    from pipeline.sweeping import sweep
 
 __all__ = [
+    "Comparison",
     "Corridor",
     "Finding",
     "InfeasibleError",
@@ -32,23 +35,27 @@ __all__ = [
     "Plan",
     "ReaderplanError",
     "__version__",
+    "compare",
     "link_benefits",
     "load_corridor",
     "make_corridor",
     "plan",
     "register_formulation",
     "segment_statistics",
+    "sweep",
     "write_plan",
 ]
 
 # Imported on first use, so that `readerplan --help` does not wait for pandas.
 _MODULES = {
     "benefits": ("Links", "link_benefits", "register_formulation"),
+    "comparing": ("Comparison", "compare"),
     "corridor": ("Corridor",),
     "loading": ("load_corridor", "make_corridor"),
     "lookup.statistics": ("segment_statistics",),
     "planning": ("Plan", "plan"),
     "report.files": ("write_plan",),
+    "sweeping": ("sweep",),
 }
 
 

@@ -25,6 +25,7 @@ MEASURED_SEGMENTS = 10_000  # their covariance matrix is segments x segments
 MEASURED_CELLS = 100_000_000  # intervals x segments in one period
 GRID_CELLS = 5_000_000  # of one lookup table, holes too
 AXES = 12
+SWEEP_POINTS = 1_000
 WORKBOOK_UNPACKED_MB = 50
 ROUTE_STEPS = 5_000_000  # segments walked while listing the stretches that max_gap applies to
 

@@ -138,7 +138,7 @@ def stage_warnings(corridor: Corridor, *stages: pd.DataFrame | None) -> list[str
 def _doubts(plan: Plan) -> Iterator[str]:
     problem = plan._problem
     if problem.readers is None and problem.max_readers is None and problem.budget is None:
-        yield "No reader count and no budget is set, so nothing limits the plan. Give --readers or --budget."
+        yield "No reader count or budget is set, so nothing limits the plan. Give --readers or --budget."
     if not plan.objective:
         yield "The plan has no benefit: no link whose travel time varies has a reader at both ends."
     if stopped := plan._solution.stopped:

@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from pipeline.cli import corridors, plan
+from pipeline.cli import corridors, plan, studies
 from pipeline.cli.console import stderr
 from pipeline.errors import InfeasibleError, InputError, ReaderplanError
 from pipeline.version import __version__
@@ -18,6 +18,8 @@ app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 app.command()(plan.plan)
+app.command()(studies.compare)
+app.command()(studies.sweep)
 app.command()(corridors.init)
 app.command()(corridors.check)
 app.command()(corridors.segments)

@@ -47,8 +47,11 @@ Flow = Annotated[bool, Option("--flow", help="Run as a Prefect flow.")]
 
 
 def settings(**flags: Any) -> dict[str, Any]:
-    """The flags that were given, as keyword arguments for `load_corridor`."""
-    given = {name: value for name, value in flags.items() if value is not None and value is not False}
+    """Those of a command's arguments that are settings and were given, as keywords for `load_corridor`."""
+    from pipeline.corridor import Settings
+
+    known = {name: value for name, value in flags.items() if name in Settings.model_fields}
+    given = {name: value for name, value in known.items() if value is not None and value is not False}
     if "tables" in given:
         given["tables"] = [str(folder) for folder in given["tables"]]
     if ".py:" in given.get("formulation", ""):

@@ -32,23 +32,11 @@ def plan(
     flow: options.Flow = False,
 ) -> None:
     """Choose the sites for the readers."""
+    settings = options.settings(**locals())
+
     from pipeline.report.record import json_text, plan_record
     from pipeline.report.terminal import print_plan
 
-    settings = options.settings(
-        readers=readers,
-        max_readers=max_readers,
-        budget=budget,
-        formulation=formulation,
-        tables=tables,
-        min_spacing=min_spacing,
-        max_gap=max_gap,
-        max_link_length=max_link_length,
-        solver=solver,
-        seed=seed,
-        time_limit=time_limit,
-        strict=strict,
-    )
     folder = options.out_folder(out, corridor)
     if flow:
         result = load_flows().plan_corridor(str(corridor), str(folder), not no_report, settings)

@@ -13,7 +13,7 @@ _IDS = ["segment", "from_node", "to_node", "period"]
 
 
 def identify(sheet: Sheet, frame: pd.DataFrame, found: Findings) -> pd.DataFrame | None:
-    """`frame` with all four id columns, ordered by period and then by segment. None if a row lacks its ids."""
+    """`frame` with all four id columns, ordered by period, then segment. None if a row lacks its ids."""
     given = [name for name in _IDS if name in frame and frame[name].notna().any()]
     if faults := _unidentified(sheet, frame, given):
         found.errors += faults

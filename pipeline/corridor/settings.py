@@ -88,7 +88,7 @@ def read_toml(file: File | None) -> tuple[dict[str, Any], list[Finding]]:
         return tomllib.loads(re.sub(r"\r\n?", "\n", text)), warnings
     except (ValueError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
-        remedy = 'Write each setting once, like readers = 4 or max_gap = "4 mi", with straight quotes and / in paths'
+        remedy = 'Write each setting once, like max_gap = "4 mi", with straight quotes, and / in paths'
         raise file.error(f"Not valid TOML: {error}", remedy, line and int(line[1])) from None
 
 

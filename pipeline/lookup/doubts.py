@@ -28,8 +28,8 @@ def warnings(
     load = points["demand_vphpl"] / capacity_vphpl(points)
     if (load > 1).any():
         yield (
-            f"{_named(segments, load[load > 1], '{:.0%}')}: demand exceeds capacity. The tables cannot see the "
-            "queue spill back, so segments upstream will vary more than shown. Prefer measured travel times."
+            f"{_named(segments, load[load > 1], '{:.0%}')}: demand exceeds capacity. The tables cannot see "
+            "the queue spill back, so segments upstream will vary more than shown. Prefer measured times."
         )
 
     for kind, rows in points.groupby("type"):
@@ -37,12 +37,14 @@ def warnings(
             lacking = rows.reindex(columns=list(table.axes)).isna()
             if lacking.any(axis=None):
                 ids = listing(rows.loc[lacking.any(axis=1), "segment"].unique())
-                yield f"Segment {ids}: no {listing(lacking.columns[lacking.any()])} is given, so {table.name} is not used."
+                axes = listing(lacking.columns[lacking.any()])
+                yield f"Segment {ids}: no {axes} is given, so {table.name} is not used."
         if (
             kind == "overlap"
             and (alone := rows["source"].isin([table.name for table in tables["basic"]])).any()
         ):
-            yield f"Segment {listing(rows.loc[alone, 'segment'].unique())}: an overlap with no ramp beside it is taken as basic."
+            ids = listing(rows.loc[alone, "segment"].unique())
+            yield f"Segment {ids}: an overlap with no ramp beside it is taken as basic."
 
 
 def off_grid_errors(segments: pd.DataFrame, off_grid: Sequence[OffGrid], file: str) -> list[Finding]:

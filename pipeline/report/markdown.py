@@ -8,10 +8,12 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from pipeline.comparing import Comparison
 from pipeline.planning import Plan
+from pipeline.report.comparison import comparison_sentences, comparison_tables
 from pipeline.report.readers import for_people, readers_table
-from pipeline.report.road import measure_road
 from pipeline.report.sentences import answer
+from pipeline.siting.road import measure_road
 
 
 def plan_markdown(plan: Plan) -> str:
@@ -19,6 +21,11 @@ def plan_markdown(plan: Plan) -> str:
     return document(
         plan.corridor.name, answer(plan, road), [for_people(readers_table(plan, road))], plan.warnings
     )
+
+
+def comparison_markdown(comparison: Comparison) -> str:
+    sentences, tables = comparison_sentences(comparison), comparison_tables(comparison)
+    return document(comparison.corridor.name, sentences, tables, comparison.warnings)
 
 
 def document(

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pipeline.planning import Plan
-from pipeline.report.road import Road
 from pipeline.report.sentences import benefit_text
+from pipeline.siting.road import Road
 from pipeline.solve import Problem, broken_rules
 
 
@@ -15,8 +15,7 @@ def readers_table(plan: Plan, road: Road | None) -> pd.DataFrame:
     """A row for each reader. A substitute is the best single swap that keeps every rule."""
     problem, chromosome, sites = plan._problem, plan._solution.chromosome, plan.corridor.sites
     chosen = np.flatnonzero(chromosome)
-    own = problem.benefit.diagonal()
-    worth = chromosome @ problem.benefit + np.where(chromosome, 0, own)  # to the plan as it stands
+    worth = site_worth(plan)
     table = sites.loc[chosen, ["site", "name", "status"]]
     if road:
         table[f"distance_{road.unit}"] = road.along[table["site"]].to_numpy()
@@ -36,6 +35,12 @@ def readers_table(plan: Plan, road: Road | None) -> pd.DataFrame:
     if sites["lat"].notna().any():
         table[["lat", "lon"]] = sites.loc[chosen, ["lat", "lon"]]
     return table.reset_index(drop=True)
+
+
+def site_worth(plan: Plan) -> np.ndarray:
+    """Each site's own benefit, plus that of its links with the plan's readers."""
+    benefit, chromosome = plan._problem.benefit, plan._solution.chromosome
+    return np.asarray(benefit[chromosome].sum(axis=0) + np.where(chromosome, 0, benefit.diagonal()))
 
 
 def _keeps_rules(problem: Problem, held: list[np.ndarray], leaving: int) -> np.ndarray:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from pipeline.benefits import road_graph
 from pipeline.corridor import Corridor
+from pipeline.corridor.schemas import DEFAULT_FFS_MPH
 from pipeline.corridor.units import METRES
 from pipeline.errors import listing
 from pipeline.planning import Plan
-from pipeline.report.road import Road
+from pipeline.siting.road import Road
 from pipeline.siting.stretches import longest_stretch
 
 _FORMULATIONS = {
@@ -83,7 +85,8 @@ def _cost(plan: Plan) -> str:
 
 
 def _quality(plan: Plan) -> str:
-    benefit = f"The benefit is {benefit_text(plan.objective)} ({_FORMULATIONS.get(plan.formulation, plan.formulation)})"
+    formulation = _FORMULATIONS.get(plan.formulation, plan.formulation)
+    benefit = f"The benefit is {benefit_text(plan.objective)} ({formulation})"
     if plan.optimal:
         return f"{benefit}, proven the best possible."
     if plan.upper_bound is None:
@@ -99,3 +102,29 @@ def contents(corridor: Corridor) -> str:
         return f"given benefits, {sites}"
     periods = f" in {len(corridor.periods)} periods" if len(corridor.periods) > 1 else ""
     return f"{count(corridor.segments['segment'].nunique(), 'segment')}{periods}, {sites}"
+
+
+def assumptions(plan: Plan) -> Iterator[str]:
+    corridor = plan.corridor
+    names = ("readers", "max_readers", "budget", "min_spacing", "max_gap", "max_link_length")
+    if rules := [
+        f"{name} = {value}" for name in names if (value := getattr(corridor.settings, name)) is not None
+    ]:
+        yield f"Rules: {', '.join(rules)}."
+    for status, sites in corridor.sites[corridor.sites["status"] != "candidate"].groupby("status")["site"]:
+        yield f"{status.capitalize()} sites{' (free)' * (status == 'existing')}: {listing(sites, 25)}."
+    if "sites" not in corridor.inputs.files:
+        yield "There is no sites.csv, so every node is a site that costs 1."
+    if len(corridor.periods) > 1:
+        weights = (f"{name} ({share:.0%})" for name, share in corridor.periods.items())
+        yield f"Periods and their weights: {listing(weights, 25)}."
+    if plan.statistics is not None and "source" in plan.statistics:
+        sources = plan.statistics.groupby("source", sort=False)["segment"].nunique()
+        counted = (f"{source} ({count(segments, 'segment')})" for source, segments in sources.items())
+        yield f"Travel times: {listing(counted)}."
+        if sources.index.str.startswith("shipped/").any():
+            yield (
+                "The shipped tables are SUMO simulations of each segment alone: they give the variation between "
+                "vehicles, not that from incidents, weather or queues that spill back. "
+                f"A segment with no free-flow speed is taken at {DEFAULT_FFS_MPH:g} mph."
+            )

@@ -12,8 +12,8 @@ from rich.table import Table
 
 from pipeline.planning import Plan
 from pipeline.report.readers import for_people, readers_table
-from pipeline.report.road import measure_road
 from pipeline.report.sentences import answer
+from pipeline.siting.road import measure_road
 
 _MOST_ROWS = 30
 

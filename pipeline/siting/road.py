@@ -1,4 +1,4 @@
-"""The road as reports measure it: its unit, and how far along it each node is."""
+"""The road as people measure it: its unit, and how far along it each node is."""
 
 from __future__ import annotations
 
@@ -20,10 +20,10 @@ class Road:
     length: float  # of all segments together
 
     @property
-    def is_chain(self) -> bool:
-        """One road with no branch, break or loop."""
+    def is_one_road(self) -> bool:
+        """With no branch or break, though it may be a ring."""
         degrees = [degree for view in (self.graph.in_degree, self.graph.out_degree) for _, degree in view]
-        return max(degrees) == 1 and bool(nx.is_tree(self.graph))
+        return max(degrees) == 1 and bool(nx.is_weakly_connected(self.graph))
 
     def distance(self, metres: float) -> str:
         return f"{metres / METRES[self.unit]:,.2f} {self.unit}"

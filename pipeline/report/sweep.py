@@ -1,0 +1,58 @@
+"""A sweep as a table, JSON, CSV and a chart."""
+
+from __future__ import annotations
+
+import json
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from pipeline.errors import listing
+from pipeline.report.charts.canvas import png
+from pipeline.report.charts.curves import draw_sweep
+from pipeline.report.record import FORMAT_VERSION
+from pipeline.report.sentences import benefit_text, share_text
+from pipeline.spreadsheet import csv_file
+
+
+def sweep_table(points: pd.DataFrame) -> pd.DataFrame:
+    def figures(column: pd.Series, style: Any = "{:,.2f}".format) -> list[str]:
+        return ["" if pd.isna(value) else style(value) for value in column]
+
+    budget = {"Budget": figures(points["budget"])} if points["budget"].notna().any() else {}
+    return pd.DataFrame(
+        {
+            **budget,
+            "Readers": figures(points["readers"], str),
+            "Benefit": figures(points["objective"], benefit_text),
+            "Added": figures(points["objective"].diff(), "{:+,.3f}".format),
+            "Cost": figures(points["cost"]),
+            "Result": [_verdict(point) for point in points.itertuples()],
+            "Sites": [listing(point.sites, 12) or point.note for point in points.itertuples()],
+        }
+    )
+
+
+def sweep_record(name: str, points: pd.DataFrame) -> dict[str, Any]:
+    rows = json.loads(points.to_json(orient="records", double_precision=12))
+    return {"format_version": FORMAT_VERSION, "corridor": name, **points.attrs, "points": rows}
+
+
+def sweep_files(name: str, points: pd.DataFrame) -> dict[str, bytes]:
+    return {
+        "sweep.csv": csv_file(points.assign(sites=points["sites"].map("; ".join)).round(12)),
+        "sweep.png": png(partial(draw_sweep, points=points, title=name)),
+    }
+
+
+def _verdict(point: Any) -> str:
+    if pd.isna(point.objective):
+        return "no plan found" if pd.isna(point.feasible) else "infeasible"
+    return (
+        "proven best"
+        if point.optimal
+        else "not proven"
+        if pd.isna(point.gap)
+        else f"within {share_text(point.gap)}"
+    )

@@ -1,0 +1,104 @@
+import io
+import json
+import os
+import subprocess
+import sys
+import textwrap
+from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, settings
+
+from pipeline.cli import main
+
+ROOT = Path(__file__).resolve().parent.parent
+SCRIPTS = "Scripts" if os.name == "nt" else "bin"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Result:
+    code: int
+    out: str
+    err: str
+
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+    def csv(self):
+        assert self.code == 0, self.err
+        ids = dict.fromkeys(["segment", "from_node", "to_node", "period", "from_site", "to_site"], str)
+        return pd.read_csv(
+            io.StringIO(self.out), dtype=ids, keep_default_na=False, float_precision="round_trip"
+        )
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs a command in this process, in a scratch folder. A traceback fails the test."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        out, err = io.StringIO(), io.StringIO()
+        with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return Result(ended.value.code or 0, out.getvalue(), err.getvalue())
+
+    return run
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """Writes a new folder: `folder(segments="...", toml="...")`. A key with no ending is a .csv."""
+    made = []
+
+    def write(**files):
+        made.append(tmp_path / f"corridor{len(made) or ''}")
+        made[-1].mkdir()
+        for name, content in files.items():
+            name = "corridor.toml" if name == "toml" else name if "." in name else f"{name}.csv"
+            (made[-1] / name).parent.mkdir(exist_ok=True)
+            data = textwrap.dedent(content).lstrip("\n").encode() if isinstance(content, str) else content
+            (made[-1] / name).write_bytes(data)
+        return made[-1]
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "corridors"
+
+
+@pytest.fixture(scope="session")
+def fresh_install(tmp_path_factory):
+    """Installs a requirement into a new environment outside the checkout; returns its scripts folder."""
+
+    def install(requirement):
+        environment = tmp_path_factory.mktemp("environment")
+        subprocess.run([sys.executable, "-m", "venv", environment], check=True)
+        python = environment / SCRIPTS / "python"
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "--no-compile", requirement], check=True)
+        return environment / SCRIPTS
+
+    return install
+
+
+@pytest.fixture(scope="session")
+def installed_wheel(fresh_install, tmp_path_factory):
+    wheels = tmp_path_factory.mktemp("wheels")
+    subprocess.run([sys.executable, "-m", "build", "--outdir", wheels, ROOT], check=True, capture_output=True)
+    return fresh_install(next(wheels.glob("*.whl")))
