@@ -82,7 +82,7 @@ class Plan:
         return [*stage_warnings(self.corridor, self.statistics, self.benefits), *_doubts(self)]
 
     def __repr__(self) -> str:
-        return f"Plan(sites={self.sites}, objective={self.objective:.6g}, cost={self.cost:g}, optimal={self.optimal})"
+        return f"Plan(sites={self.sites}, objective={self.objective:.6g}, optimal={self.optimal})"
 
 
 def plan(

@@ -41,9 +41,7 @@ class Result:
     def csv(self):
         assert self.code == 0, self.err
         ids = dict.fromkeys(["segment", "from_node", "to_node", "period", "from_site", "to_site"], str)
-        return pd.read_csv(
-            io.StringIO(self.out), dtype=ids, keep_default_na=False, float_precision="round_trip"
-        )
+        return pd.read_csv(io.StringIO(self.out), dtype=ids, keep_default_na=False)
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from pipeline import limits
 from pipeline.corridor.reading import File, Sheet, clean_id, read_sheet, repeated, validate
 from pipeline.corridor.schemas import BENEFITS, NOT_NEGATIVE, number
 from pipeline.corridor.sites import enforce_site_limit
-from pipeline.errors import Finding, Findings, InputError, listing, suggest
+from pipeline.errors import Finding, Findings, InputError, listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ def _positions(names: pd.Series, ids: pd.Index) -> np.ndarray:
 
 def _unknown_sites(sheet: Sheet, names: pd.Series, known: pd.Index) -> list[Finding]:
     def finding(row: int) -> Finding:
-        remedy = f"{suggest(names[row], known).removesuffix('.')} (to rule a site out, give it the status forbidden)"
+        remedy = "Correct it, or add it there (as forbidden, if it is no site)"
         return sheet.finding("Not in sites.csv", remedy, row, str(names.name))
 
     distinct = names.drop_duplicates()

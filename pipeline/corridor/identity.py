@@ -29,7 +29,7 @@ def identify(sheet: Sheet, frame: pd.DataFrame, found: Findings) -> pd.DataFrame
             else frame.groupby("period").cumcount()
         )
         frame["segment"] = (place + 1).astype("str")
-    place = pd.Series(pd.factorize(frame["segment"])[0], frame.index)
+    place = pd.Series(pd.factorize(frame["segment"] if "period" in given else frame.index)[0], frame.index)
     if "from_node" not in given:
         frame["from_node"], frame["to_node"] = (place + 1).astype("str"), (place + 2).astype("str")
 

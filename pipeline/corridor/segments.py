@@ -48,9 +48,9 @@ def read_segments(file: File, axes: Axes, found: Findings) -> tuple[pd.DataFrame
     segments = identify(sheet, frame, found)
     if segments is None:
         return None, False
-    found.warnings += plausibility.ramps(sheet, segments[looked_up])
+    found.warnings += plausibility.ramps(sheet, segments.loc[looked_up])
     segments[["on_ramp_vph", "off_ramp_vph"]] = segments[["on_ramp_vph", "off_ramp_vph"]].fillna(0.0)
-    needs = _needs(segments[looked_up], axes)
+    needs = _needs(segments.loc[looked_up], axes)
     for column, rows in needs.items():
         if header_is_sound and column != "demand_vph":
             found.errors += _missing(sheet, segments.loc[rows], column)

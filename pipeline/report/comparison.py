@@ -19,17 +19,15 @@ def comparison_sentences(comparison: Comparison) -> list[str]:
             "benefits.csv gives the factors, so there is one formulation to set against the baselines."
         ]
     elif agreed:
-        sentences = [f"All of {listing(names)} agree on {count(len(agreed), 'site')}: {listing(agreed, 40)}."]
+        sentences = [
+            f"The formulations ({listing(names)}) agree on {count(len(agreed), 'site')}: {listing(agreed, 40)}."
+        ]
     else:
-        sentences = [f"No site is in the plans of all of {listing(names)}."]
-    sentences.append(
-        "Each plan is scored by each formulation; in brackets is what it loses against that one's best."
-    )
+        sentences = [f"The formulations ({listing(names)}) agree on no site."]
+    sentences.append("Each formulation scores each plan; in brackets is the loss against its own best plan.")
     for name, broken in comparison.choices["broken_rules"].items():
         if broken:
-            sentences.append(
-                f"Note: {name} breaks the rules ({'; '.join(broken)}), so it may score above the best."
-            )
+            sentences.append(f"Rules that the plan '{name}' breaks: {'; '.join(broken)}.")
     return sentences
 
 

@@ -13,8 +13,8 @@ from pipeline.planning import Plan
 from pipeline.report.charts.canvas import NARROW, WIDE, Draw, svg
 from pipeline.report.charts.curves import draw_progress
 from pipeline.report.charts.heat import draw_heat_map
+from pipeline.report.charts.layout import lay_out
 from pipeline.report.charts.map import draw_map
-from pipeline.report.charts.strands import lay_out
 from pipeline.report.charts.strip import draw_site_row, draw_strip
 from pipeline.report.readers import for_people
 from pipeline.report.record import plan_record
@@ -31,7 +31,7 @@ def report_html(plan: Plan, road: Road | None, readers: pd.DataFrame) -> str:
     else:
         charts["sites"] = partial(draw_site_row, plan=plan)
     if plan.corridor.sites["lat"].notna().any():
-        charts["map"] = partial(draw_map, plan=plan)
+        charts["map"] = partial(draw_map, plan=plan, road=road)
     if plan._problem.benefit.any():
         charts["heat"] = partial(draw_heat_map, plan=plan)
     if plan._solution.progress:
@@ -52,6 +52,7 @@ def report_html(plan: Plan, road: Road | None, readers: pd.DataFrame) -> str:
             name: [_data_url(svg(draw, width)) for width in (WIDE, NARROW)] for name, draw in charts.items()
         },
         layout=layout,
+        improved=max(plan._solution.progress, default=0) < plan.objective * (1 - 1e-9),
         periods=plan.corridor.periods,
         table=table,
         numeric=[is_numeric(table[heading]) for heading in table],

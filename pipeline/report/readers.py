@@ -92,4 +92,4 @@ def for_people(table: pd.DataFrame) -> pd.DataFrame:
         ],
         dtype="str",
     )
-    return pd.DataFrame(shown)
+    return pd.DataFrame(shown, dtype="str")

@@ -40,7 +40,10 @@ def answer(plan: Plan, road: Road | None) -> list[str]:
 
 
 def suggested_gap(plan: Plan, road: Road) -> str | None:
-    """Half as much again as even spacing, if the plan leaves far more and the sites allow less."""
+    """Half as much again as even spacing, if the plan leaves far more.
+
+    It is never less than even spacing plus the longest gap between sites, which one road can always meet.
+    """
     corridor, even = plan.corridor, road.length / (len(plan.sites) + 1)
     assert plan.longest_stretch is not None
     longest = plan.longest_stretch.length_m / METRES[road.unit]
@@ -52,7 +55,7 @@ def suggested_gap(plan: Plan, road: Road) -> str | None:
         return None
     allowed = corridor.sites["site"][corridor.sites["status"] != "forbidden"]
     unavoidable = longest_stretch(road_graph(corridor.segments, longest=True), list(allowed)).length_m
-    gap = math.ceil(10 * max(1.5 * even, unavoidable / METRES[road.unit])) / 10
+    gap = math.ceil(10 * max(1.5 * even, even + unavoidable / METRES[road.unit]) - 1e-9) / 10
     return f"{gap:g} {road.unit}" if gap < longest else None
 
 
@@ -124,7 +127,7 @@ def assumptions(plan: Plan) -> Iterator[str]:
         yield f"Travel times: {listing(counted)}."
         if sources.index.str.startswith("shipped/").any():
             yield (
-                "The shipped tables are SUMO simulations of each segment alone: they give the variation between "
+                "The shipped tables are SUMO simulations of each segment alone. They give variation between "
                 "vehicles, not that from incidents, weather or queues that spill back. "
                 f"A segment with no free-flow speed is taken at {DEFAULT_FFS_MPH:g} mph."
             )

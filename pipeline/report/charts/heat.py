@@ -20,7 +20,7 @@ def draw_heat_map(figure: Figure, plan: Plan) -> None:
     figure.set_layout_engine("compressed")
     axes = figure.subplots()
     cells = _coarsened(plan.benefits.reindex(index=ids, columns=ids).to_numpy(float))
-    image = axes.imshow(cells, cmap="cividis_r", vmin=0, interpolation="none", extent=(*edges, *edges[::-1]))
+    image = axes.imshow(cells, cmap="YlGnBu", vmin=0, interpolation="none", extent=(*edges, *edges[::-1]))
     unit = "as given" if plan.formulation == "given" else "no unit"
     figure.colorbar(image, label=f"Benefit factor of the link ({unit})", shrink=0.8)
 

@@ -13,19 +13,20 @@ from matplotlib.transforms import Bbox
 
 from pipeline.planning import Plan
 from pipeline.report.charts.canvas import GREY, READER, short
-from pipeline.report.charts.strands import mean_cv
+from pipeline.report.charts.layout import segment_cvs
+from pipeline.siting.road import Road
 
 _MOST_LABELS = 40
 
 
-def draw_map(figure: Figure, plan: Plan) -> None:
+def draw_map(figure: Figure, plan: Plan, road: Road | None) -> None:
     sites = plan.corridor.sites.dropna(subset="lat").set_index("site")[["lon", "lat"]]
     readers = sites[sites.index.isin(plan.sites)]
     figure.set_figheight(min(figure.get_figwidth() + 0.9, 6.2))
     axes = figure.subplots()
-    lines, cvs = _roads(plan, dict(zip(sites.index, sites.to_numpy(), strict=True)))
+    lines, cvs = _roads(plan, road, dict(zip(sites.index, sites.to_numpy(), strict=True)))
     if lines:
-        roads = LineCollection(lines, array=cvs, cmap="cividis_r", lw=3, capstyle="round")
+        roads = LineCollection(lines, array=cvs, cmap="viridis_r", lw=3, capstyle="round")
         axes.add_collection(roads)
         figure.colorbar(roads, label="Travel-time CV (SD / mean)", location="bottom", shrink=0.6, aspect=35)
     if len(sites) <= 300 or not lines:
@@ -41,12 +42,14 @@ def draw_map(figure: Figure, plan: Plan) -> None:
         _label(axes, list(readers.index), readers.to_numpy())
 
 
-def _roads(plan: Plan, places: dict[str, np.ndarray]) -> tuple[list[np.ndarray], list[float]]:
+def _roads(
+    plan: Plan, road: Road | None, places: dict[str, np.ndarray]
+) -> tuple[list[np.ndarray], list[float]]:
     """Straight lines between placed nodes, through any unplaced ones, each with its largest CV."""
-    if plan.statistics is None:
+    if road is None:
         return [], []
     leaving: dict[str, list[tuple[str, float]]] = {}
-    for segment in mean_cv(plan).itertuples():
+    for segment in segment_cvs(plan, road).itertuples():
         leaving.setdefault(segment.from_node, []).append((segment.to_node, segment.cv))
     lines, cvs = [], []
     for start, place in places.items():

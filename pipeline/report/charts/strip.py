@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 
 from pipeline.planning import Plan
 from pipeline.report.charts.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, READER, SKY, short
-from pipeline.report.charts.strands import Layout
+from pipeline.report.charts.layout import Layout
 from pipeline.report.readers import site_worth
 
 _TYPES = {
