@@ -112,7 +112,7 @@ def _request(kind: str, section: Mapping[str, Any], file: str) -> Request:
             for value, converted in zip(values, given[axis], strict=True):
                 if why := unfit(kind, axis, converted):
                     fault(f"{key}: {value!r} {why}", remedy)
-    given = {"ffs_mph": [DEFAULT_FFS_MPH], "seeds": [1]} | given
+    given = {"ffs_mph": [DEFAULT_FFS_MPH], "seeds": [1.0], **given}
     for axis in AXES[kind]:
         if axis not in given:
             fault(f"lacks {axis}", "Add a list of its values")

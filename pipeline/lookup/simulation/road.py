@@ -34,21 +34,30 @@ def ramp_lanes(share: float, lanes: int) -> int:
     return max(1, math.ceil(share * lanes - 1e-9))
 
 
-def merge(plain: Stretch, on_lanes: int) -> list[Stretch]:
+def segment(kind: str, plain: Stretch, on_lanes: int, off_lanes: int) -> list[Stretch]:
+    """`plain` with the ramps that a segment of this type has, in driving order."""
+    if kind == "merge":
+        return _merge(plain, on_lanes)
+    if kind == "diverge":
+        return _diverge(plain, off_lanes)
+    return _weave(plain, on_lanes, off_lanes) if kind == "weave" else [plain]
+
+
+def _merge(plain: Stretch, on_lanes: int) -> list[Stretch]:
     """An on-ramp at the start of `plain`. Its acceleration lanes end one after another."""
     tapers = _tapers(plain, on_lanes, room_m=0.9 * plain.length_m)
     first, *rest = [*tapers, _remainder(plain, tapers)]
     return [replace(first, joining=on_lanes), *rest]
 
 
-def diverge(plain: Stretch, off_lanes: int) -> list[Stretch]:
+def _diverge(plain: Stretch, off_lanes: int) -> list[Stretch]:
     """An off-ramp at the end of `plain`. Its deceleration lanes begin one after another."""
     tapers = _tapers(plain, off_lanes, room_m=0.9 * plain.length_m)
     *rest, last = [_remainder(plain, tapers), *reversed(tapers)]
     return [*rest, replace(last, leaving=off_lanes)]
 
 
-def weave(plain: Stretch, on_lanes: int, off_lanes: int) -> list[Stretch]:
+def _weave(plain: Stretch, on_lanes: int, off_lanes: int) -> list[Stretch]:
     """Two ramps joined by the right-hand lane of `plain`. A ramp's further lanes are speed-change lanes."""
     plain = replace(plain, slow=min(2, plain.lanes - 1))  # the left-hand lane is never slow
     entering = _tapers(plain, on_lanes - 1, room_m=0.45 * plain.length_m)

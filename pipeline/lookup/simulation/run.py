@@ -111,15 +111,14 @@ def _scenario(run: Run) -> Scenario:
     total_vph = run.demand_vphpl * run.lanes
     on_lanes = geometry.ramp_lanes(run.on_ramp_share, run.lanes)
     off_lanes = geometry.ramp_lanes(run.off_ramp_share, run.lanes)
-    plain = Stretch(max(run.lengths_m), run.lanes, run.ffs_mph, run.grade_pct)
-    if run.type == "weave":
-        segment = geometry.weave(plain, on_lanes, off_lanes)
-    elif run.type == "merge":
-        segment = geometry.merge(_with_room(plain, on_lanes), on_lanes)
-    elif run.type == "diverge":
-        segment = geometry.diverge(_with_room(plain, off_lanes), off_lanes)
-    else:
-        segment = [plain]
+    length_m = max(run.lengths_m)
+    if run.type in (
+        "merge",
+        "diverge",
+    ):  # speed-change lanes keep their length, though the segment is shorter
+        length_m = max(length_m, (max(on_lanes, off_lanes) + 1) * geometry.SPEED_CHANGE_LANE_M)
+    plain = Stretch(length_m, run.lanes, run.ffs_mph, run.grade_pct)
+    segment = geometry.segment(run.type, plain, on_lanes, off_lanes)
     mainline = Stretch(APPROACH_M, run.lanes - (run.type == "weave"), run.ffs_mph)
     road = [mainline, *segment, replace(mainline, length_m=RUN_OUT_M)]
 
@@ -132,8 +131,3 @@ def _scenario(run: Run) -> Scenario:
         gore_m = APPROACH_M + sum(stretch.length_m for stretch in segment)
         return Scenario(road, entries, [(gore_m - length, gore_m) for length in run.lengths_m])
     return Scenario(road, entries, [(APPROACH_M, APPROACH_M + length) for length in run.lengths_m])
-
-
-def _with_room(plain: Stretch, ramp_lanes: int) -> Stretch:
-    """Speed-change lanes keep their length, though they reach beyond a short segment."""
-    return replace(plain, length_m=max(plain.length_m, (ramp_lanes + 1) * geometry.SPEED_CHANGE_LANE_M))
