@@ -33,8 +33,17 @@ SETTINGS_FILE = Size(megabytes=1, rows=10_000)
 SEGMENTS_FILE = Size(megabytes=50, rows=500_000)
 SITES_FILE = Size(megabytes=10, rows=SITES + 1_000)  # room for titles and blank rows
 TABLE_FILE = Size(megabytes=50, rows=500_000)
-BENEFITS_FILE = Size(megabytes=350, rows=13_000_000, columns=SITES + 1, cells=40_000_000)
-READINGS_FILE = Size(megabytes=350, rows=30_000_000, cells=120_000_000)
+BENEFITS_FILE = Size(megabytes=300, rows=13_000_000, columns=SITES + 1, cells=40_000_000)
+READINGS_FILE = Size(megabytes=300, rows=30_000_000, cells=120_000_000)
+
+# What the importers read. Readings are streamed, so only those that are kept count against READINGS_FILE.
+INVENTORY_FILE = Size(megabytes=200, rows=1_000_000, cells=25_000_000)
+SEED_LINES = 50_000
+OSM_MB = 2_000
+FREEWAY_MILES = 20_000  # of carriageway; more would pass the limit on sites
+ARCHIVE_UNPACKED_MB = 200_000
+ARCHIVE_RATIO = 200  # unpacked over packed; readings come to about 10
+ARCHIVE_SMALL_MB = 20  # up to this size unpacked, any ratio will do
 
 
 def enforce(

@@ -11,6 +11,7 @@ import pandas as pd
 
 from pipeline.benefits import link_benefits, road_graph
 from pipeline.corridor import Corridor
+from pipeline.corridor.sites import enforce_site_limit
 from pipeline.lookup.statistics import segment_statistics
 from pipeline.siting.problem import chromosome_of, make_problem
 from pipeline.siting.stretches import Stretch, longest_stretch
@@ -109,6 +110,7 @@ def plan(
 def earlier_stages(
     corridor: Corridor, statistics: pd.DataFrame | None = None, benefits: pd.DataFrame | None = None
 ) -> tuple[pd.DataFrame | None, pd.DataFrame]:
+    enforce_site_limit(len(corridor.sites), corridor.name)  # before any time is spent
     if statistics is None and corridor.segments is not None:
         statistics = segment_statistics(corridor)
     return statistics, link_benefits(corridor, statistics) if benefits is None else benefits

@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from pipeline.cli import corridors, plan, studies
+from pipeline.cli import corridors, importing, plan, studies
 from pipeline.cli.console import stderr
 from pipeline.errors import InfeasibleError, InputError, ReaderplanError
 from pipeline.version import __version__
@@ -21,6 +21,7 @@ app.command()(plan.plan)
 app.command()(studies.compare)
 app.command()(studies.sweep)
 app.command()(corridors.init)
+app.command("import")(importing.import_)
 app.command()(corridors.check)
 app.command()(corridors.segments)
 app.command()(corridors.benefits)

@@ -42,10 +42,22 @@ class Given:
 
 
 def read_given(file: File, found: Findings) -> Given:
+    enforce_site_limit(_sites_at_least(file), file.name)
     sheet = read_sheet(file, BENEFITS, limits.BENEFITS_FILE, matrix=True)
     found.warnings += sheet.warnings
     is_long = sheet.cells.columns.isin(BENEFITS.columns).any()
     return _from_rows(sheet, found) if is_long else _from_matrix(sheet, found)
+
+
+def _sites_at_least(file: File) -> int:
+    """From the first rows of a very long file, so that one with too many sites is refused at once."""
+    if len(file.content) < 20 * limits.MB:
+        return 0
+    try:
+        head = read_sheet(File(file.name, file.content[: limits.MB].rpartition(b"\n")[0]), BENEFITS)
+    except InputError:  # a matrix, or a fault that the full reading will report
+        return 0
+    return int(head.cells.filter(["from_site", "to_site"]).stack().nunique())
 
 
 def _from_rows(sheet: Sheet, found: Findings) -> Given:

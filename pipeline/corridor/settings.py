@@ -85,7 +85,7 @@ def read_toml(file: File | None) -> tuple[dict[str, Any], list[Finding]]:
         return {}, []
     text, warnings = file.decode()
     try:
-        return tomllib.loads(re.sub(r"\r\n?", "\n", text)), warnings
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")), warnings
     except (ValueError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
         remedy = 'Write each setting once, like max_gap = "4 mi", with straight quotes, and / in paths'

@@ -13,17 +13,15 @@ from pipeline.report.sentences import benefit_text, count
 
 
 def comparison_sentences(comparison: Comparison) -> list[str]:
-    names, agreed = list(comparison.plans), comparison.agreed_sites
-    if len(names) == 1:
+    agreed = comparison.agreed_sites
+    if len(comparison.plans) == 1:
         sentences = [
             "benefits.csv gives the factors, so there is one formulation to set against the baselines."
         ]
     elif agreed:
-        sentences = [
-            f"The formulations ({listing(names)}) agree on {count(len(agreed), 'site')}: {listing(agreed, 40)}."
-        ]
+        sentences = [f"The formulations agree on {count(len(agreed), 'site')}: {listing(agreed, 40)}."]
     else:
-        sentences = [f"The formulations ({listing(names)}) agree on no site."]
+        sentences = ["The formulations agree on no site."]
     sentences.append("Each formulation scores each plan; in brackets is the loss against its own best plan.")
     for name, broken in comparison.choices["broken_rules"].items():
         if broken:

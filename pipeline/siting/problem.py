@@ -9,7 +9,6 @@ import pandas as pd
 
 from pipeline.benefits.matrix import BENEFIT_MATRIX
 from pipeline.corridor import Corridor
-from pipeline.corridor.sites import enforce_site_limit
 from pipeline.corridor.stage import checked
 from pipeline.errors import Finding, InputError, listing, suggest
 from pipeline.siting.rules import siting_rules
@@ -20,7 +19,6 @@ _ROWS = 256  # made symmetric at a time, so that no third matrix is ever held
 
 def make_problem(corridor: Corridor, benefits: pd.DataFrame) -> Problem:
     sites, settings = corridor.sites, corridor.settings
-    enforce_site_limit(len(sites), corridor.name)
     return Problem(
         benefit=pair_benefits(corridor, benefits),
         cost=sites["cost"].mask(sites["status"] == "existing", 0.0).to_numpy(float, copy=True),

@@ -63,7 +63,7 @@ FORMS = {
     ).encode(),
     "spaces": lambda rows: text(rows).replace(",", " , ").encode(),
     "totals": lambda rows: text([*rows, ["Total", None, 11700.5][: len(rows[0]) - 1]]).encode(),
-    "workbook": lambda rows: workbook(Sheet1=[["A title"], [], *rows]),
+    "workbook": lambda rows: workbook(Sheet1=[["A title"], [], *rows], Empty=[]),
 }
 
 
@@ -105,6 +105,7 @@ def test_one_workbook_is_a_corridor(folder):
     path = folder(**{"I-5.xlsx": workbook(Cover=[["Read me"]], Segments=SEGMENTS, Sites=SITES)})
     assert_same(path, folder)
     assert_same(path / "I-5.xlsx", folder)
+    assert_same(folder(**{"I-5.xlsx": workbook(Cover=[["Read me"]], Sheet2=SEGMENTS, sites=SITES)}), folder)
 
 
 def test_headers_and_values_in_any_case_or_spacing(folder):

@@ -57,6 +57,11 @@ class Vocabulary:
             name = re.sub(f"_(?:{words})$", f"_{unit}", name)
         return self._spellings.get(_letters(header)) or self._spellings.get(_letters(name), name)
 
+    def known(self, row: list[str]) -> int:
+        """How many of the schema's columns a row names."""
+        words = [cell for cell in row[:1_000] if re.search(r"[^\W\d]{2}", cell)]
+        return len({self.column(word) for word in words}.intersection(self.columns))
+
     def meant(self, unknown: str, present: Iterable[str]) -> list[str]:
         """The absent columns that an unknown one looks like a slip for: none if it is the user's own."""
         given = {_stem(name) for name in present if name in self.columns}

@@ -98,6 +98,8 @@ def _parse(sheet: Sheet, column: str, text: pd.Series, mark: str | None) -> tupl
     message = f"The rest of the file is read with a decimal {_MARK_NAME[mark]}"
     findings += sheet.findings(other, column, message, "Write this number the same way")
     bad = ~good & ~other & (text != "")
-    findings += sheet.findings(bad, column, "Not a finite number", "Write digits only, with no unit or words")
+    findings += sheet.findings(
+        bad, column, "Not a finite number", "Write digits only; the unit goes in the header"
+    )
     digits = text.where(good).str.replace(_OTHER[mark], "").str.replace(mark, ".").str.removeprefix("+")
     return pc.cast(arrow.array(digits.array), arrow.float64()).to_numpy(zero_copy_only=False), findings

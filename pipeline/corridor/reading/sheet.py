@@ -73,9 +73,12 @@ def read_sheet(
     With `matrix`, a file with none of the schema's columns is read as a matrix: its columns are then
     named by position, and `headers` has their labels.
     """
+    vocabulary = Vocabulary(schema)
     rows: Iterable[list[str]]
     if workbook.is_workbook(file):
-        rows, title = workbook.workbook_rows(file, schema.name or "", size)
+        rows, title = workbook.workbook_rows(
+            file, schema.name or "", size, lambda row: vocabulary.known(row) > 1
+        )
         name, separator, warnings = f"{file.name} (sheet {title})", "", []
     else:
         delimited.enforce_size(file, size)
@@ -88,7 +91,6 @@ def read_sheet(
         raise InputError(Finding("The file is empty", _expected(schema), name))
     limits.enforce(len(filled) * cells.widths[filled].max(), size.cells, "cells", name)
 
-    vocabulary = Vocabulary(schema)
     top, known = _header(cells, filled[:_TITLE_ROWS], vocabulary)
     as_matrix = matrix and known < 2
     if as_matrix:
@@ -128,12 +130,7 @@ def read_sheet(
 
 def _header(cells: Cells, candidates: np.ndarray, vocabulary: Vocabulary) -> tuple[int, int]:
     """The first row that names the most columns of the schema, and how many it names."""
-
-    def known(position: int) -> int:
-        words = [cell for cell in cells.row(position)[:1_000] if re.search(r"[^\W\d]{2}", cell)]
-        return len({vocabulary.column(word) for word in words}.intersection(vocabulary.columns))
-
-    counts = [known(position) for position in candidates]
+    counts = [vocabulary.known(cells.row(position)) for position in candidates]
     return int(candidates[np.argmax(counts)]), max(counts)
 
 

@@ -6,8 +6,9 @@ import io
 import math
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 from pipeline import limits
@@ -30,12 +31,20 @@ def sheet_titles(file: File) -> dict[str, str]:
         return {snake_case(sheet.title): sheet.title for sheet in book.worksheets}
 
 
-def workbook_rows(file: File, wanted: str, size: limits.Size) -> tuple[list[list[str]], str]:
-    """The rows and title of the sheet called `wanted`, or else of the only one that holds anything."""
+def workbook_rows(
+    file: File, wanted: str, size: limits.Size, is_header: Callable[[list[str]], bool]
+) -> tuple[list[list[str]], str]:
+    """The rows and title of the sheet called `wanted`, or else of the only one that holds such a table."""
     with _opened(file) as book:
-        sheets = [sheet for sheet in book.worksheets if snake_case(sheet.title) == wanted] or [
-            sheet for sheet in book.worksheets if sheet.sheet_state == "visible" and any(_rows(sheet))
-        ]
+        sheets = [sheet for sheet in book.worksheets if snake_case(sheet.title) == wanted]
+        if not sheets:
+            shown = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
+            heads = {
+                sheet: [[_text(cell) or "" for cell in row] for row in islice(_rows(sheet), 100)]
+                for sheet in shown
+            }
+            sheets = [sheet for sheet, head in heads.items() if any(map(is_header, head))]
+            sheets = sheets or [sheet for sheet, head in heads.items() if any(map(any, head))]
         if len(sheets) != 1:
             found = listing(sheet.title for sheet in book.worksheets)
             raise file.error(f"Cannot tell which sheet to read ({found})", f"Fill one and name it {wanted!r}")
