@@ -29,7 +29,10 @@ def write_files(folder: Path, files: Mapping[str, str | bytes | None]) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         for target, content in zip(staged, files.values(), strict=True):
             if content is not None:
-                _write(staged[target], content.encode("utf-8") if isinstance(content, str) else content)
+                _write(
+                    staged[target],
+                    content.encode("utf-8", "replace") if isinstance(content, str) else content,
+                )
         for target, temporary in staged.items():
             before = _writable_content(target)
             if temporary.exists():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -74,6 +75,7 @@ def read_inputs(path: Path, overrides: Mapping[str, Any] | None = None) -> Input
     folders = resolve(written, overrides)[0].tables
     base = Path() if "tables" in overrides else path
     tables = read_table_folders(base / folder.replace("\\", "/") for folder in folders)
+    name = os.fsencode(name).decode("utf-8", "replace")  # whatever the locale made of it
     return Inputs(name, files, tables, overrides, tuple(warnings))
 
 

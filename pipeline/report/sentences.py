@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+import networkx as nx
+
 from pipeline.benefits import road_graph
 from pipeline.corridor import Corridor
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH
@@ -104,7 +106,9 @@ def contents(corridor: Corridor) -> str:
     if corridor.segments is None:
         return f"given benefits, {sites}"
     periods = f" in {len(corridor.periods)} periods" if len(corridor.periods) > 1 else ""
-    return f"{count(corridor.segments['segment'].nunique(), 'segment')}{periods}, {sites}"
+    pieces = nx.number_weakly_connected_components(road_graph(corridor.segments))
+    apart = f", on {pieces} roads that do not meet" if pieces > 1 else ""
+    return f"{count(corridor.segments['segment'].nunique(), 'segment')}{periods}, {sites}{apart}"
 
 
 def assumptions(plan: Plan) -> Iterator[str]:

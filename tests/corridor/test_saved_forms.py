@@ -147,6 +147,8 @@ def test_a_totals_row_is_never_a_segment(total, folder):
 def test_a_place_called_total_is_kept(folder):
     path = folder(segments=text(SEGMENTS), sites="site,cost,name\n1,1,Total\n2,1,Total Wine exit")
     assert len(pipeline.load_corridor(path).sites) == 2
+    path = folder(segments="length_m,mean_s,std_s,remark\n900,40,4,sum of two\n900,40,4,Total closure in May")
+    assert len(pipeline.load_corridor(path).segments) == 2
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,8 @@ from pipeline.corridor.units import spellings
 from pipeline.errors import Finding, InputError, listing
 
 _TITLE_ROWS = 50  # the header is looked for among this many rows that are not blank
-_TOTAL = r"(?i)^(?:(?:grand |sub-? ?|corridor )?totals?(?:[ :(].*)?|.* total|sum|average):?$"
+_TOTAL = r"(?i)(?:(?:grand |sub-? ?)?totals?|sum):?"
+_ABOUT_TOTALS = r"(?i)\b(?:(?:sub)?totals?|sum|average)\b"
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +120,8 @@ def read_sheet(
     table = pd.DataFrame(columns, index=pd.Index(body + 1, name="row"), copy=False)
 
     keys = [key for key in (schema.metadata or {}).get("keys", ()) if key in table]
-    totals = _totals(table[cells.rows_matching(_TOTAL)[body]], keys)
+    suspects = cells.rows_matching(_ABOUT_TOTALS)[body]
+    totals = _totals(table[suspects], keys, table.index[-1]) if suspects.any() else table.index[:0]
     warnings += [Finding("Left out as a totals row", file=name, row=int(row)) for row in totals[:20]]
     if len(totals) == len(table):
         raise InputError(Finding("There are no rows but totals", "Add them", name, top + 1))
@@ -162,14 +164,17 @@ def _has_split_number(row: list[str]) -> bool:
     return bool(re.search(r"(?:^|\|)\$?\d{1,3}\|\d+(?:\.\d+)?(?:\||$)", "|".join(row)))
 
 
-def _totals(labelled: pd.DataFrame, keys: list[str]) -> pd.Index:
-    """Of the rows with "Total" in some cell, those where nothing else says what the row is."""
-    named = pd.Series(False, labelled.index)
-    for key in keys:
-        named |= (labelled[key] != "") & ~labelled[key].str.contains(_TOTAL)
-    for key in keys:
-        named &= ~labelled[key].str.fullmatch(r"(?i)(?:grand |sub-? ?)?totals?:?")
-    return labelled.index[~named]
+def _totals(suspects: pd.DataFrame, keys: list[str], last: int) -> pd.Index:
+    """Of the rows with a word like "total" in some cell, those that are totals and not a remark or a name."""
+    plain = suspects.apply(lambda column: column.str.fullmatch(_TOTAL)).astype(bool)
+    unnamed = (suspects[keys] == "").all(axis=1)
+    totals = plain[keys].any(axis=1) | (unnamed & plain.any(axis=1))
+    if last in suspects.index:  # at the foot, a freer label like "Total length" counts if it leads the row
+        filled = suspects.loc[last][suspects.loc[last] != ""]
+        totals[last] |= (
+            bool(re.search(_ABOUT_TOTALS, filled.iloc[0])) and not filled.index[1:].isin(keys).any()
+        )
+    return suspects.index[totals]
 
 
 def _expected(schema: pa.DataFrameSchema) -> str:
