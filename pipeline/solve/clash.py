@@ -35,7 +35,7 @@ def explain(problem: Problem, run: Run) -> str:
     demands = _demands(problem)
     clash, remedies = demands, []
     with suppress(OutOfTimeError):
-        for demand in demands:
+        for demand in reversed(demands):
             if not trials.works(rest := _without(clash, demand)):
                 clash = rest
         for demand in reversed(clash):

@@ -22,11 +22,9 @@ def is_small(model: Model) -> bool:
     return model.sites <= MASK_SITES and model.count_plans(FEW_PLANS) < FEW_PLANS
 
 
-def best_plan(model: Model) -> Chromosome | None:
-    """The plan of greatest benefit, and of those the cheapest. None if no plan is allowed."""
+def best_plan(model: Model) -> Chromosome:
+    """The plan of greatest benefit, and of those the cheapest. The model must allow some plan."""
     masks = _allowed_masks(model)
-    if not len(masks):
-        return None
     values = _benefits(model, masks)
     return _cheapest(model, masks[values == values.max()])
 

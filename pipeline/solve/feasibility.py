@@ -18,6 +18,7 @@ def find_plan(model: Model, run: Run, *, cheapest: bool = False) -> Chromosome |
         return plan
     if enumeration.is_small(model):
         return enumeration.cheapest_plan(model)
-    from pipeline.solve.highs import solve_rules
+    with run.off_the_clock():
+        from pipeline.solve.highs import solve_rules
 
     return solve_rules(model, run, cheapest=cheapest)

@@ -10,7 +10,7 @@ import numpy as np
 from pipeline.errors import ReaderplanError
 from pipeline.solve.model import Model
 from pipeline.solve.problem import Chromosome
-from pipeline.solve.run import REPORT_SECONDS, Run
+from pipeline.solve.run import Run
 
 STAGE = "checking the rules"
 
@@ -67,7 +67,7 @@ def _run_watched(highs: highspy.Highs, run: Run) -> None:
     with ThreadPoolExecutor(1) as pool:
         solving = pool.submit(highs.run)
         try:
-            while not wait([solving], min(REPORT_SECONDS, run.seconds_left)).done:
+            while not wait([solving], run.patience).done:
                 run.tick(STAGE)
         except BaseException:
             highs.cancelSolve()

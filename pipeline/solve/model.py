@@ -7,29 +7,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from pipeline.solve.check import ROUNDING
-from pipeline.solve.problem import Chromosome, Floats, Problem
-
-Integers = NDArray[np.int64]
+from pipeline.solve.limits import Limits
+from pipeline.solve.problem import Chromosome, Floats, Integers, Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """The choice that is left. Its plans have a gene for each free site, and its limits are net of the rest."""
+class Model(Limits):
+    """The choice that is left. Its plans have a gene for each free site; its limits are net of the rest."""
 
     problem: Problem
     free: Integers  # where each free site stands in the problem's chromosome
     fixed: Chromosome  # the readers that every plan has
-    cost: Floats
-    budget: float  # with no budget, this and all costs are 0
-    fewest: int
-    most: int
-    groups: csr_array  # of all rules: group g holds low[g] to high[g] readers
-    low: Integers
-    high: Integers
 
     @property
     def sites(self) -> int:
@@ -59,14 +50,6 @@ class Model:
         among = self.benefit[chosen[:, None], chosen]
         return float(self.base + self.own[chosen].sum() + (among.sum() - among.trace()) / 2)
 
-    def allows(self, plan: Chromosome) -> bool:
-        if not self.fewest <= np.count_nonzero(plan) <= self.most or self.cost[plan].sum() > self.budget:
-            return False
-        if not len(self.low):
-            return True
-        counts = self.groups @ plan.astype(np.int64)
-        return bool(((self.low <= counts) & (counts <= self.high)).all())
-
     def chromosome(self, plan: Chromosome) -> Chromosome:
         """The problem's chromosome for a plan of the free sites."""
         whole = self.fixed.copy()
@@ -85,35 +68,25 @@ class Model:
 
 def reduce(problem: Problem) -> Model | None:
     """The problem without the sites that its rules decide, or None if the rules plainly cannot be met."""
-    cost, budget = _exact_costs(problem)
-    groups, low, high = _stack_rules(problem)
-    fixed, free = np.zeros(problem.sites, bool), np.ones(problem.sites, bool)
-    while True:
-        held, room = groups @ fixed.astype(np.int64), groups @ free.astype(np.int64)
-        left = budget - cost[fixed].sum()
-        if left < 0 or (held > high).any() or (held + room < low).any():
-            return None
-        barred = free & ((groups.T @ (held == high).astype(np.int64) > 0) | (cost > left))
-        needed = free & ~barred & (groups.T @ (held + room == low).astype(np.int64) > 0)
-        if not (barred.any() or needed.any()):
-            break
-        fixed |= needed
-        free &= ~(barred | needed)
-
     counts = [count for count in (problem.readers, problem.max_readers) if count is not None]
-    within_budget = int((np.sort(cost[free]).cumsum() <= left).sum())
-    fewest = max((problem.readers or 0) - int(fixed.sum()), 0)
-    most = min([within_budget, *(count - int(fixed.sum()) for count in counts)])
-    if fewest > most:
+    whole = Limits(
+        *_exact_costs(problem), problem.readers or 0, min([problem.sites, *counts]), *_stack_rules(problem)
+    )
+    narrowed = whole.narrow(np.zeros(problem.sites, bool), np.ones(problem.sites, bool))
+    if narrowed is None or whole.fewest > whole.most:
         return None
-    low, high = np.maximum(low - held, 0), np.minimum(high - held, room)
-    binding = np.flatnonzero((low > 0) | (high < room))
-    if not len(binding) and not counts:
-        fewest = most if within_budget == free.sum() else fewest  # every site fits, and none does harm
-    sites = np.flatnonzero(free)
-    groups = groups[binding][:, sites]
+    fixed, free = narrowed
+    readers, left = int(fixed.sum()), float(whole.budget - whole.cost[fixed].sum())
+    fewest = max(whole.fewest - readers, 0)
+    most = min(whole.most - readers, int((np.sort(whole.cost[free]).cumsum() <= left).sum()))
+    held, room = whole.held(fixed), whole.held(free)
+    low, high = np.maximum(whole.low - held, 0), np.minimum(whole.high - held, room)
+    binding, sites = np.flatnonzero((low > 0) | (high < room)), np.flatnonzero(free)
+    groups = whole.groups[binding][:, sites]
     groups.sort_indices()
-    return Model(problem, sites, fixed, cost[free], left, fewest, most, groups, low[binding], high[binding])
+    return Model(
+        whole.cost[free], left, fewest, most, groups, low[binding], high[binding], problem, sites, fixed
+    )
 
 
 def _exact_costs(problem: Problem) -> tuple[Floats, float]:

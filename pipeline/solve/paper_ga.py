@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 from numpy.random import Generator
 
-from pipeline.solve.model import Integers, Model
-from pipeline.solve.problem import Chromosome, Floats
+from pipeline.solve.model import Model
+from pipeline.solve.problem import Chromosome, Floats, Integers
 from pipeline.solve.run import Run
 
 STAGE = "paper's GA"
-TRIES = 20  # at making a child that is allowed and new, before its parents are given up
+TRIES = 10  # at making a child that is allowed and new, before its parents are given up
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class PaperSettings:
                 raise ValueError(f"{name} must be from 0 to 1")
 
 
-def evolve(model: Model, settings: PaperSettings, rng: Generator, run: Run) -> int:
+def evolve(model: Model, settings: PaperSettings, start: Chromosome | None, rng: Generator, run: Run) -> int:
     """Breed from the eight batches, offering each generation's best to `run`. Returns the chromosomes made."""
     allowance = model.count_plans(limit=settings.population * settings.generations)
     made: set[bytes] = set()
@@ -48,7 +47,7 @@ def evolve(model: Model, settings: PaperSettings, rng: Generator, run: Run) -> i
         if best:
             population = _children([plan for _, plan in best], wanted, made, model, settings, rng, run)
         else:
-            population = _initial_population(wanted, made, model, rng, run)
+            population = _initial_population(start, wanted, made, model, rng, run)
         if not population:
             break
         best += [(model.objective(plan), plan) for plan in population]
@@ -59,20 +58,25 @@ def evolve(model: Model, settings: PaperSettings, rng: Generator, run: Run) -> i
 
 
 def _initial_population(
-    wanted: int, made: set[bytes], model: Model, rng: Generator, run: Run
+    start: Chromosome | None, wanted: int, made: set[bytes], model: Model, rng: Generator, run: Run
 ) -> list[Chromosome]:
     population: list[Chromosome] = []
-    for batch in range(wanted * TRIES):
+    if start is not None:
+        plan = start.copy()
+        repair(plan, model.fewest, model.most, rng)
+        if _admit(_afford(plan, model, rng), made, model):
+            population.append(plan)
+    for batch in range(8 * wanted):
+        if len(population) == wanted:
+            return population
         run.tick(STAGE)
         plan = np.zeros(model.sites, bool)
         order = batch_order(batch % 8, model.problem.cost[model.free], rng)[: model.most]
         plan[order[: max(model.fewest, (model.cost[order].cumsum() <= model.budget).sum())]] = True
         if _admit(_afford(plan, model, rng), made, model):
             population.append(plan)
-        if len(population) == wanted:
-            return population
     # Siting rules, which the paper does not have, can bar every batch. The plan in hand always keeps them.
-    if run.plan is not None and _admit(run.plan, made, model):
+    if len(population) < wanted and run.plan is not None and _admit(run.plan, made, model):
         population.append(run.plan)
     return population
 
@@ -88,8 +92,8 @@ def _children(
 ) -> list[Chromosome]:
     cumulative = rank_probabilities(len(best)).cumsum()[:-1]
     children: list[Chromosome] = []
-    for mating in count():
-        if len(children) == wanted or mating == wanted * TRIES:
+    for _ in range(wanted * TRIES):
+        if len(children) == wanted:
             break
         run.tick(STAGE)
         mother, father = (best[rank] for rank in cumulative.searchsorted(rng.random(2)))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 Chromosome = NDArray[np.bool_]  # one gene a site: True where there is a reader (Eq. 2)
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from pipeline.solve.model import Model
 from pipeline.solve.problem import Chromosome
@@ -17,7 +18,7 @@ TOLERANCE = 1e-9  # a plan is optimal when no other can be better by this share
 
 
 class OutOfTimeError(Exception):
-    """The time limit has passed. Like Ctrl-C, it unwinds the solver and leaves the Run with the best so far."""
+    """The time limit has passed. Like Ctrl-C, this unwinds the solver, and the Run keeps the best so far."""
 
 
 class Run:
@@ -26,22 +27,28 @@ class Run:
         self.best = -math.inf
         self.bound = math.inf
         self.generations: list[float] = []
+        self.stopped: str | None = None
         self._started = time.monotonic()
-        self._time_limit = math.inf if time_limit is None else time_limit
-        self._progress = progress
+        self._deadline = math.inf if time_limit is None else time_limit  # in `seconds`, like the next report
         self._next_report = QUIET_SECONDS
+        self._progress = progress
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
 
     @property
-    def seconds_left(self) -> float:
-        return self._time_limit - self.seconds
+    def patience(self) -> float:
+        """How long to wait on another thread before the next tick."""
+        return min(REPORT_SECONDS, self._deadline - self.seconds)
+
+    @property
+    def to_beat(self) -> float:
+        return self.best * (1 + TOLERANCE)
 
     @property
     def proven(self) -> bool:
-        return self.bound <= self.best * (1 + TOLERANCE)
+        return self.bound <= self.to_beat
 
     def offer(self, model: Model, plan: Chromosome) -> None:
         """Keep the plan if it is allowed and the best yet."""
@@ -52,13 +59,40 @@ class Run:
         self.bound = min(self.bound, bound)
 
     def end_generation(self) -> None:
-        self.generations.append(self.best)
+        if self.plan is not None:
+            self.generations.append(self.best)
 
     def tick(self, stage: str) -> None:
-        """Solvers call this between short pieces of work. It reports progress and enforces the time limit."""
-        if self.seconds_left <= 0:
+        """Solvers call this between short pieces of work. It enforces the time limit and reports progress."""
+        if self.seconds >= self._deadline:
+            self.stopped = "time limit"
             raise OutOfTimeError
-        if self._progress and self.seconds >= self._next_report:
-            self._next_report = self.seconds + REPORT_SECONDS
+        if self.seconds >= self._next_report:
+            self.report(stage)
+
+    def report(self, stage: str) -> None:
+        self._next_report = self.seconds + REPORT_SECONDS
+        if self._progress:
             best, bound = (value if math.isfinite(value) else None for value in (self.best, self.bound))
             self._progress(stage, best, bound)
+
+    @contextmanager
+    def share_of_time(self, share: float) -> Iterator[None]:
+        """End the block, but not the run, when it has used this share of the time left."""
+        kept_back = (1 - share) * max(self._deadline - self.seconds, 0) if self._deadline < math.inf else 0.0
+        self._deadline -= kept_back
+        try:
+            yield
+        except OutOfTimeError:
+            pass
+        finally:
+            self._deadline += kept_back
+
+    @contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        """Time spent loading code counts neither against the time limit nor toward a long run."""
+        before = self.seconds
+        yield
+        spent = self.seconds - before
+        self._deadline += spent
+        self._next_report += spent

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
+from numpy.random import Generator
 
 from pipeline.errors import Finding, InfeasibleError, InputError, ReaderplanError, suggest
 from pipeline.solve import enumeration
@@ -15,10 +17,19 @@ from pipeline.solve.feasibility import find_plan
 from pipeline.solve.model import Model, reduce
 from pipeline.solve.paper_ga import PaperSettings
 from pipeline.solve.problem import Chromosome, Problem, Solution
+from pipeline.solve.proof.row_bound import row_bound
 from pipeline.solve.run import OutOfTimeError, Progress, Run
 
 SOLVERS = ("auto", "ga", "paper-ga", "exact")
-BRIEF_GA = PaperSettings(population=16, generations=12)
+BRIEF_GA = PaperSettings(population=10, generations=12, elite=5)
+GA_SHARE = 0.7  # of a time limit, where a proof is to follow
+PROOF_WORK_BY_SITES = {
+    50: 4e8,
+    60: 1.5e9,
+    200: 1.5e9,
+    1000: 3e9,
+    5000: 1.5e10,
+}  # for `auto`; about nanoseconds
 
 
 def solve(
@@ -28,42 +39,82 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     start: Chromosome | None = None,
-    paper_ga: PaperSettings = PaperSettings(),  # noqa: B008 (frozen)
+    paper_ga: PaperSettings = PaperSettings(),  # noqa: B008 (frozen, so safe to share)
     progress: Progress | None = None,
 ) -> Solution:
-    """The best plan that `solver` finds. `Solution.solver` is the name asked for."""
+    """The best plan that `solver` finds, checked against the rules. docs/solvers.md describes each solver.
+
+    `start` is a plan to go on from. It may break the rules; if it keeps them, the answer is no worse.
+    At the time limit, or on Ctrl-C, the best plan so far is returned and `Solution.stopped` says why.
+    `Solution.solver` is the name asked for. Raises InfeasibleError when it is proven that no plan exists.
+    """
     if solver not in SOLVERS:
         raise InputError(Finding("There is no such solver", suggest(solver, SOLVERS), value=solver))
+    if start is not None and np.shape(start) != (problem.sites,):
+        raise ValueError(f"start has {np.size(start)} genes, but the problem has {problem.sites} sites")
     run = Run(time_limit, progress)
-    model = reduce(problem)
-    if model is None:
+    if (model := reduce(problem)) is None:
         raise InfeasibleError(explain(problem, run))
-    stopped = None
+    genes = None if start is None else np.asarray(start, dtype=bool)[model.free]
     try:
-        if start is not None:
-            run.offer(model, np.asarray(start, dtype=bool)[model.free])
+        with suppress(OutOfTimeError):
+            _first_plan(model, genes, run)
+            _improve(model, solver, genes, paper_ga, np.random.default_rng(seed), run)
+    except KeyboardInterrupt:
         if run.plan is None:
-            if (plan := find_plan(model, run)) is None:
-                raise InfeasibleError(explain(problem, run))
-            run.offer(model, plan)
-        rng = np.random.default_rng(seed)
-        small = solver != "paper-ga" and enumeration.is_small(model)
-        paper.evolve(model, BRIEF_GA if small else paper_ga, rng, run)
-        if small:
-            run.offer(model, enumeration.best_plan(model))
-            run.tighten(run.best)
-    except OutOfTimeError:
-        stopped = "time limit"
+            raise
+        run.stopped = "interrupted"
+    return _solution(model, solver, run)
+
+
+def _first_plan(model: Model, start: Chromosome | None, run: Run) -> None:
+    """Have a plan in hand before any search, so that a search can fail or be stopped without harm."""
+    if start is not None:
+        run.offer(model, start)
     if run.plan is None:
-        raise ReaderplanError("The time limit passed before any plan was found. Allow more time.")
-    return _solution(model, run.plan, solver, run, stopped)
+        if (plan := find_plan(model, run)) is None:
+            raise InfeasibleError(explain(model.problem, run))
+        run.offer(model, plan)
 
 
-def _solution(model: Model, plan: Chromosome, solver: str, run: Run, stopped: str | None) -> Solution:
-    chromosome = model.chromosome(plan)
+def _improve(
+    model: Model, solver: str, start: Chromosome | None, settings: PaperSettings, rng: Generator, run: Run
+) -> None:
+    if solver == "paper-ga" or (solver == "ga" and not model.sites):
+        paper.evolve(model, settings, start, rng, run)
+    elif solver == "ga":
+        _memetic_ga(model, start, rng, run)
+    elif enumeration.is_small(model):
+        with suppress(OutOfTimeError):
+            paper.evolve(model, BRIEF_GA, start, rng, run)
+        run.offer(model, enumeration.best_plan(model))
+        run.tighten(run.best)
+    else:
+        run.tighten(row_bound(model))
+        with run.share_of_time(GA_SHARE):
+            _memetic_ga(model, start, rng, run)
+        with run.off_the_clock():
+            from pipeline.solve.proof.tree import prove
+        effort = np.interp(model.sites, list(PROOF_WORK_BY_SITES), list(PROOF_WORK_BY_SITES.values()))
+        prove(model, run, math.inf if solver == "exact" else float(effort))
+
+
+def _memetic_ga(model: Model, start: Chromosome | None, rng: Generator, run: Run) -> None:
+    with run.off_the_clock():
+        from pipeline.solve.memetic.evolution import evolve
+    evolve(model, start, rng, run)
+
+
+def _solution(model: Model, solver: str, run: Run) -> Solution:
+    if run.plan is None:
+        raise ReaderplanError(
+            "The time limit passed before a plan was found or shown not to exist. Allow more time."
+        )
+    chromosome = model.chromosome(run.plan)
     if broken := broken_rules(model.problem, chromosome):
         raise ReaderplanError(f"The solver's plan breaks {', '.join(broken)}. Please report this as a bug.")
     objective = model.problem.objective(chromosome)
-    bound = objective if run.proven else run.bound if math.isfinite(run.bound) else None
-    history = tuple(run.generations)
-    return Solution(chromosome, objective, solver, bound, run.proven, history, stopped, run.seconds)
+    bound = objective if run.proven else float(run.bound) if math.isfinite(run.bound) else None
+    progress = tuple(min(best, objective) for best in run.generations)  # they differ in order of summing
+    stopped = None if run.proven and run.stopped == "time limit" else run.stopped
+    return Solution(chromosome, objective, solver, bound, bool(run.proven), progress, stopped, run.seconds)

@@ -1,0 +1,1 @@
+"""The memetic GA: the paper's chromosome, with a tabu search on every child."""

@@ -1,0 +1,68 @@
+"""The generations of the memetic GA, and when they stop."""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from numpy.random import Generator
+
+from pipeline.solve.compiled import loading
+from pipeline.solve.memetic import breeding
+from pipeline.solve.memetic.nursery import Nursery
+from pipeline.solve.memetic.tabu import NOT_FOUND, Individual, compile_search
+from pipeline.solve.memetic.walk import Landscape
+from pipeline.solve.model import Model
+from pipeline.solve.problem import Chromosome
+from pipeline.solve.run import TOLERANCE, Run
+
+POPULATION = 8
+STALLED_GENERATIONS = 2  # without a better plan, which end an epoch
+AGREEING_EPOCHS = 4  # that must end on the best plan's benefit for the GA to stop early
+GROWTH = 1.4  # of the searches' length from one epoch to the next
+WORK_BY_SITES = {0: 2e7, 50: 6e7, 200: 8e8, 500: 1.6e9, 1000: 8e9, 2000: 9e9, 5000: 2.5e10}
+
+
+def evolve(model: Model, start: Chromosome | None, rng: Generator, run: Run) -> None:
+    """Breed one fresh population after another, until enough of them agree or the work allowed is done."""
+    land = Landscape.of(model)
+    with loading(run):
+        compile_search(land)
+    work = float(np.interp(model.sites, list(WORK_BY_SITES), list(WORK_BY_SITES.values())))
+    founders = [] if start is None else [breeding.adopt(land, start, rng)]
+    moves = 100 + min(2 * model.sites, 20 * model.most, 1000 + model.sites // 2)
+    champions: list[Individual] = []
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, POPULATION)) as pool:
+        nursery = Nursery(model, land, pool, rng, run, work)
+        while nursery.work_left > 0 and _agreeing(champions, run.best - model.base) < AGREEING_EPOCHS:
+            founders += [breeding.founder(land, rng) for _ in range(POPULATION - len(founders))]
+            champions += _breed(nursery.improve_all(founders, moves), moves, nursery)
+            if len(champions) % 3 == 0:  # epochs that disagree may each have a part of the best plan
+                _breed(champions, moves, nursery)
+            if run.proven:
+                break
+            founders, moves = [], min(int(moves * GROWTH), 10_000)
+
+
+def _agreeing(champions: list[Individual], best: float) -> int:
+    return sum(champion.benefit >= best * (1 - TOLERANCE) for champion in champions)
+
+
+def _breed(founders: list[Individual], moves: int, nursery: Nursery) -> list[Individual]:
+    """One epoch. Returns its champion, unless no founder was an allowed plan."""
+    population, stalled = _survivors(founders), 0
+    land, rng = nursery.land, nursery.rng
+    while len(population) > 1 and stalled < STALLED_GENERATIONS and nursery.work_left > 0:
+        couples = (rng.permutation(len(population))[:2] for _ in range(POPULATION))
+        children = [breeding.child(land, population[one], population[other], rng) for one, other in couples]
+        record = population[0].benefit
+        population = _survivors(population + nursery.improve_all(children, moves))
+        stalled = 0 if population[0].benefit > record * (1 + TOLERANCE) else stalled + 1
+    return population[:1]
+
+
+def _survivors(individuals: list[Individual]) -> list[Individual]:
+    """The best allowed plans, best first, no two alike."""
+    ranked = sorted((one for one in individuals if one.benefit > NOT_FOUND), key=lambda one: -one.benefit)
+    return list({one.plan.tobytes(): one for one in ranked}.values())[:POPULATION]

@@ -1,0 +1,1 @@
+"""Upper bounds, and the branch and bound that closes the gap."""
