@@ -1,0 +1,76 @@
+"""readerplan import"""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Context, Option
+
+from pipeline.cli.console import progress_bar, stderr
+
+
+def import_(
+    context: Context,
+    format_name: Annotated[str, Argument(metavar="FORMAT", help="freeval, pems, npmrds, gmns or osm.")],
+    files: Annotated[
+        list[Path],
+        Argument(
+            metavar="FILE...",
+            help="The inventory (for gmns, its folder), then any files or folders of readings.",
+        ),
+    ],
+    out: Annotated[Path, Option(metavar="DIR", help="The corridor folder to write.")],
+    road: Annotated[str | None, Option(metavar="R", help="Like I-95. gmns and osm default to all.")] = None,
+    direction: Annotated[str | None, Option(metavar="D", help="N, S, E or W; on a loop, CW or CCW.")] = None,
+    period: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=FROM-TO", help="Like pm=15:00-19:00, local time. May be repeated."),
+    ] = None,
+    days: Annotated[
+        str | None, Option(metavar="WHICH", help="weekdays, weekends or all (the default).")
+    ] = None,
+    timezone: Annotated[
+        str | None, Option(metavar="ZONE", help="Of stamps that name none, like UTC. Default: the road's.")
+    ] = None,
+    min_observed: Annotated[
+        float | None, Option(metavar="PCT", help="pems: leave out readings less observed than this.")
+    ] = None,
+    demand_vphpl: Annotated[
+        float | None, Option(metavar="Q", help="Veh/h a lane, where the files have no hourly volume.")
+    ] = None,
+    ramp_share: Annotated[
+        float | None, Option(metavar="X", help="An uncounted ramp's flow over the mainline's. Default 0.1.")
+    ] = None,
+    k_factor: Annotated[
+        float | None, Option(metavar="K", help="The peak hour's share of a daily volume. Default 0.09.")
+    ] = None,
+    d_factor: Annotated[
+        float | None,
+        Option(metavar="D", help="npmrds: this direction's share of the peak hour. Default 0.55."),
+    ] = None,
+    length_unit: Annotated[str | None, Option(metavar="UNIT", help="gmns: m, km, ft or mi.")] = None,
+    speed_unit: Annotated[str | None, Option(metavar="UNIT", help="gmns: mph or kmh.")] = None,
+    force: Annotated[
+        bool, Option("--force", help="Replace the corridor in DIR. Other files there stay.")
+    ] = False,
+) -> None:
+    """Make a corridor from an agency's files."""
+    from pipeline.importers.draft import counted
+    from pipeline.importers.formats import import_corridor
+    from pipeline.importers.request import Request, parse_periods
+
+    given = {name: value for name, value in context.params.items() if value is not None}
+    flags = {field.name: given[field.name] for field in fields(Request) if field.name in given}
+    request = Request(files[0], tuple(files[1:]), **flags | {"period": parse_periods(period or ())})
+    with ExitStack() as stack:
+        bar = cache(lambda: stack.enter_context(progress_bar("Reading")))  # shown only once there is progress
+        draft = import_corridor(format_name, request, out, force, lambda done, total: bar()(done, total))
+    for note in draft.all_notes:
+        stderr.print(f"Note: {note}")
+    segments = counted(draft.segments["segment"].nunique(), "segment")
+    print(f"{draft.name}: {segments}, {draft.miles:,.1f} mi, {counted(len(draft.sites), 'site')}.")
+    print(f'The corridor and these notes are in {out}. Next: readerplan plan "{out}"')

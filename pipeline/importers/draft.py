@@ -1,0 +1,59 @@
+"""A corridor as an importer hands it over, and the files that it becomes."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pipeline.corridor.units import METRES, standard
+from pipeline.spreadsheet import csv_file
+
+_MILES_A_READER = 3
+_FEWEST_READERS, _MOST_READERS = 3, 20
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    name: str
+    segments: pd.DataFrame  # the columns of segments.csv, `segment` among them
+    sites: pd.DataFrame  # `site`, and what the source has of name, lat and lon
+    notes: list[str]  # every assumption, as a sentence or two
+    travel_times: bytes | None = None  # a Parquet file
+
+    @property
+    def miles(self) -> float:
+        column = next(name for name in self.segments if standard(name)[0] == "length_m")
+        length = self.segments.drop_duplicates("segment")[column].sum()
+        return float(length * standard(column)[1] / METRES["mi"])
+
+    @property
+    def readers(self) -> int:
+        """A count to start from. With no other rule, any count up to the sites' is feasible."""
+        spaced = min(max(round(self.miles / _MILES_A_READER), _FEWEST_READERS), _MOST_READERS)
+        return min(spaced, len(self.sites))
+
+    @property
+    def all_notes(self) -> list[str]:
+        placeholders = [
+            "The source has no costs, so every site costs 1, a placeholder. Put yours in sites.csv.",
+            f"readers = {self.readers} is a placeholder. Set your own count or budget in corridor.toml.",
+        ]
+        return [" ".join(note.split()) for note in dict.fromkeys([*self.notes, *placeholders])]
+
+    def files(self) -> dict[str, bytes | None]:
+        sites = self.sites.round({"lat": 6, "lon": 6}).dropna(axis="columns", how="all")
+        sites.insert(1, "cost", 1)
+        name = json.dumps("".join(filter(str.isprintable, self.name)), ensure_ascii=False)
+        return {
+            "corridor.toml": f"name = {name}\nreaders = {self.readers}  # a placeholder\n".encode(),
+            "notes.txt": "".join(f"{note}\n" for note in self.all_notes).encode(errors="replace"),
+            "segments.csv": csv_file(self.segments.dropna(axis="columns", how="all").convert_dtypes()),
+            "sites.csv": csv_file(sites),
+            "travel_times.parquet": self.travel_times,
+        }
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,80 @@
+"""Putting an imported corridor in place, without harm to what is there."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from pipeline import limits
+from pipeline.atomic import write_files
+from pipeline.corridor import Inputs, parse_corridor, read_table_folders
+from pipeline.corridor.reading import File
+from pipeline.corridor.reading.file import unreadable
+from pipeline.errors import Finding, Findings, InputError
+from pipeline.importers.draft import Draft
+from pipeline.importers.readings.store import was_imported
+from pipeline.lookup.table import read_tables
+
+_CHECKED = {"settings": "corridor.toml", "segments": "segments.csv", "sites": "sites.csv"}
+_REPLACED = (*_CHECKED.values(), "notes.txt")
+_READ_AS_CORRIDOR = r"(segments|sites|benefits|travel_times)\.(csv|tsv|txt|xls[xm]?|parquet)"
+
+
+def check_destination(out: Path, sources: Sequence[Path], force: bool) -> None:
+    """With `force`, an earlier corridor's own files may go. No other file is ever replaced."""
+    try:
+        if not out.exists():
+            return
+        if not out.is_dir():
+            raise InputError(Finding("This is a file", "Give --out a folder", str(out)))
+        present = sorted(out.iterdir())
+        if present and not force:
+            remedy = "Name a new folder, or add --force to replace the corridor in it"
+            raise InputError(Finding("This folder exists already, and is left as it is", remedy, str(out)))
+        faults = [
+            Finding(clash, "Move it, or give --out another folder", str(path))
+            for path in present
+            if (clash := _clash(path, sources))
+        ]
+    except OSError as error:
+        raise unreadable(out, error) from error
+    if faults:
+        raise InputError(*faults)
+
+
+def _clash(path: Path, sources: Sequence[Path]) -> str | None:
+    if path.name in _REPLACED or (path.name == "travel_times.parquet" and was_imported(path)):
+        if any(source.exists() and path.samefile(source) for source in sources):
+            return "The import would replace its own source"
+        if not any((path.parent / name).exists() for name in ("segments.csv", "corridor.toml")):
+            return "The import would replace this file, which is no part of a corridor"
+    elif re.fullmatch(_READ_AS_CORRIDOR, path.name.lower()) or path.name.lower() in _REPLACED:
+        return "No import wrote this file, and it would clash with the new corridor"
+    return None
+
+
+def write_folder(draft: Draft, out: Path) -> None:
+    limits.enforce(len(draft.sites), limits.SITES, "sites", draft.name, "Choose one road with --road")
+    files = draft.files()
+    _check({role: File(name, files[name] or b"") for role, name in _CHECKED.items()})
+    is_new = not out.exists()
+    try:
+        write_files(out, files)
+    except BaseException:
+        if is_new:
+            with contextlib.suppress(OSError):
+                out.rmdir()
+        raise
+
+
+def _check(files: dict[str, File]) -> None:
+    """Load the corridor as `plan` will. The readings are left out: they were checked as they streamed by."""
+    folders = read_table_folders(())
+    axes = {kind: [list(table.axes) for table in layers] for kind, layers in read_tables(folders).items()}
+    try:
+        parse_corridor(Inputs("import", files, folders), axes, Findings())
+    except InputError as error:
+        message = "The source gives a corridor with the faults below, so nothing was written"
+        raise InputError(Finding(message, "Correct those values in the source"), *error.findings) from None

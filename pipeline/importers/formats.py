@@ -1,0 +1,51 @@
+"""The formats, and the way from a request to a folder."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from pathlib import Path
+
+from pipeline.errors import Finding, InputError, listing, suggest
+from pipeline.importers import freeval, gmns, npmrds, osm, pems
+from pipeline.importers.draft import Draft
+from pipeline.importers.folder import check_destination, write_folder
+from pipeline.importers.request import Progress, Request, flag
+
+_ROAD = ("road", "direction", "demand_vphpl")
+_READINGS = ("readings", "period", "days", "timezone")
+
+# Each format's reader, and the fields of a Request that it heeds.
+FORMATS: dict[str, tuple[Callable[[Request, Progress], Draft], tuple[str, ...]]] = {
+    "freeval": (freeval.read, ()),
+    "pems": (pems.read, (*_ROAD, *_READINGS, "min_observed", "ramp_share")),
+    "npmrds": (npmrds.read, (*_ROAD, *_READINGS, "k_factor", "d_factor")),
+    "gmns": (gmns.read, (*_ROAD, "ramp_share", "k_factor", "length_unit", "speed_unit")),
+    "osm": (osm.read, (*_ROAD, "ramp_share")),
+}
+
+
+def import_corridor(
+    format_name: str, request: Request, out: Path, force: bool = False, progress: Progress = lambda *_: None
+) -> Draft:
+    """Write the corridor folder `out`, whole or not at all."""
+    if (key := format_name.lower()) not in FORMATS:
+        raise InputError(Finding(f"There is no format {format_name!r}", suggest(key, FORMATS)))
+    read, heeded = FORMATS[key]
+    unheeded = [
+        field.name
+        for field in dataclasses.fields(request)[1:]
+        if field.name not in heeded and getattr(request, field.name) != field.default
+    ]
+    if "readings" in unheeded:
+        raise InputError(Finding(f"{key} takes no readings", "Give one FILE", str(request.readings[0])))
+    sources = (request.inventory, *request.readings)
+    check_destination(out, sources, force)
+
+    draft = read(request, progress)
+    notes = [f"Imported as {key} from {listing(path.resolve().name for path in sources)}.", *draft.notes]
+    if unheeded:
+        notes.append(f"Not used by the {key} format: {', '.join(map(flag, unheeded))}.")
+    draft = dataclasses.replace(draft, notes=notes)
+    write_folder(draft, out)
+    return draft

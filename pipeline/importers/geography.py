@@ -1,0 +1,19 @@
+"""Distances on the ground."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+_EARTH_RADIUS_M = 6_371_009
+
+
+def metres_between(start: ArrayLike, end: ArrayLike) -> np.ndarray:
+    """Great-circle distances between points, or arrays of points, given as (lon, lat)."""
+    (lon1, lat1), (lon2, lat2) = (np.radians(np.asarray(each, dtype=float)).T for each in (start, end))
+    haversine = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    return np.asarray(2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))
+
+
+def line_metres(points: np.ndarray) -> float:
+    return float(metres_between(points[:-1], points[1:]).sum())

@@ -1,0 +1,67 @@
+"""An agency's table of stations, TMCs or links, read by the same reader as a corridor's own tables."""
+
+from __future__ import annotations
+
+import csv
+import dataclasses
+from pathlib import Path
+
+import pandas as pd
+import pandera.pandas as pa
+
+from pipeline import limits
+from pipeline.corridor.reading import File, Sheet, read_sheet, validate
+from pipeline.errors import Finding, InputError, listing
+
+BLANKS = ("null", "NULL", "Null", "(null)", "NA", "N/A", "#N/A", "nan", "NaN", "None", "\\N")
+CUT_OFF = "If the file was cut off, download or copy it again"
+
+
+def read_inventory(file: File, schema: pa.DataFrameSchema, what: str) -> Sheet:
+    """The columns that the schema names, as text. `what` says what the file should be."""
+    if file.content.startswith((b"\x1f\x8b", b"PAR1")):
+        raise file.error(f"This is not {what}", "Name that first, unpacked, and any readings after it")
+    sheet = read_sheet(file, schema, limits.INVENTORY_FILE)
+    required = [name for name, column in schema.columns.items() if column.required]
+    if lacking := [name for name in required if name not in sheet.cells]:
+        raise file.error(f"No column is called {listing(lacking)}", f"Give {what}", sheet.header_row)
+    _refuse_cut_off(file, sheet)
+    cells = sheet.cells[[name for name in sheet.cells if name in schema.columns]]
+    return dataclasses.replace(sheet, cells=cells.mask(cells.isin(BLANKS), ""))
+
+
+def typed(sheet: Sheet, schema: pa.DataFrameSchema, rows: pd.Index | None = None) -> pd.DataFrame:
+    """Every column of the schema, for `rows` only: a fault on some other road is no reason to stop."""
+    if rows is not None:
+        sheet = dataclasses.replace(sheet, cells=sheet.cells.loc[rows])
+    frame, faults = validate(sheet, schema)
+    refuse(faults)
+    absent = {
+        name: pd.Series(index=frame.index, dtype="str" if column.dtype is None else float)
+        for name, column in schema.columns.items()
+        if name not in frame
+    }
+    return frame.assign(**absent)
+
+
+def refuse(faults: list[Finding]) -> None:
+    if faults:
+        raise InputError(*faults)
+
+
+def sheet_notes(sheet: Sheet) -> list[str]:
+    """The reader's warnings, without the folders of this machine."""
+    return [str(dataclasses.replace(each, file=Path(each.file).name)) for each in sheet.warnings]
+
+
+def _refuse_cut_off(file: File, sheet: Sheet) -> None:
+    """A last row with no line end and fewer cells than the rows above stopped in the middle."""
+    if not sheet.separator or file.content.rstrip(b"\0").endswith((b"\n", b"\r")):
+        return
+    lines = file.decode()[0].rsplit("\n", 6)[-6:]
+    try:
+        *above, last = (len(row) for row in csv.reader(lines, delimiter=sheet.separator))
+    except csv.Error:  # a quoted cell that spans lines
+        return
+    if above and last < min(above) and lines[-1].strip("`\x1a "):
+        raise file.error("The last row stops short", CUT_OFF, int(sheet.cells.index[-1]))

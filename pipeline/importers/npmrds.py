@@ -1,0 +1,172 @@
+"""NPMRDS and other RITIS downloads: TMC_Identification.csv, and readings. A TMC is a segment."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pandera.pandas as pa
+
+from pipeline import limits
+from pipeline.corridor.reading import File, Sheet, read_file, snake_case
+from pipeline.corridor.schemas import NOT_NEGATIVE, SITES, number, text
+from pipeline.errors import Finding, InputError, listing
+from pipeline.importers import roads
+from pipeline.importers.draft import Draft, counted
+from pipeline.importers.inventory import read_inventory, refuse, sheet_notes, typed
+from pipeline.importers.readings import Layout, Source, find_sources, first_instant, is_archive, measure
+from pipeline.importers.request import Progress, Request, is_time_zone
+from pipeline.importers.road import road_draft
+from pipeline.importers.tmc_order import in_driving_order
+
+_TMCS = pa.DataFrameSchema(
+    {
+        "tmc": text(
+            required=True, blank=False, id=True, spelling=str.upper, aliases=["tmc_code", "xd", "xd_id"]
+        ),
+        "road": text(required=True, aliases=["roadname", "road_name"]),
+        "direction": text(required=True, aliases=["bearing"]),
+        "miles": number(NOT_NEGATIVE, required=True, blank=False, aliases=["length_mi"]),
+        "road_order": number(),
+        "intersection": text(aliases=["firstname"]),
+        **{
+            f"{side}_{short}": number(
+                *SITES.columns[short].checks, aliases=[f"{side}_{each}" for each in long]
+            )
+            for side in ("start", "end")
+            for short, long in (("lat", ["latitude"]), ("lon", ["longitude", "long"]))
+        },
+        "timezone_name": text(aliases=["timezone"]),
+        "active_start_date": text(),
+        "active_end_date": text(),
+        "f_system": number(),
+        "faciltype": number(),
+        **{name: number() for name in ("thrulanes", "thrulanes_unidir", "aadt", "aadt_unidir")},
+    },
+    name="tmc_identification",
+    metadata={"keys": ["tmc"]},
+)
+_READINGS = Layout(
+    what="NPMRDS readings (tmc_code, measurement_tstamp, and travel_time_seconds or _minutes, or speed)",
+    headers={
+        "stamp": ("measurement_tstamp", "timestamp", "tstamp"),
+        "segment": ("tmc_code", "tmc", "xd_id"),
+        "seconds": ("travel_time_seconds", "travel_time_s", "travel_time_sec"),
+        "minutes": ("travel_time_minutes", "travel_time_min"),
+        "mph": ("speed", "speed_mph"),
+    },
+)
+_ONE_WAY = 1  # HPMS facility type: lanes and AADT count one direction. Under any other they count both.
+_FREEWAYS = (1, 2)  # HPMS functional systems
+
+
+def read(request: Request, progress: Progress) -> Draft:
+    file, packed = _identification(request.inventory)
+    sheet = read_inventory(file, _TMCS, "the TMC_Identification.csv of an NPMRDS download")
+    cells = sheet.cells
+    rows, name = roads.choose(cells["road"], cells["direction"], request.road, request.direction, file.name)
+    sources = packed + find_sources(request.readings)
+    tmcs, notes = _versions(sheet, typed(sheet, _TMCS, rows), first_instant(sources, _READINGS))
+    tmcs, more = in_driving_order(tmcs)
+    notes = [
+        *sheet_notes(sheet),
+        *notes,
+        *more,
+        "The inventory has no ramps, so every TMC is taken as basic.",
+    ]
+
+    zones = tmcs["timezone_name"].ffill().bfill()
+    unknown = zones.isin([zone for zone in zones.dropna().unique() if not is_time_zone(zone)])
+    if sources:
+        refuse(sheet.findings(unknown, "timezone_name", "Not a time zone", "Give one like America/Chicago"))
+    label = tmcs["intersection"].fillna(tmcs["tmc"])
+    is_inside = tmcs["tmc"].str.fullmatch(r"...[PN].*")  # P and N codes lie within the junction they name
+    stretches = tmcs.rename(columns={"tmc": "segment", "miles": "length_mi"}).assign(
+        type="basic",
+        zone=zones,
+        start_name=np.where(is_inside, "At " + label, "Toward " + label),
+        end_name=np.where(is_inside, "After " + label, "At " + label),
+    )
+    stretches["start_name"] = (
+        stretches["end_name"].shift().where(tmcs["joined"]).fillna(stretches["start_name"])
+    )
+    measured = (
+        measure(sources, _READINGS, stretches, request, progress) if sources or request.readings else None
+    )
+
+    traffic, more = _traffic(tmcs, request)
+    if measured is None or measured.statistics["mean_s"].isna().any():
+        notes += more
+    else:
+        traffic["demand_vph"] = np.nan
+    return road_draft(name, stretches.join(traffic), measured, request, notes)
+
+
+def _identification(path: Path) -> tuple[File, list[Source]]:
+    """The inventory and, if `path` is a whole download, the files that came with it."""
+    if not path.is_dir() and not is_archive(path):
+        return read_file(path, limits.INVENTORY_FILE), []
+    sources = find_sources([path])
+    found = [each for each in sources if "identification" in snake_case(Path(each.name).stem)]
+    if len(found) != 1:
+        message = f"There should be one TMC_Identification.csv in here, not {len(found)}"
+        raise InputError(Finding(message, "Name that file first, and the readings after it", str(path)))
+    others = [each for each in sources if each != found[0] and Path(each.name).name.lower() != "contents.txt"]
+    return found[0].read(limits.INVENTORY_FILE), others
+
+
+def _versions(sheet: Sheet, rows: pd.DataFrame, when: pd.Timestamp | None) -> tuple[pd.DataFrame, list[str]]:
+    """One row a TMC: that of the map in force when the readings begin, or else of the latest."""
+    since, until = (
+        pd.to_datetime(rows[f"active_{side}_date"], format="mixed", utc=True, errors="coerce")
+        for side in ("start", "end")
+    )
+    which = "in force at the first reading"
+    if when is not None:
+        when += pd.Timedelta(days=1)  # maps change at midnight Eastern time, whatever the readings' zone
+    if when is None or ((since > when) | (until <= when)).all():
+        when, which = since.max(), "with the latest active dates"
+    rows = rows.assign(since=since, active=~((since > when) | (until <= when)))
+    tmcs = rows.sort_values(["active", "since"], kind="stable", na_position="first")
+    tmcs, notes = tmcs.drop_duplicates("tmc", keep="last").sort_index(), []
+    if len(rows) > len(tmcs):
+        notes.append(
+            f"{len(rows):,} rows describe {counted(len(tmcs), 'TMC')}. Each counts once, by its row {which}."
+        )
+    if (empty := tmcs["miles"] == 0).any():
+        notes.append(f"Left out for having a length of 0: {listing(tmcs['tmc'][empty])}.")
+    if empty.all():
+        raise InputError(Finding("No TMC of this road has a length", "Fill in miles", sheet.name))
+    limits.enforce(len(tmcs), limits.SITES, "TMCs", sheet.name)
+    return tmcs[~empty], notes
+
+
+def _traffic(tmcs: pd.DataFrame, request: Request) -> tuple[pd.DataFrame, list[str]]:
+    """Lanes and peak-hour demand in one direction, and the notes that matter if the tables are used."""
+    counts = tmcs[["thrulanes", "thrulanes_unidir", "aadt", "aadt_unidir"]]
+    counts, one_way, notes = counts.where(counts > 0), tmcs["faciltype"] == _ONE_WAY, []
+    directions = np.where(one_way, 1, 2)
+    lanes = counts["thrulanes_unidir"].fillna(counts["thrulanes"] / directions)
+    if (lanes.notna() & counts["thrulanes_unidir"].isna()).any():
+        notes.append(
+            "thrulanes counts both directions, so it is halved, except on one-way roads (faciltype 1)."
+        )
+    if (odd := lanes % 1 > 0).any():
+        notes.append(f"Fractions of a lane are rounded up: {listing(tmcs['tmc'][odd])}.")
+    aadt = counts["aadt"].fillna(counts["aadt_unidir"] * directions)
+    demand = aadt * request.k_factor * np.where(one_way, 1, request.d_factor)
+    if aadt.notna().any() and request.demand_vphpl:
+        demand[:] = np.nan
+        notes.append("--demand-vphpl is used in place of the inventory's AADT.")
+    elif aadt.notna().any():
+        notes.append(
+            f"Peak-hour demand is two-way AADT x {request.k_factor:g} (--k-factor) x {request.d_factor:g} "
+            "(--d-factor); on one-way roads (faciltype 1) the second factor is left out."
+        )
+    if (streets := tmcs["f_system"].notna() & ~tmcs["f_system"].isin(_FREEWAYS)).any():
+        notes.append(
+            f"Not freeway (by f_system), though the lookup tables are: {counted(streets.sum(), 'TMC')}. "
+            "Give readings for them."
+        )
+    return pd.DataFrame({"lanes": np.ceil(lanes), "demand_vph": demand}), notes

@@ -1,0 +1,167 @@
+"""OpenStreetMap, as XML or PBF: motorways and their links."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pipeline import limits
+from pipeline.corridor.reading.file import unreadable
+from pipeline.corridor.units import MPH
+from pipeline.errors import Finding, InputError, missing_extra
+from pipeline.importers.draft import Draft, counted
+from pipeline.importers.freeway import Link, Network, Role, freeway_draft
+from pipeline.importers.geography import line_metres
+from pipeline.importers.inventory import CUT_OFF
+from pipeline.importers.request import Progress, Request
+
+Tags = dict[str, str]
+Way = tuple[list[int], Tags]
+Points = dict[int, tuple[float, float]]
+
+_HIGHWAYS = ("motorway", "motorway_link", "trunk_link", "primary_link")
+_OVER_THE_LIMIT_MPH = 5  # the Highway Capacity Manual's free-flow speed, where only the limit is known
+_FILTERED_FROM_MB = 5  # osmium's id filter is quick, but takes up to 1.5 GB however few the ids
+
+
+def read(request: Request, progress: Progress) -> Draft:
+    path = request.inventory
+    ways, points, node_tags = _read_map(path)
+    if not any(tags["highway"] == "motorway" for _, tags in ways):
+        message = "No way in it is tagged highway=motorway"
+        raise InputError(Finding(message, "Give an extract that holds a freeway", str(path)))
+    uses = Counter(node for nodes, _ in ways for node in nodes)
+    terminals = {node for node, tags in node_tags.items() if _is_terminal(tags)}
+    forks = {node for node, count in uses.items() if count > 1} | terminals
+    links = [link for way in ways for link in _links(way, points, forks)]
+    if not links:
+        remedy = "Export the nodes too; in Overpass, end the query with (._;>;); out;"
+        raise InputError(Finding("The ways' nodes are not in the file", remedy, str(path)))
+
+    notes = [
+        "Map data from OpenStreetMap contributors, under the Open Database License.",
+        "Only ways tagged highway=motorway are mainline.",
+        f"Free-flow speed is taken as maxspeed plus {_OVER_THE_LIMIT_MPH} mph.",
+    ]
+    for count, note in (
+        (sum("oneway" not in tags for _, tags in ways), "with no oneway tag, taken as one-way"),
+        (
+            sum(tags.get("oneway") == "reversible" for _, tags in ways),
+            "tagged reversible, taken as open both ways",
+        ),
+        (
+            sum(any(node not in points for node in nodes) for nodes, _ in ways),
+            "cut short where the file lacks nodes",
+        ),
+    ):
+        notes += [f"{counted(count, 'way')} {note}."] * bool(count)
+    exits = {str(node): name for node, tags in node_tags.items() if (name := _exit_name(tags))}
+    network = Network(str(path), links, True, exits, set(map(str, terminals)))
+    return freeway_draft(network, path.name.partition(".")[0], request, notes)
+
+
+def _read_map(path: Path) -> tuple[list[Way], Points, dict[int, Tags]]:
+    """Ways first and their nodes second, so that the order in the file does not matter."""
+    try:
+        import osmium
+    except ImportError:
+        raise missing_extra("Importing OpenStreetMap", "osm") from None
+    kind, megabytes = _kind(path)
+    ways: list[Way] = []
+    points: Points = {}
+    node_tags = {}
+    try:
+        file = osmium.io.File(str(path.resolve()), kind)
+        roads = osmium.filter.TagFilter(*(("highway", name) for name in _HIGHWAYS))
+        way: Any
+        for way in osmium.FileProcessor(file, osmium.osm.WAY).with_filter(roads):
+            ways.append(([node.ref for node in way.nodes], dict(way.tags)))
+            points |= {node.ref: (node.lon, node.lat) for node in way.nodes if node.location.valid()}
+        wanted = {node for nodes, _ in ways for node in nodes}
+        nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
+        if megabytes > _FILTERED_FROM_MB and min(wanted, default=0) >= 0:
+            nodes = nodes.with_filter(osmium.filter.IdFilter(wanted))
+        for node in nodes:
+            if node.id in wanted and node.location.valid():
+                points[node.id] = (node.lon, node.lat)
+                if "highway" in node.tags:
+                    node_tags[node.id] = dict(node.tags)
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+        raise InputError(Finding(f"Not a whole OpenStreetMap file ({error})", CUT_OFF, str(path))) from error
+    # Extracts that were put together may hold a way twice.
+    return list({tuple(way[0]): way for way in ways}.values()), points, node_tags
+
+
+def _kind(path: Path) -> tuple[str, float]:
+    """osmium's name for the format, by content since downloads are named anyhow, and the size in MB."""
+    if not path.is_file():
+        raise InputError(Finding("There is no such file", "Check the path", str(path)))
+    try:
+        megabytes = path.stat().st_size / limits.MB
+        with path.open("rb") as file:
+            head = file.read(4096)
+    except OSError as error:
+        raise unreadable(path, error) from error
+    limits.enforce(megabytes, limits.OSM_MB, "MB", str(path), "Give an extract of a smaller area")
+    if b"OSMHeader" in head[:32]:
+        return "pbf", megabytes
+    if b"<osm" in head.replace(b"\0", b""):
+        return "osm", megabytes
+    message = "This is not an OpenStreetMap file" if head else "The file is empty"
+    raise InputError(Finding(message, "Give an .osm (XML, unpacked) or .osm.pbf file", str(path)))
+
+
+def _links(way: Way, points: Points, forks: set[int]) -> Iterator[Link]:
+    """The way from fork to fork, in each direction that it may be driven."""
+    nodes, tags = way
+    role = Role.MAINLINE if tags["highway"] == "motorway" else Role.RAMP
+    names = tuple(filter(None, map(str.strip, f"{tags.get('ref', '')};{tags.get('name', '')}".split(";"))))
+    for step, lanes in _directions(tags):
+        for is_known, group in groupby(nodes[::step], points.__contains__):
+            line = list(group) if is_known else []
+            cuts = [at for at, node in enumerate(line) if node in forks or at in (0, len(line) - 1)]
+            for first, last in pairwise(cuts):
+                shape = np.array([points[node] for node in line[first : last + 1]])
+                if line[first] != line[last]:
+                    ends, length = (str(line[first]), str(line[last])), max(line_metres(shape), 0.1)
+                    yield Link(*ends, role, length, shape, lanes, _ffs_mph(tags), names=names)
+
+
+def _directions(tags: Tags) -> list[tuple[int, float]]:
+    """1 for along the way and -1 for against it, each with its lanes."""
+    oneway, lanes = tags.get("oneway", "yes"), _lanes(tags.get("lanes", ""))
+    if oneway in ("no", "false", "0"):
+        sides = {1: _lanes(tags.get("lanes:forward", "")), -1: _lanes(tags.get("lanes:backward", ""))}
+        return [(step, lanes / 2 if math.isnan(own) else own) for step, own in sides.items()]
+    if oneway in ("reversible", "alternating"):
+        return [(1, lanes), (-1, lanes)]
+    return [(-1 if oneway in ("-1", "reverse") else 1, lanes)]
+
+
+def _lanes(text: str) -> float:
+    """Of `2;3`, the first."""
+    match = re.match(r"[1-9]\d?\b", text)
+    return float(match[0]) if match else math.nan
+
+
+def _ffs_mph(tags: Tags) -> float:
+    """A bare number is in km/h, and `none` or `signals` is no number."""
+    match = re.match(r"([1-9]\d{1,2})(?!\d) *(mph)?", tags.get("maxspeed", ""))
+    return float(match[1]) * MPH[match[2] or "kmh"] + _OVER_THE_LIMIT_MPH if match else math.nan
+
+
+def _is_terminal(tags: Tags) -> bool:
+    return tags["highway"] in ("traffic_signals", "stop") and tags.get("traffic_signals") != "ramp_meter"
+
+
+def _exit_name(tags: Tags) -> str:
+    if tags["highway"] != "motorway_junction":
+        return ""
+    return " ".join(filter(None, [tags.get("ref") and f"exit {tags['ref']}", tags.get("name")]))

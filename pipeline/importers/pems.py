@@ -1,0 +1,185 @@
+"""Caltrans PeMS: a district's station list, and its five-minute readings. A mainline station is a segment."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+import pandera.pandas as pa
+
+from pipeline import limits
+from pipeline.corridor.reading import Sheet, read_file
+from pipeline.corridor.schemas import NOT_NEGATIVE, SITES, number, text
+from pipeline.errors import Finding, InputError, listing
+from pipeline.importers import roads
+from pipeline.importers.draft import Draft, counted
+from pipeline.importers.inventory import read_inventory, sheet_notes, typed
+from pipeline.importers.readings import Layout, Measurements, find_sources, measure
+from pipeline.importers.request import Progress, Request
+from pipeline.importers.road import gap_note, road_draft
+
+_STATIONS = pa.DataFrameSchema(
+    {
+        "id": text(required=True, blank=False, id=True, aliases=["station", "station_id"]),
+        "fwy": text(required=True, id=True, aliases=["freeway", "route"]),
+        "dir": text(required=True, aliases=["direction"]),
+        "abs_pm": number(required=True, blank=False, aliases=["absolute_postmile", "abs_postmile"]),
+        "type": text(required=True, aliases=["lane_type"]),
+        "length": number(NOT_NEGATIVE, aliases=["station_length", "length_mi"]),
+        "lanes": number(NOT_NEGATIVE),
+        "name": text(),
+        "lat": SITES.columns["lat"],
+        "lon": SITES.columns["lon"],
+    },
+    name="stations",
+    metadata={"keys": ["id"]},
+)
+_READINGS = Layout(
+    what="PeMS station readings (Timestamp, Station and Avg Speed)",
+    headers={
+        "stamp": ("timestamp",),
+        "segment": ("station", "station_id", "id"),
+        "mph": ("avg_speed", "speed", "average_speed", "avg_speed_mph"),
+        "observed": ("pct_observed", "percent_observed", "observed"),
+        "vehicles": ("total_flow", "flow"),
+    },
+    positions={"stamp": 0, "segment": 1, "observed": 8, "vehicles": 9, "mph": 11},
+)
+_ZONE = "America/Los_Angeles"
+_REACH_MI = 2.5  # PeMS lets a station stand for no more road than this on either side
+_SLACK_MI = 0.05
+
+
+def read(request: Request, progress: Progress) -> Draft:
+    file = read_file(request.inventory, limits.INVENTORY_FILE)
+    sheet = read_inventory(file, _STATIONS, "a PeMS station list, like d12_text_meta_2023_12_05.txt")
+    cells = sheet.cells.assign(type=sheet.cells["type"].str.upper().replace("MAINLINE", "ML"))
+    cells["fwy"] = cells["fwy"].str.removesuffix(".0")
+    mainline = cells[cells["type"] == "ML"]
+    if mainline.empty:
+        raise file.error("There are no mainline stations", "Give a list with stations of Type ML")
+    rows, name = roads.choose(mainline["fwy"], mainline["dir"], request.road, request.direction, file.name)
+    sign = -1 if name.endswith(("southbound", "westbound")) else 1  # postmiles rise to the north and east
+    stations, notes = _stations(sheet, rows, sign)
+
+    beside = cells[(cells[["fwy", "dir"]] == cells.loc[rows[0], ["fwy", "dir"]]).all(axis="columns")]
+    ramps = typed(
+        sheet, _STATIONS, beside.index[beside["type"].isin(["OR", "FR"]) & (beside["abs_pm"] != "")]
+    )
+    stretches, more = _stretches(stations, sign)
+    stretches["type"] = _types(stations, ramps)
+    notes = [*sheet_notes(sheet), *notes, *more, _types_note(len(ramps))]
+
+    measured = None
+    if request.readings:
+        sources = find_sources(request.readings)
+        measured = _with_imputed(measure(sources, _READINGS, stretches.assign(zone=_ZONE), request, progress))
+    if name[0].isdigit():
+        name = f"Route {name}"
+    return road_draft(name, stretches, measured, request, notes)
+
+
+def _stations(sheet: Sheet, rows: pd.Index, sign: int) -> tuple[pd.DataFrame, list[str]]:
+    """The mainline stations that stand for some road, in driving order."""
+    listed = typed(sheet, _STATIONS, rows)
+    stations = listed.drop_duplicates("id", keep="last").sort_values(
+        "abs_pm", ascending=sign > 0, kind="stable"
+    )
+    notes = [
+        f"{counted(len(stations), 'mainline station')}, in order of absolute postmile. Each is a segment of "
+        "the length PeMS gives it, with a site at each end. HOV lanes and connectors are left out."
+    ]
+    if len(listed) > len(stations):
+        notes.append(f"{counted(len(listed) - len(stations), 'row')} left out: a later row has the same ID.")
+    if (blank := stations["length"].isna()).any():
+        halves = (stations["abs_pm"].diff().abs() / 2).clip(upper=_REACH_MI).fillna(0)
+        stations["length"] = stations["length"].fillna(halves + halves.shift(-1, fill_value=0))
+        notes.append(
+            f"With no length, these reach halfway to their neighbours: {listing(stations['id'][blank])}."
+        )
+    if (empty := stations["length"] == 0).any():
+        notes.append(f"Left out for having a length of 0: station {listing(stations['id'][empty])}.")
+    if empty.all():
+        raise InputError(Finding("No station of this road has a length", "Fill in Length", sheet.name))
+    stations = stations[~empty]
+    if (twins := stations["abs_pm"].duplicated(keep=False)).any():
+        notes.append(
+            "Stations that share a postmile are put one after the other, as PeMS divides the road between "
+            f"them: {listing(stations['id'][twins])}."
+        )
+    return stations.reset_index(drop=True), notes
+
+
+def _stretches(stations: pd.DataFrame, sign: int) -> tuple[pd.DataFrame, list[str]]:
+    """Neighbours meet halfway between them, unless their lengths cannot cover the distance."""
+    step, length = stations["abs_pm"].diff().abs(), stations["length"]
+    shared = length.groupby(stations["abs_pm"]).transform("sum")
+    joined = step <= np.minimum(shared + shared.shift(), 2 * _REACH_MI) + _SLACK_MI
+    place, label = stations[["abs_pm", "lat", "lon"]], stations["name"].fillna(stations["id"])
+    start = ((place + place.shift()) / 2).where(joined, place).fillna(place)
+    stretches = pd.DataFrame(
+        {
+            "segment": stations["id"],
+            "length_mi": length,
+            "lanes": stations["lanes"].round().replace(0, np.nan),
+            "demand_vph": np.nan,
+            "joined": joined,
+            "start_name": "Before " + label + start["abs_pm"].map(" (PM {:.2f})".format).where(joined, ""),
+            "start_lat": start["lat"],
+            "start_lon": start["lon"],
+            "end_name": "After " + label,
+            "end_lat": place["lat"],
+            "end_lon": place["lon"],
+        }
+    )
+    postmiles = stations["abs_pm"]
+    notes = gap_note(
+        [f"postmile {postmiles[at - 1]:g} to {postmiles[at]:g}" for at in joined.index[~joined][1:]]
+    )
+    if (short := step[joined].sum() - length.sum()) > _SLACK_MI:
+        notes.append(
+            f"The lengths add up to {short:.2f} mi less than the postmiles span. Are stations missing?"
+        )
+    notes.append("Sites are mapped halfway between stations, and at an end of the road on the last station.")
+    return stretches, notes
+
+
+def _types(stations: pd.DataFrame, ramps: pd.DataFrame) -> np.ndarray:
+    types = np.full(len(stations), "basic", dtype=object)
+    for code, kind in (("FR", "diverge"), ("OR", "merge")):
+        for postmile in ramps.loc[ramps["type"].str.upper() == code, "abs_pm"]:
+            apart = (stations["abs_pm"] - postmile).abs()
+            if apart.min() <= stations["length"][nearest := apart.idxmin()]:
+                types[nearest] = kind
+    return types
+
+
+def _types_note(ramps: int) -> str:
+    if not ramps:
+        return "The list has no ramps on this road, so every segment is taken as basic."
+    return (
+        "A segment with an on-ramp station is typed merge, one with only an off-ramp station diverge, and "
+        "the rest basic; the list does not show weaves. Types matter only where there are no readings."
+    )
+
+
+def _with_imputed(measured: Measurements) -> Measurements:
+    rows, notes = measured.statistics, []
+    rows = rows.assign(
+        imputed_pct=100 - rows["observed"], demand_vph=rows["vehicles"] * 3600 / measured.interval_s
+    )
+    if (known := rows.dropna(subset="imputed_pct")).empty:
+        notes.append("The readings have no % Observed, so it is not known how much of them PeMS imputed.")
+    else:
+        share = np.average(known["imputed_pct"], weights=known["readings"])
+        mostly = known.loc[known["imputed_pct"] > 50, "segment"].unique()
+        notes.append(
+            f"PeMS imputed {share:.0f}% of the data used; imputed_pct in segments.csv gives it by segment."
+        )
+        if len(mostly):
+            notes.append(
+                f"Over half imputed, so their variation is not their own: {counted(len(mostly), 'segment')} "
+                f"({listing(mostly)}). --min-observed leaves such readings out."
+            )
+    return dataclasses.replace(measured, statistics=rows, notes=measured.notes + notes)

@@ -1,0 +1,105 @@
+"""What the user asks of an import."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from pipeline import limits
+from pipeline.errors import Finding, InputError, suggest
+
+Progress = Callable[[float, float], None]  # bytes read, and bytes to read
+
+DAYS = {"all": range(7), "weekdays": range(5), "weekends": range(5, 7)}
+DAY_S = 86_400
+_HOURS = re.compile(r"(\d\d?)(?::([0-5]\d))? *[-\u2013] *(\d\d?)(?::([0-5]\d))?")
+
+
+@dataclass(frozen=True)
+class Period:
+    """From `start` up to, not including, `end`, in seconds after local midnight. It may pass midnight."""
+
+    name: str
+    start: int = 0
+    end: int = DAY_S
+
+    def __str__(self) -> str:
+        return "-".join(f"{time // 3600:02}:{time % 3600 // 60:02}" for time in (self.start, self.end))
+
+
+@dataclass(frozen=True)
+class Request:
+    """Each field after `readings` is the flag of the same name; docs/importing.md explains them."""
+
+    inventory: Path
+    readings: tuple[Path, ...] = ()
+    road: str | None = None
+    direction: str | None = None
+    period: tuple[Period, ...] = ()
+    days: str = "all"
+    timezone: str | None = None
+    min_observed: float = 0.0
+    demand_vphpl: float | None = None
+    ramp_share: float = 0.1
+    k_factor: float = 0.09
+    d_factor: float = 0.55
+    length_unit: str | None = None
+    speed_unit: str | None = None
+
+    def __post_init__(self) -> None:
+        choices = {"days": DAYS, "length_unit": ("m", "km", "ft", "mi"), "speed_unit": ("mph", "kmh")}
+        ranges = {
+            "min_observed": (0, 100),
+            "demand_vphpl": (1, 4000),
+            "ramp_share": (0, 1),
+            "k_factor": (0.001, 1),
+            "d_factor": (0.001, 1),
+        }
+        faults = [
+            Finding(f"{flag(name)} {value!r} is not known", suggest(value, known))
+            for name, known in choices.items()
+            if (value := getattr(self, name)) is not None and value not in known
+        ] + [
+            Finding(f"{flag(name)} {value:g} is out of range", f"Give a number from {least:g} to {most:,}")
+            for name, (least, most) in ranges.items()
+            if (value := getattr(self, name)) is not None and not least <= value <= most
+        ]
+        if self.timezone is not None and not is_time_zone(self.timezone):
+            remedy = "Give a name like America/Chicago or UTC"
+            faults.append(Finding(f"--timezone {self.timezone!r} is not known", remedy))
+        if faults:
+            raise InputError(*faults)
+
+
+def flag(field: str) -> str:
+    return "--" + field.replace("_", "-")
+
+
+def is_time_zone(name: str) -> bool:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return False
+    return True
+
+
+def parse_periods(texts: Sequence[str]) -> tuple[Period, ...]:
+    """From texts like `pm=15:00-19:00`."""
+    limits.enforce(len(texts), limits.PERIODS, "periods", "--period", "Combine some")
+    periods = tuple(map(_period, texts))
+    if len({period.name.casefold() for period in periods}) < len(periods):
+        raise InputError(Finding("Two periods have the same name", "Give each --period its own"))
+    return periods
+
+
+def _period(text: str) -> Period:
+    name, _, hours = (part.strip() for part in text.rpartition("="))
+    if match := _HOURS.fullmatch(hours):
+        start, end = (int(match[at]) * 3600 + int(match[at + 1] or 0) * 60 for at in (1, 3))
+        if start != end and start < DAY_S and end <= DAY_S:
+            return Period(name or hours, start, end)
+    remedy = "Write it like pm=15:00-19:00, on the 24-hour clock"
+    raise InputError(Finding(f"--period {text!r} is not a span of the day", remedy))
