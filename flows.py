@@ -1,35 +1,56 @@
 """readerplan's Prefect flows: wiring only, one task a stage. `python flows.py CORRIDOR` plans a corridor.
 
 They run on the server at PREFECT_API_URL or, without one, on Prefect's embedded server.
+Other code imports this file as `pipeline.flows`.
 """
 
-import os
+from pipeline.hosting.environment import prepare_environment
 
-# Read when Prefect is imported. A value that the user has set stands.
-os.environ.setdefault("DO_NOT_TRACK", "1")
-os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
-os.environ.setdefault(
-    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "180"
-)  # the default 20 is often too few
+prepare_environment()
 
+import asyncio
 import logging
 import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
+from uuid import UUID
 
 import pandas as pd
-from prefect import flow, task
+from prefect import flow, get_client, get_run_logger, runtime, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
-from prefect.utilities.annotations import quote
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.client.schemas.objects import FlowRun
+from prefect.events import emit_event
+from prefect.events.worker import EventsWorker
+from prefect.exceptions import ObjectNotFound
+from prefect.runner import Runner
+from prefect.schedules import Cron, Interval, Schedule
+from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.types.entrypoint import EntrypointType
+from prefect.utilities import annotations
 
 import pipeline
-from pipeline import Corridor, Plan, ReaderplanError
-from pipeline.report.markdown import artifact_key, plan_markdown
+from pipeline import Comparison, Corridor, Finding, InputError, Plan, ReaderplanError
+from pipeline.errors import missing_extra
+from pipeline.history import reoptimization, wording
+from pipeline.history.outcome import Outcome
+from pipeline.history.replan import replan
+from pipeline.history.survey import Job
+from pipeline.hosting.schedule import Timetable
+from pipeline.hosting.workers import Workers, on_cluster, on_this_machine
+from pipeline.lookup.simulation import campaign
+from pipeline.lookup.simulation.grid import Request
+from pipeline.lookup.simulation.run import Run
+from pipeline.report.markdown import artifact_key, comparison_markdown, plan_markdown
 
 # Stages are quicker to redo than their DataFrames are to hash and store. For the same reason
 # their arguments are passed in quote(), which keeps Prefect from walking through them.
 stage = task(cache_policy=NO_CACHE, persist_result=False)
+quote: Any = annotations.quote  # Any, since a task receives the value itself
 
 
 @stage
@@ -75,10 +96,165 @@ def plan_corridor(
     return plan
 
 
+@stage
+def plan_each_formulation(corridor: Corridor, sites: list[str] | None) -> Comparison:
+    return pipeline.compare(corridor, sites)
+
+
+@flow(name="readerplan-compare", persist_result=False)
+def compare_formulations(
+    corridor: str | Path, sites: list[str] | None = None, settings: dict[str, Any] | None = None
+) -> Comparison:
+    """Plan under every formulation, score `sites` beside the plans, and publish that as an artifact."""
+    comparison = plan_each_formulation(quote(load_corridor(str(corridor), settings or {})), sites)
+    key = artifact_key("compare", comparison.corridor.name)
+    create_markdown_artifact(comparison_markdown(comparison), key=key)
+    return comparison
+
+
+@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="{label}")
+def work(label: str, workers: Workers, function: Callable[[Any], Any], item: Any) -> Any:
+    """The task stays here and only the call travels, so Dask's workers need not reach the Prefect server."""
+    return workers.call(function, item)
+
+
+@stage
+def publish_outcomes(news: list[tuple[int, Outcome]]) -> None:
+    for run, outcome in news:
+        key = wording.key_of("reoptimize", outcome.path)
+        create_markdown_artifact(wording.outcome_markdown(run, outcome), key=key)
+        if outcome.status == "changed":
+            resource = {"prefect.resource.id": f"readerplan.{key}", "prefect.resource.name": outcome.name}
+            emit_event("readerplan.plan.changed", resource, payload=wording.event_payload(run, outcome))
+    EventsWorker.instance().wait_until_empty()  # the history is about to note them as sent
+
+
+@flow(name="readerplan-reoptimize", persist_result=False)
+def reoptimize(
+    corridors: list[str | Path],
+    history: str | Path,
+    settings: dict[str, Any] | None = None,
+    dask: str | None = None,
+) -> list[Outcome]:
+    """Plan the corridors whose inputs changed, record the run in `history`, and publish the differences."""
+    if runtime.deployment.id:  # this run reads the latest files, so it stands for any that are overdue
+        _drop_overdue(runtime.deployment.id, lambda run: run.parameters == runtime.deployment.parameters)
+
+    def plan_jobs(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome | BaseException]]:
+        with _workers(dask) as workers:
+            for job, future in _spread(workers, replan, jobs, lambda job: f"plan {job.inputs.name}"):
+                yield job, future.result(raise_on_failure=False)
+
+    log = get_run_logger().info
+    return reoptimization.run(
+        corridors, Path(history), settings or {}, plan_jobs, lambda news: publish_outcomes(quote(news)), log
+    )
+
+
+@flow(name="readerplan-simulate-tables", persist_result=False)
+def simulate_tables(
+    requests: list[Request], folder: str | Path, jobs: int | None = None, dask: str | None = None
+) -> campaign.Summary:
+    """Simulate the requested cells that the tables in `folder` lack, a task for each run."""
+    with _workers(dask, jobs) as workers:
+
+        def map_runs(function: Callable[[Run], Any], runs: Sequence[Run]) -> Iterator[Any]:
+            return (future.result() for _, future in _spread(workers, function, runs, str))
+
+        summary = campaign.simulate_tables(requests, Path(folder), map_runs)
+    if summary.failures:
+        lines = (f"\n- {failure.run}: {failure.error}" for failure in summary.failures[:50])
+        raise ReaderplanError(f"Failed runs: {len(summary.failures):,}. The rest are saved.{''.join(lines)}")
+    return summary
+
+
+def _workers(dask: str | None, jobs: int | None = None) -> AbstractContextManager[Workers]:
+    if dask is None:
+        return nullcontext(on_this_machine(jobs))
+    try:
+        from prefect_dask import PrefectDaskClient
+    except ImportError:
+        raise missing_extra("--dask", "dask") from None
+    return on_cluster(PrefectDaskClient, dask, jobs)
+
+
+def _spread(
+    workers: Workers, function: Callable[[Any], Any], items: Iterable[Any], label: Callable[[Any], str]
+) -> Iterator[tuple[Any, Any]]:
+    return workers.each_finished(
+        lambda item: work.submit(label(item), quote(workers), function, quote(item)), items
+    )
+
+
+def server_url() -> str | None:
+    """The server that the environment or the user's Prefect profile names, if any. It must answer."""
+    if url := get_current_settings().api.url:
+        try:
+            with get_client(sync_client=True) as client:
+                client.hello()
+        except Exception as error:
+            raise ReaderplanError(
+                f"Cannot use the Prefect server at {url}: {error.__cause__ or error}. "
+                "Start it, or correct or unset PREFECT_API_URL."
+            ) from error
+    return url
+
+
+def schedule_of(timetable: Timetable) -> Schedule:
+    if timetable.cron is None:
+        return Interval(timetable.every or 0, timezone=timetable.timezone)
+    try:
+        return Cron(timetable.cron, timezone=timetable.timezone)
+    except ValueError:
+        remedy = 'Give minute, hour, day, month and weekday, like "0 3 * * 1"'
+        raise InputError(Finding(f"--cron {timetable.cron!r} cannot be read", remedy)) from None
+
+
+def serve(url: str, name: str, schedule: Schedule, parameters: dict[str, Any], pause: bool) -> None:
+    """Run `reoptimize` on the schedule until stopped; then, with `pause`, pause its deployment.
+
+    One run at a time is the runner's limit and the history's lock. A deployment's own concurrency
+    limit would stay taken after a crash.
+    """
+    with temporary_settings({PREFECT_API_URL: url}):
+        runner = Runner(name, limit=1, pause_on_shutdown=False)
+        deployment: Any = runner.add_flow(
+            reoptimize,
+            name,
+            schedule=schedule,
+            parameters=parameters,
+            version=pipeline.__version__,
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        _drop_overdue(deployment, lambda run: run.parameters != parameters)
+        try:
+            asyncio.run(runner.start())
+        except Exception:
+            if not runner.stopping:
+                raise
+        finally:
+            if pause:
+                with suppress(Exception), get_client(sync_client=True) as client:
+                    client.pause_deployment(deployment)
+
+
+def _drop_overdue(deployment: UUID | str, which: Callable[[FlowRun], bool]) -> None:
+    overdue = {
+        "deployment_id": {"any_": [deployment]},
+        "state": {"type": {"any_": ["SCHEDULED"]}},
+        "expected_start_time": {"before_": datetime.now(UTC)},
+    }
+    with get_client(sync_client=True) as client:
+        for run in client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(overdue)):
+            if run.auto_scheduled and which(run):
+                with suppress(ObjectNotFound):
+                    client.delete_flow_run(run.id)
+
+
 def _without_traceback(record: logging.LogRecord) -> bool:
     """Our errors are messages to the user: where in the code they arose is only noise."""
-    if record.exc_info and isinstance(record.exc_info[1], ReaderplanError):
-        record.exc_info = None
+    if record.exc_info and isinstance(error := record.exc_info[1], ReaderplanError):
+        record.msg, record.args, record.exc_info = "%s", (error,), None
     return True
 
 

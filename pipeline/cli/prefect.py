@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import importlib.util
+import importlib
+import signal
 import sys
+import threading
 from types import ModuleType
-
-from pipeline import shipped
-
-_NAME = "readerplan_flows"
 
 
 def load_flows() -> ModuleType:
-    """By its path, since the working directory or another package may have a flows.py of its own."""
-    if _NAME not in sys.modules:
-        spec = importlib.util.spec_from_file_location(_NAME, shipped.FLOWS)
-        assert spec is not None and spec.loader is not None
-        sys.modules[_NAME] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(sys.modules[_NAME])
-    return sys.modules[_NAME]
+    """Raises ReaderplanError if PREFECT_API_URL names a server that does not answer."""
+    exit_on_sigterm(128 + signal.SIGTERM)
+    flows = importlib.import_module("pipeline.flows")
+    flows.server_url()
+    return flows
+
+
+def exit_on_sigterm(code: int) -> None:
+    """Left to itself, SIGTERM would end Python at once and leave behind any server that it started."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(code))

@@ -14,6 +14,7 @@ from pipeline import shipped
 from pipeline.atomic import write_files
 from pipeline.cli import options
 from pipeline.cli.console import progress_bar, stderr, warn
+from pipeline.cli.prefect import load_flows
 from pipeline.errors import Finding, InputError, ReaderplanError, listing
 
 if TYPE_CHECKING:
@@ -97,14 +98,21 @@ def simulate(
         Path | None, Option(metavar="DIR", help="Default: the grid file's folder, or CORRIDOR/tables.")
     ] = None,
     jobs: Annotated[int | None, Option(metavar="N", min=1, help="Runs at once. Default: one a core.")] = None,
+    flow: options.Flow = False,
+    dask: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run the flow on the Dask cluster with this scheduler.")
+    ] = None,
 ) -> None:
     """Simulate, with SUMO, the cells that a folder's tables lack. If stopped, run it again to go on."""
     from pipeline.lookup.simulation.campaign import on_threads, simulate_tables
 
     requests, folder = _requests(grid, corridor, tables, out)
     try:
-        with progress_bar("Simulating") as progress:
-            summary = simulate_tables(requests, folder, on_threads(jobs), progress)
+        if flow or dask:
+            summary = load_flows().simulate_tables(requests, str(folder), jobs, dask)
+        else:
+            with progress_bar("Simulating") as progress:
+                summary = simulate_tables(requests, folder, on_threads(jobs), progress)
     except KeyboardInterrupt:
         stderr.print(f"Stopped. Finished runs are saved in {folder}: run the same command to go on.")
         raise

@@ -1,0 +1,153 @@
+"""readerplan reoptimize, schedule and history: keeping plans up to date."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Annotated, Any, NoReturn
+
+from typer import Argument, Option
+
+from pipeline.cli import options
+from pipeline.cli.console import stderr, warn
+from pipeline.cli.prefect import exit_on_sigterm, load_flows
+from pipeline.errors import Finding, InputError, ReaderplanError
+from pipeline.history.database import locked
+from pipeline.history.outcome import Outcome, outcome_record, run_record
+from pipeline.history.store import corridor_path, open_history
+
+Corridors = Annotated[
+    list[Path], Argument(metavar="CORRIDOR...", help="Corridors' folders or workbooks.", show_default=False)
+]
+HistoryFolder = Annotated[Path, Option("--history", metavar="DIR", help="Where runs are recorded.")]
+MinGain = Annotated[
+    float | None,
+    Option(metavar="SHARE", help="Change a plan only for one better by this share. Default 0.01."),
+]
+MaxMoves = Annotated[int | None, Option(metavar="N", help="Drop at most this many of the last plan's sites.")]
+Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Plan on the Dask cluster with this scheduler.")]
+
+
+def reoptimize(
+    corridors: Corridors,
+    history: HistoryFolder,
+    min_gain: MinGain = None,
+    max_moves: MaxMoves = None,
+    tables: options.Tables = None,
+    time_limit: options.TimeLimit = None,
+    dask: Dask = None,
+    json: options.Json = False,
+) -> None:
+    """Plan again the corridors whose inputs changed, and record what that changes."""
+    from pipeline.history.reoptimization import CorridorsFailedError
+
+    flags = {"min_gain": min_gain, "max_moves": max_moves, "time_limit": time_limit}
+    parameters = _parameters(corridors, history, tables, dask, flags)
+    try:
+        outcomes = load_flows().reoptimize(**parameters)
+    except CorridorsFailedError as error:
+        _print_outcomes(error.outcomes, json)
+        raise
+    _print_outcomes(outcomes, json)
+
+
+def schedule(
+    corridors: Corridors,
+    history: HistoryFolder,
+    cron: Annotated[str | None, Option(metavar="LINE", help='Like "0 3 * * 1": Mondays at 03:00.')] = None,
+    every: Annotated[float | None, Option(metavar="SECONDS", help="An interval, in place of --cron.")] = None,
+    timezone: Annotated[str, Option(metavar="ZONE", help="Like America/Chicago.")] = "UTC",
+    port: Annotated[
+        int | None,
+        Option(metavar="N", min=0, max=65535, help="For the server it starts. Default: 4200, if free."),
+    ] = None,
+    min_gain: MinGain = None,
+    max_moves: MaxMoves = None,
+    tables: options.Tables = None,
+    time_limit: options.TimeLimit = None,
+    dask: Dask = None,
+) -> None:
+    """Run reoptimize on a schedule, until stopped. Without PREFECT_API_URL it starts a Prefect server."""
+    from pipeline.history.wording import key_of
+    from pipeline.hosting.schedule import Timetable, keep_serving
+    from pipeline.hosting.server import LocalServer
+
+    timetable = Timetable(cron, every, timezone)
+    flags = {"min_gain": min_gain, "max_moves": max_moves, "time_limit": time_limit}
+    parameters = _parameters(corridors, history, tables, dask, flags)
+    warn(f"There is no corridor at {path} yet." for path in corridors if not path.exists())
+    flows, name = load_flows(), key_of("history", str(history.resolve()))
+    prefect_schedule = flows.schedule_of(timetable)
+    shared = flows.server_url()
+    own = LocalServer(flows.get_current_settings().home / "readerplan" / name, port)
+
+    def serve() -> None:
+        exit_on_sigterm(0)  # again, since Prefect's runner leaves its own handler behind
+        if not shared:
+            own.start()
+        flows.serve(shared or f"{own.address}/api", name, prefect_schedule, parameters, pause=bool(shared))
+
+    def refuse() -> NoReturn:
+        raise ReaderplanError(f"Another schedule is running on {history}. Stop it, or use another history.")
+
+    with suppress(KeyboardInterrupt), locked(history / "schedule.lock", refuse), ExitStack() as stack:
+        if not shared:
+            stack.callback(own.stop)
+            stderr.print("Starting a Prefect server...")
+            own.start()
+        where = shared or f"{own.address} (PREFECT_API_URL={own.address}/api)"
+        print(f"Prefect server: {where}\nRe-optimizing {timetable}. Ctrl-C stops.", flush=True)
+        keep_serving(serve, lambda message: warn([message]))
+
+
+def history(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder given to --history.")],
+    last: Annotated[int | None, Option(metavar="N", min=1, help="Only the last N runs.")] = None,
+    current: Annotated[bool, Option("--current", help="Each corridor's current plan, not the runs.")] = False,
+    json: options.Json = False,
+) -> None:
+    """List past runs and what changed."""
+    from pipeline.history.wording import outcome_lines, run_lines
+    from pipeline.report.record import json_text
+
+    if current and last:
+        raise InputError(Finding("Both --current and --last are given", "Give one of them"))
+    with open_history(folder) as stored:
+        outcomes, runs = (stored.current(), []) if current else ([], stored.runs(last))
+    if json:
+        records = [*(outcome_record(each, always_plan=True) for each in outcomes), *map(run_record, runs)]
+        print(json_text(records), end="")
+    else:
+        print("\n".join([*outcome_lines(outcomes), *run_lines(runs)]) or "No runs yet.")
+
+
+def _parameters(
+    corridors: Iterable[Path],
+    history: Path,
+    tables: list[Path] | None,
+    dask: str | None,
+    flags: dict[str, Any],
+) -> dict[str, Any]:
+    """The flow's, with absolute paths. Bad flags or a bad history are refused before Prefect starts."""
+    from pipeline.corridor.settings import resolve
+
+    settings = options.settings(tables=tables and [folder.absolute() for folder in tables], **flags)
+    if faults := resolve({}, settings)[1]:
+        raise InputError(*faults)
+    with open_history(history, create=True):
+        paths = [corridor_path(corridor) for corridor in corridors]
+    return {"corridors": paths, "history": str(history.absolute()), "settings": settings, "dask": dask}
+
+
+def _print_outcomes(outcomes: list[Outcome], json: bool) -> None:
+    from pipeline.history.wording import outcome_lines
+    from pipeline.report.record import json_text
+
+    for outcome in outcomes:
+        if outcome.plan and outcome.planned:
+            warn(f"{outcome.name}: {warning}" for warning in outcome.plan["warnings"])
+    if json:
+        print(json_text([outcome_record(outcome) for outcome in outcomes]), end="")
+    else:
+        print("\n".join(outcome_lines(outcomes)))

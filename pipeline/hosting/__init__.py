@@ -1,0 +1,1 @@
+"""What the flows run on: a Prefect server of our own, this machine's cores, or a Dask cluster."""
