@@ -66,6 +66,8 @@ def show(
     from pipeline.lookup.table import read_tables
     from pipeline.report.table_summary import print_off_grid, print_tables
 
+    if not corridor and folders and any(folders[0].glob("segments.*")):  # a corridor, and no tables
+        corridor, *folders = folders
     loaded = (
         pipeline.load_corridor(corridor, **options.settings(tables=folders or None)) if corridor else None
     )
