@@ -10,6 +10,7 @@ prepare_environment()
 
 import asyncio
 import logging
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -216,6 +217,7 @@ def serve(url: str, name: str, schedule: Schedule, parameters: dict[str, Any], p
     One run at a time is the runner's limit and the history's lock. A deployment's own concurrency
     limit would stay taken after a crash.
     """
+    os.environ["PREFECT_API_URL"] = url  # for each run's own process
     with temporary_settings({PREFECT_API_URL: url}):
         runner = Runner(name, limit=1, pause_on_shutdown=False)
         deployment: Any = runner.add_flow(

@@ -86,7 +86,7 @@ def schedule(
         exit_on_sigterm(0)  # again, since Prefect's runner leaves its own handler behind
         if not shared:
             own.start()
-        flows.serve(shared or f"{own.address}/api", name, prefect_schedule, parameters, pause=bool(shared))
+        flows.serve(shared or own.api_url, name, prefect_schedule, parameters, pause=bool(shared))
 
     def refuse() -> NoReturn:
         raise ReaderplanError(f"Another schedule is running on {history}. Stop it, or use another history.")
@@ -96,7 +96,7 @@ def schedule(
             stack.callback(own.stop)
             stderr.print("Starting a Prefect server...")
             own.start()
-        where = shared or f"{own.address} (PREFECT_API_URL={own.address}/api)"
+        where = shared or f"{own.address} (PREFECT_API_URL={own.api_url})"
         print(f"Prefect server: {where}\nRe-optimizing {timetable}. Ctrl-C stops.", flush=True)
         keep_serving(serve, lambda message: warn([message]))
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from time import sleep
 from typing import Any
 
 from pipeline.corridor import Inputs, read_inputs
@@ -45,7 +45,7 @@ def survey(
             else:
                 yield found
         if waiting and pause is not None:
-            time.sleep(pause)
+            sleep(pause)
 
 
 def failed(path: str, last: Record | None, error: BaseException, inputs: Inputs | None = None) -> Outcome:

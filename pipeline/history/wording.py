@@ -37,16 +37,16 @@ def outcome_lines(outcomes: Iterable[Outcome]) -> Iterator[str]:
 
 
 def run_lines(runs: Iterable[Run]) -> Iterator[str]:
-    """Unchanged corridors are only counted, and runs in a row with nothing else share a line."""
-    for _, group in groupby(runs, lambda run: tally(run.outcomes) if _is_quiet(run) else run.number):
-        run, *others = group
+    """Unchanged corridors are only counted, and runs in a row that say the same share an entry."""
+    for _, group in groupby(runs, _gist):
+        first, *others = group
         if others:
-            last = others[-1]
-            yield f"Runs {run.number} to {last.number}, {_time(run)} to {_time(last)}: {tally(run.outcomes)}"
-            continue
-        ending = f" (stopped: {run.error})" if run.error else "" if run.finished else " (not finished)"
-        yield f"Run {run.number}, {_time(run)}: {tally(run.outcomes)}{ending}"
-        news = (outcome for outcome in run.outcomes if outcome.status != "unchanged")
+            heading = f"Runs {first.number} to {others[-1].number}, {_time(first)} to {_time(others[-1])}"
+        else:
+            heading = f"Run {first.number}, {_time(first)}"
+        ending = f" (stopped: {first.error})" if first.error else "" if first.finished else " (not finished)"
+        yield f"{heading}: {tally(first.outcomes)}{ending}"
+        news = (outcome for outcome in first.outcomes if outcome.status != "unchanged")
         yield from (f"  {line}" for line in outcome_lines(news))
 
 
@@ -115,8 +115,10 @@ def _value(setting: object) -> str:
     return "unset" if setting is None else json.dumps(setting, ensure_ascii=False)
 
 
-def _is_quiet(run: Run) -> bool:
-    return bool(run.finished and not run.error and all(each.status == "unchanged" for each in run.outcomes))
+def _gist(run: Run) -> object:
+    if any(outcome.planned for outcome in run.outcomes):
+        return run.number
+    return run.error, run.finished is None, [(outcome.path, outcome.failure) for outcome in run.outcomes]
 
 
 def _time(run: Run) -> str:

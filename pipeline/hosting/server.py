@@ -33,6 +33,10 @@ class LocalServer:
     def address(self) -> str:
         return f"http://{HOST}:{self.port}"
 
+    @property
+    def api_url(self) -> str:
+        return f"{self.address}/api"
+
     def start(self) -> None:
         """Start it, unless it is running. After a crash it comes back at the same address."""
         if self._process and self._process.is_alive():

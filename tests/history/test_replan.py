@@ -1,0 +1,105 @@
+import itertools
+import pickle
+import random
+
+import pytest
+
+from pipeline.history.replan import replan
+
+
+def test_a_small_gain_keeps_the_plan_with_its_true_benefit_and_gap(corridor, run):
+    run(corridor(ab=1.0, cd=0.5))
+    [kept] = run(corridor(ab=2.0, cd=2.01))
+    assert (kept.status, kept.plan["sites"], kept.plan["objective"]) == ("kept", ["a", "b"], 2.0)
+    assert (kept.plan["upper_bound"], kept.plan["optimal"]) == (2.01, False)
+    assert kept.plan["gap"] == pytest.approx(0.005)
+    difference = kept.difference
+    assert (difference.added, difference.dropped) == ([], [])
+    assert (difference.old_objective, difference.new_objective) == (2.0, 2.01)
+
+
+def test_small_gains_that_add_up_change_the_plan_in_the_end(corridor, run):
+    statuses = [run(corridor(ab=1.0, cd=cd))[0].status for cd in (0.9, 1.004, 1.008, 1.012)]
+    assert statuses == ["new", "kept", "kept", "changed"]
+
+
+@pytest.mark.parametrize(
+    ("min_gain", "rival", "status"),
+    [(0.1, 1.1, "changed"), (0.1, 1.099, "kept"), (0, 1.0, "kept"), (0, 1.000001, "changed")],
+)
+def test_the_edge_of_min_gain(corridor, run, min_gain, rival, status):
+    run(corridor(cd=1.0))
+    assert run(corridor(cd=1.0, ab=rival), min_gain=min_gain)[0].status == status
+
+
+def test_a_change_names_the_sites_the_benefits_and_the_causes(corridor, run):
+    run(corridor(ab=1.0))
+    [changed] = run(corridor(toml="readers = 2\nseed = 4", ab=0.8, bc=1.5))
+    difference = changed.difference
+    assert (changed.status, difference.added, difference.dropped) == ("changed", ["c"], ["a"])
+    assert (difference.old_objective, difference.new_objective) == (0.8, 1.5)
+    assert difference.inputs == {"benefits.csv": "changed", "corridor.toml": "changed"}
+    assert difference.settings == {"seed": [0, 4]}
+
+
+def test_a_plan_that_breaks_a_rule_is_not_kept_however_good(corridor, run):
+    run(corridor(toml="budget = 3", ab=1.0, bc=0.5))
+    [changed] = run(corridor(toml="budget = 2\nmin_gain = 9", ab=1.0, bc=0.5))
+    assert (changed.status, changed.plan["sites"]) == ("changed", ["a", "b"])
+    assert changed.difference.broken_rules == ["budget = 2.00"]
+
+
+def test_a_site_that_is_gone_is_dropped_even_where_the_rest_keep_the_rules(corridor, run):
+    run(corridor(toml="max_readers = 3", ab=1.0, bc=0.5))
+    [changed] = run(corridor(toml="max_readers = 3", sites="ab", ab=1.0))
+    assert (changed.status, changed.difference.dropped) == ("changed", ["c"])
+    assert changed.difference.broken_rules == ["site c is gone"]
+
+
+def test_reordered_sites_are_no_change(corridor, run):
+    run(corridor(ab=1.0))
+    [kept] = run(corridor(sites="fedcba", ab=1.0))
+    assert (kept.status, kept.plan["sites"], kept.plan["optimal"]) == ("kept", ["b", "a"], True)
+
+
+def test_max_moves_holds_the_plan_back_and_says_what_that_costs(corridor, run):
+    run(corridor(ab=1.0))
+    [changed] = run(corridor(ab=1.0, bc=2.0, ef=4.0), max_moves=1)
+    assert (changed.plan["sites"], changed.difference.unlimited_objective) == (["b", "c"], 4.0)
+    assert (changed.plan["optimal"], changed.plan["gap"]) == (False, 1.0)
+
+
+@pytest.mark.parametrize("sites", ["acdef", "cdef"])
+def test_max_moves_that_cannot_be_met_fails_and_names_itself(corridor, run, sites):
+    run(corridor(ab=1.0))
+    [failed] = run(corridor(sites=sites, cd=1.0), max_moves=0)
+    assert (failed.status, failed.failure.exit_code, failed.plan["sites"]) == ("failed", 3, ["a", "b"])
+    assert "max_moves" in failed.failure.message
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_decisions_agree_with_brute_force(corridor, run, seed):
+    rng = random.Random(seed)
+    pairs = ["".join(pair) for pair in itertools.combinations("abcdef", 2)]
+    before, after = ({pair: rng.random() for pair in pairs} for _ in range(2))
+    moves, min_gain = rng.randrange(4), rng.choice([0, 0.05, 0.5])
+    last = set(run(corridor(toml="readers = 3", **before))[0].plan["sites"])
+
+    def benefit(sites):
+        return sum(value for pair, value in after.items() if set(pair) <= sites)
+
+    allowed = [set(each) for each in itertools.combinations("abcdef", 3) if len(last - set(each)) <= moves]
+    best = max(allowed, key=benefit)
+    expected = best if benefit(best) > benefit(last) * (1 + min_gain) else last
+    [outcome] = run(corridor(toml="readers = 3", **after), max_moves=moves, min_gain=min_gain)
+    assert set(outcome.plan["sites"]) == expected
+    assert outcome.status == ("kept" if expected == last else "changed")
+    assert outcome.plan["objective"] == pytest.approx(benefit(expected))
+    assert outcome.difference.old_objective == pytest.approx(benefit(last))
+
+
+def test_a_job_needs_no_disk(corridor, run):
+    folder = corridor(ab=1.0)
+    run(folder)
+    folder.rename(folder.with_name("elsewhere"))
+    assert replan(pickle.loads(pickle.dumps(run.planned[0]))).plan["sites"] == ["a", "b"]
