@@ -15,7 +15,7 @@ def readers_table(plan: Plan, road: Road | None) -> pd.DataFrame:
     """A row for each reader. A substitute is the best single swap that keeps every rule."""
     problem, chromosome, sites = plan._problem, plan._solution.chromosome, plan.corridor.sites
     chosen = np.flatnonzero(chromosome)
-    worth = site_worth(plan)
+    worth = _site_worth(plan)
     table = sites.loc[chosen, ["site", "name", "status"]]
     if road:
         table[f"distance_{road.unit}"] = road.along[table["site"]].to_numpy()
@@ -37,7 +37,7 @@ def readers_table(plan: Plan, road: Road | None) -> pd.DataFrame:
     return table.reset_index(drop=True)
 
 
-def site_worth(plan: Plan) -> np.ndarray:
+def _site_worth(plan: Plan) -> np.ndarray:
     """Each site's own benefit, plus that of its links with the plan's readers."""
     benefit, chromosome = plan._problem.benefit, plan._solution.chromosome
     return np.asarray(benefit[chromosome].sum(axis=0) + np.where(chromosome, 0, benefit.diagonal()))

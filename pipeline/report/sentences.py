@@ -31,8 +31,8 @@ def answer(plan: Plan, road: Road | None) -> list[str]:
         return [*sentences, "The longest stretch without a reader is unknown: benefits.csv has no distances."]
     stretch = plan.longest_stretch
     sentences.append(
-        f"The longest stretch without a reader is {road.distance(stretch.length_m)}, "
-        f"from {stretch.from_node} to {stretch.to_node}."
+        f"The longest stretch without a reader is {'' if stretch.exact else 'at least '}"
+        f"{road.distance(stretch.length_m)}, from {stretch.from_node} to {stretch.to_node}."
     )
     if gap := suggested_gap(plan, road):
         sentences.append(

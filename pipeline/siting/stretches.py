@@ -20,6 +20,7 @@ class Stretch:
     from_node: str
     to_node: str
     length_m: float
+    exact: bool = True  # if not, there may be a longer one
 
 
 def beginnings(graph: nx.DiGraph, sites: Collection[str]) -> list[str]:
@@ -63,15 +64,18 @@ def longest_stretch(graph: nx.DiGraph, readers: Collection[str]) -> Stretch:
     length, start, end = max(
         ((length, path[0], node) for path, node, length in tried), key=lambda each: each[0]
     )
-    if next(paths, None):
-        length, start, end = max((length, start, end), _longest_without_loops(graph, readers))
-    return Stretch(start, end, length)
+    if not next(paths, None):
+        return Stretch(start, end, length)
+    open_road = nx.subgraph_view(graph, filter_edge=lambda _, end: end not in readers)
+    length, start, end = max((length, start, end), _longest_without_loops(graph, open_road, readers))
+    return Stretch(start, end, length, exact=nx.is_directed_acyclic_graph(open_road))
 
 
-def _longest_without_loops(graph: nx.DiGraph, readers: set[str]) -> tuple[float, str, str]:
+def _longest_without_loops(
+    graph: nx.DiGraph, open_road: nx.DiGraph, readers: set[str]
+) -> tuple[float, str, str]:
     """One pass from the ends of the roads backwards, which leaves out the segments that close a loop."""
     onward: dict[str, tuple[float, str]] = {}
-    open_road = nx.subgraph_view(graph, filter_edge=lambda _, end: end not in readers)
     for node in nx.dfs_postorder_nodes(open_road):
         choices = [(0.0, node)]
         for after, edge in graph.succ[node].items():

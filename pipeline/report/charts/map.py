@@ -26,10 +26,10 @@ def draw_map(figure: Figure, plan: Plan, road: Road | None) -> None:
     axes = figure.subplots()
     lines, cvs = _roads(plan, road, dict(zip(sites.index, sites.to_numpy(), strict=True)))
     if lines:
-        roads = LineCollection(lines, array=cvs, cmap="viridis_r", lw=3, capstyle="round")
+        roads = LineCollection(lines, array=cvs, cmap="viridis_r", lw=4, capstyle="round")
         axes.add_collection(roads)
         figure.colorbar(roads, label="Travel-time CV (SD / mean)", location="bottom", shrink=0.6, aspect=35)
-    if len(sites) <= 300 or not lines:
+    if len(sites) <= 60 or not lines:
         axes.plot(sites["lon"], sites["lat"], "o", ms=2.5, mfc="white", mec=GREY, mew=0.6, label="Site")
     axes.plot(readers["lon"], readers["lat"], **READER, ms=8, label="Reader")
     axes.set_aspect(1 / max(math.cos(math.radians(sites["lat"].mean())), 0.05), adjustable="datalim")

@@ -14,7 +14,6 @@ from matplotlib.patches import Patch
 from pipeline.planning import Plan
 from pipeline.report.charts.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, READER, SKY, short
 from pipeline.report.charts.layout import Layout
-from pipeline.report.readers import site_worth
 
 _TYPES = {
     "basic": ("#d9d9d9", ""),
@@ -58,7 +57,7 @@ def draw_strip(figure: Figure, plan: Plan, layout: Layout, unit: str) -> None:
         corners = part[["start", "start", "end", "end"]].to_numpy().ravel()
         axes.fill_between(corners, ground, ground + outline, color=BLUE, lw=0)
     for (at, row), (other, other_row) in layout.joins:
-        axes.plot([at, other], floors[[row, other_row]] + _BAND / 2, color=INK, lw=0.8, ls="--", zorder=0.5)
+        axes.plot([at, other], floors[[row, other_row]] + _BAND / 2, color=GREY, lw=0.8, ls="--", zorder=0.5)
     for floor, sites, (height, upright) in zip(floors, placed, labels, strict=True):
         at = np.array([layout.nodes[site][0] for site in sites])
         tip = floor + _BAND + bars + _MARKER / 2
@@ -79,24 +78,24 @@ def draw_strip(figure: Figure, plan: Plan, layout: Layout, unit: str) -> None:
     keys += [
         Patch(**_type_style(kind), lw=0.4, label=names[kind]) for kind in _TYPES if (kinds == kind).any()
     ]
-    keys += [Line2D([], [], color=INK, lw=0.8, ls="--", label="junction")] * bool(layout.joins)
+    keys += [Line2D([], [], color=GREY, lw=0.8, ls="--", label="junction")] * bool(layout.joins)
     figure.legend(handles=keys, loc="outside lower center", ncols=len(keys) if room > 5 else 3)
 
 
 def draw_site_row(figure: Figure, plan: Plan) -> None:
-    """For benefits.csv, which has no road: the sites in order, and what each would bring to this plan."""
+    """For benefits.csv, which has no road: the sites in order, with their cost."""
     chosen, ids = plan._solution.chromosome, list(plan.corridor.sites["site"])
-    worth, place = site_worth(plan), np.arange(len(ids))
+    cost, place = plan._problem.cost, np.arange(len(ids))
     figure.set_figheight(3.2)
     axes = figure.subplots()
     thickness = max(min(40 * figure.get_figwidth() / len(ids), 24), 0.3)
-    axes.vlines(place[chosen], 0, worth[chosen], color=BLUE, lw=thickness)
-    axes.vlines(place[~chosen], 0, worth[~chosen], color="#c4c4c4", lw=thickness)
-    axes.plot(place[chosen], worth[chosen] + 0.06 * worth.max(), **READER, ms=7, label="reader")
+    axes.vlines(place[chosen], 0, cost[chosen], color=BLUE, lw=thickness)
+    axes.vlines(place[~chosen], 0, cost[~chosen], color="#c4c4c4", lw=thickness)
+    axes.plot(place[chosen], cost[chosen] + 0.06 * cost.max(), **READER, ms=7, label="reader")
     ticks = place[:: math.ceil(len(ids) / (3 * figure.get_figwidth()))]
     labels = [short(ids[tick], 10) for tick in ticks]
     axes.set_xticks(ticks, labels, rotation=90 if max(map(len, labels)) > 2 else 0)
-    axes.set(xlabel="Site (id, in order; not to scale)", ylabel="Benefit with the readers (as given)")
+    axes.set(xlabel="Site (id, in order; not to scale)", ylabel="Cost (in the unit of sites.csv)")
     axes.set(xlim=(-0.7, len(ids) - 0.3), ylim=(0, None))
     figure.legend(loc="outside upper right")
 
@@ -122,7 +121,7 @@ def _label(
     order, (low, high) = np.argsort(at), axes.get_xlim()
     packed = pitch * np.arange(len(at))
     slack = at[order] - packed
-    centred = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
+    centred = _never_falling(slack)
     for index, spot in zip(
         order, centred.clip(low + pitch / 2, high - pitch / 2 - packed[-1]) + packed, strict=True
     ):
@@ -136,6 +135,16 @@ def _label(
             rotation=0 if level else 90,
             size=8.5,
         )
+
+
+def _never_falling(values: np.ndarray) -> np.ndarray:
+    """The nearest sequence that never falls: each run that does is levelled to its mean."""
+    runs: list[list[float]] = []
+    for value in values:
+        runs.append([value])
+        while len(runs) > 1 and np.mean(runs[-2]) > np.mean(runs[-1]):
+            runs[-2:] = [runs[-2] + runs[-1]]
+    return np.repeat([np.mean(run) for run in runs], [len(run) for run in runs])
 
 
 def _round_up(value: float) -> float:
