@@ -38,7 +38,8 @@ class Draft:
     def all_notes(self) -> list[str]:
         placeholders = [
             "The source has no costs, so every site costs 1, a placeholder. Put yours in sites.csv.",
-            f"readers = {self.readers} is a placeholder. Set your own count or budget in corridor.toml.",
+            f"readers = {self.readers} is a placeholder. Set your own count or budget in corridor.toml, "
+            'and a rule like max_gap = "5 mi": without one, readers crowd where travel times vary most.',
         ]
         return [" ".join(note.split()) for note in dict.fromkeys([*self.notes, *placeholders])]
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 from pipeline import limits
-from pipeline.corridor.reading import Sheet, read_file, snake_case
+from pipeline.corridor.reading import Sheet, clean_id, read_file, snake_case
 from pipeline.corridor.schemas import NOT_NEGATIVE, number, text
 from pipeline.errors import Finding, InputError, listing
 from pipeline.importers import gmns_units
@@ -57,7 +57,8 @@ def read(request: Request, progress: Progress) -> Draft:
     # A street that meets the freeway is a ramp, whatever it is called.
     streets = roles.isna() & ends.isin(set(ends[roles.notna() & (roles != Role.RAMP)].stack())).any(axis=1)
     links = typed(sheet, _SCHEMAS["link"], roles.index[roles.notna() | streets])
-    nodes = typed(node_sheet, _SCHEMAS["node"]).set_index("node_id")
+    used = node_sheet.cells["node_id"].map(clean_id).isin(set(links[ends.columns].stack()))
+    nodes = typed(node_sheet, _SCHEMAS["node"], used.index[used]).set_index("node_id")
     for end in ends:
         refuse(
             sheet.findings(
@@ -75,6 +76,8 @@ def read(request: Request, progress: Progress) -> Draft:
     notes += [*sheet_notes(sheet), *more, *speed_notes, *volume_notes]
     if (loops := links["from_node_id"] == links["to_node_id"]).any():
         notes.append(f"{counted(loops.sum(), 'link')} left out for having the same node at both ends.")
+    if two_way := links["directed"].str.lower().isin(_NO).sum():
+        notes.append(f"{counted(two_way, 'undirected link')}, given the same lanes and volume each way.")
     if _path(folder, "segment"):
         notes.append("segment.csv is not read, so lanes added along part of a link are not seen.")
 

@@ -28,7 +28,7 @@ Points = dict[int, tuple[float, float]]
 
 _HIGHWAYS = ("motorway", "motorway_link", "trunk_link", "primary_link")
 _OVER_THE_LIMIT_MPH = 5  # the Highway Capacity Manual's free-flow speed, where only the limit is known
-_FILTERED_FROM_MB = 5  # osmium's id filter is quick, but takes up to 1.5 GB however few the ids
+_FILTERED_FROM_MB = 5  # osmium's id filter is quick, but needs much memory even for a few ids
 
 
 def read(request: Request, progress: Progress) -> Draft:

@@ -9,7 +9,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 from pipeline import limits
-from pipeline.corridor.reading import Sheet, read_file
+from pipeline.corridor.reading import Sheet, read_file, snake_case
 from pipeline.corridor.schemas import NOT_NEGATIVE, SITES, number, text
 from pipeline.errors import Finding, InputError, listing
 from pipeline.importers import roads
@@ -46,6 +46,7 @@ _READINGS = Layout(
     },
     positions={"stamp": 0, "segment": 1, "observed": 8, "vehicles": 9, "mph": 11},
 )
+_TYPES = ("ML", "OR", "FR", "HV", "FF", "CD", "CH")
 _ZONE = "America/Los_Angeles"
 _REACH_MI = 2.5  # PeMS lets a station stand for no more road than this on either side
 _SLACK_MI = 0.05
@@ -54,7 +55,7 @@ _SLACK_MI = 0.05
 def read(request: Request, progress: Progress) -> Draft:
     file = read_file(request.inventory, limits.INVENTORY_FILE)
     sheet = read_inventory(file, _STATIONS, "a PeMS station list, like d12_text_meta_2023_12_05.txt")
-    cells = sheet.cells.assign(type=sheet.cells["type"].str.upper().replace("MAINLINE", "ML"))
+    cells = sheet.cells.assign(type=sheet.cells["type"].map(_type_code))
     cells["fwy"] = cells["fwy"].str.removesuffix(".0")
     mainline = cells[cells["type"] == "ML"]
     if mainline.empty:
@@ -71,6 +72,9 @@ def read(request: Request, progress: Progress) -> Draft:
     stretches["type"] = _types(stations, ramps)
     notes = [*sheet_notes(sheet), *notes, *more, _types_note(len(ramps))]
 
+    if len(unknown := beside.index[~beside["type"].isin(_TYPES)]):
+        notes.append(f"Left out, since PeMS has no such Type: row {listing(unknown)}.")
+
     measured = None
     if request.readings:
         sources = find_sources(request.readings)
@@ -78,6 +82,11 @@ def read(request: Request, progress: Progress) -> Draft:
     if name[0].isdigit():
         name = f"Route {name}"
     return road_draft(name, stretches, measured, request, notes)
+
+
+def _type_code(text: str) -> str:
+    name = snake_case(text)
+    return {"mainline": "ML", "on_ramp": "OR", "off_ramp": "FR"}.get(name, name.upper())
 
 
 def _stations(sheet: Sheet, rows: pd.Index, sign: int) -> tuple[pd.DataFrame, list[str]]:
@@ -148,7 +157,7 @@ def _stretches(stations: pd.DataFrame, sign: int) -> tuple[pd.DataFrame, list[st
 def _types(stations: pd.DataFrame, ramps: pd.DataFrame) -> np.ndarray:
     types = np.full(len(stations), "basic", dtype=object)
     for code, kind in (("FR", "diverge"), ("OR", "merge")):
-        for postmile in ramps.loc[ramps["type"].str.upper() == code, "abs_pm"]:
+        for postmile in ramps.loc[ramps["type"].map(_type_code) == code, "abs_pm"]:
             apart = (stations["abs_pm"] - postmile).abs()
             if apart.min() <= stations["length"][nearest := apart.idxmin()]:
                 types[nearest] = kind

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from pipeline.importers import osm
 from pipeline.importers.freeway.cutting import Gore, Profile, cut
 
 pytest.importorskip("osmium")
@@ -119,6 +120,14 @@ def test_one_road_in_one_direction(imported, refused, interchange):
     assert "--demand-vphpl" in refused("osm", interchange)
 
 
+def test_a_large_file_takes_another_path_to_the_same_corridor(imported, interchange, monkeypatch):
+    expected = imported("osm", interchange, *DEMAND)
+    monkeypatch.setattr(osm, "_FILTERED_FROM_MB", 0)
+    corridor = imported("osm", interchange, *DEMAND)
+    assert corridor.segments.equals(expected.segments)
+    assert corridor.sites.equals(expected.sites)
+
+
 def test_no_route_turns_back_on_a_two_way_road(imported, osm_map):
     corridor = imported("osm", osm_map(road([0, 4000, 8000], [4, 4], oneway="no")), *DEMAND)
     assert corridor.rows("from_node", "to_node", "lanes") == [(1, 2, 2), (3, 4, 2)]
@@ -139,7 +148,7 @@ def test_a_ring_closes_and_keeps_its_ramp(imported, osm_map):
 def test_i75_has_two_carriageways_and_a_ramp_segment_for_each_gore(imported, data):
     corridor = imported("osm", data / "osm" / "i75.osm", *DEMAND)
     assert nx.number_weakly_connected_components(graph(corridor)) == 2
-    # Five interchanges and a pair of rest areas, each with an exit and an entrance on both sides.
+    # Five numbered exits and one more stop, each with an exit and an entrance on both sides.
     assert corridor.segments["type"].value_counts()[["merge", "diverge"]].tolist() == [12, 12]
     assert set(corridor.rows("lanes", "ffs_mph")) == {(3, 75)}
 

@@ -55,6 +55,13 @@ def test_a_station_without_readings_is_looked_up_at_its_neighbours_flow(imported
     assert "4 are under 50% observed" in corridor.notes
 
 
+def test_station_types_as_people_write_them(imported, samples, write):
+    text = samples["pems"][0][0].read_text().replace("ML\t3", "Mainline.\t3").replace("\tOR\t", "\tRO\t")
+    corridor = imported("pems", write("typed.txt", text), "--demand-vphpl", 1000)
+    assert corridor.segments["type"].tolist() == ["basic"] * 3
+    assert "no such Type: row 5" in corridor.notes
+
+
 def test_a_gap_is_not_bridged(imported, samples, write):
     stations = write("gap.txt", samples["pems"][0][0].read_text().replace("N\t12\t", "N\t19\t"))
     corridor = imported("pems", stations, "--demand-vphpl", 1000)

@@ -24,7 +24,7 @@ def rows(*stamps):
     "content",
     [
         HEADER + "A,2025-03-03 08:00:00,60\nA,2025-03-03 08:05:00,90\nA,2025-03-03 08:10:00,null\n",
-        "TMC Code,Measurement Tstamp,travel_time_minutes\nA,3/3/2025 8:00,1\n a ,3/3/2025 8:05,1.5\n",
+        "TMC Code,Measurement Tstamp,travel_time_minutes\nA,3/3/2025 8:00,1\n  \n a ,3/3/2025 8:05,1.5\n",
         "tmc,measurement_tstamp,speed\r\nA,2025-03-03T15:00:00Z,60\r\nA,2025-03-03T09:05:00-06:00,40\r\n",
         "Export\n\ntmc;timestamp;travel_time_minutes\nA;3/3/25 8:00 AM;1,0\nA;3/3/25 8:05 AM;1,5\n",
         '"tmc"\t"timestamp"\t"speed"\n"A"\t"2025-03-03 08:00"\t60\n"A"\t"2025-03-03 08:05"\t40\n',

@@ -167,7 +167,7 @@ def _under_header(
         table = pyarrow.csv.read_csv(
             arrow.BufferReader(text.encode()),
             pyarrow.csv.ReadOptions(use_threads=False, block_size=4 * _BLOCK, column_names=names),
-            pyarrow.csv.ParseOptions(delimiter=separator),
+            pyarrow.csv.ParseOptions(delimiter=separator, invalid_row_handler=_skip_if_blank),
             pyarrow.csv.ConvertOptions(include_columns=wanted, column_types=dict.fromkeys(wanted, "string")),
         )
     except arrow.ArrowInvalid as error:
@@ -175,6 +175,10 @@ def _under_header(
         message = f"The row does not have the header's {width} cells"
         raise source.error(message, CUT_OFF, done + int(row[1]) if row else None) from error
     return {column: table[str(position)].combine_chunks() for column, position in found.items()}
+
+
+def _skip_if_blank(row: pyarrow.csv.InvalidRow) -> str:
+    return "error" if row.text.strip(" \t,;\x1a") else "skip"
 
 
 def _by_position(source: Source, text: str, found: dict[str, int], done: int) -> dict[str, arrow.Array]:

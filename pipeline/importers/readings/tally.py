@@ -90,6 +90,8 @@ class Tally:
     def _times(self, batch: Batch, segments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each reading's instant, and the time on its segment's own clock."""
         stamps, are_utc = values.stamps(batch)
+        if "/" in str(batch.columns["stamp"][0])[:3]:
+            self.notes.append("Dates are read as month/day/year.")
         if self.zones == [None]:
             if are_utc and (self.request.period or self.request.days != "all"):
                 remedy = "Give the road's, like --timezone America/Chicago"
