@@ -7,7 +7,6 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from pipeline.solve.check import money
 from pipeline.solve.feasibility import find_plan
@@ -18,7 +17,7 @@ from pipeline.solve.run import OutOfTimeError, Run
 
 @dataclass(frozen=True)
 class Setting:
-    name: Literal["readers", "max_readers", "budget"]
+    name: str  # "readers", "max_readers" or "budget"
     value: float
 
     @property
@@ -47,6 +46,7 @@ def explain(problem: Problem, run: Run) -> str:
             )
 
     facts = _describe(clash, problem)
+    remedies = [remedy for remedy in remedies if remedy != "plan 0 readers"] or remedies
     if remedies and remedies[0].startswith("raise the budget") and _is_only_cost(clash, trials):
         remedies[0] = remedies[0].replace("the budget", "it")
         facts = _describe_cost(clash, trials)

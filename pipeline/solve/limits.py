@@ -38,8 +38,8 @@ class Limits:
     def narrow(self, fixed: Chromosome, free: Chromosome) -> tuple[Chromosome, Chromosome] | None:
         """Fix the free sites that must have a reader and drop those that cannot. None: no plan is left."""
         while True:
-            readers, left = np.count_nonzero(fixed), self.budget - self.cost[fixed].sum()
-            missing, choices = max(self.fewest - readers, 0), np.count_nonzero(free)
+            readers, left = int(fixed.sum()), self.budget - self.cost[fixed].sum()
+            missing, choices = max(self.fewest - readers, 0), int(free.sum())
             cheapest = np.sort(self.cost[free])[:missing]
             if readers > self.most or missing > choices or cheapest.sum() > left:
                 return None

@@ -50,6 +50,15 @@ class Model(Limits):
         among = self.benefit[chosen[:, None], chosen]
         return float(self.base + self.own[chosen].sum() + (among.sum() - among.trace()) / 2)
 
+    def without_idle_readers(self, plan: Chromosome) -> Chromosome:
+        """The plan less the readers that add no benefit and that no limit needs."""
+        plan, chosen = plan.copy(), np.flatnonzero(plan)
+        partners = np.count_nonzero(self.benefit[chosen[:, None], chosen], axis=1)
+        for site in chosen[(self.own[chosen] == 0) & (partners == 0)]:
+            plan[site] = False
+            plan[site] = not self.allows(plan)
+        return plan
+
     def chromosome(self, plan: Chromosome) -> Chromosome:
         """The problem's chromosome for a plan of the free sites."""
         whole = self.fixed.copy()

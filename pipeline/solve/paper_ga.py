@@ -38,7 +38,7 @@ class PaperSettings:
 
 
 def evolve(model: Model, settings: PaperSettings, start: Chromosome | None, rng: Generator, run: Run) -> int:
-    """Breed from the eight batches, offering each generation's best to `run`. Returns the chromosomes made."""
+    """Breed from the eight batches, offering each generation's best to `run`. Returns how many were made."""
     allowance = model.count_plans(limit=settings.population * settings.generations)
     made: set[bytes] = set()
     best: list[tuple[float, Chromosome]] = []

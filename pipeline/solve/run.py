@@ -28,6 +28,7 @@ class Run:
         self.bound = math.inf
         self.generations: list[float] = []
         self.stopped: str | None = None
+        self._cost = math.inf
         self._started = time.monotonic()
         self._deadline = math.inf if time_limit is None else time_limit  # in `seconds`, like the next report
         self._next_report = QUIET_SECONDS
@@ -51,9 +52,12 @@ class Run:
         return self.bound <= self.to_beat
 
     def offer(self, model: Model, plan: Chromosome) -> None:
-        """Keep the plan if it is allowed and the best yet."""
-        if model.allows(plan) and (objective := model.objective(plan)) > self.best:
-            self.plan, self.best = plan.copy(), objective
+        """Keep the plan if it is allowed and the best yet, or as good and cheaper."""
+        if not model.allows(plan):
+            return
+        objective, cost = model.objective(plan), float(model.problem.cost[model.free[plan]].sum())
+        if objective > self.best or (objective == self.best and cost < self._cost):
+            self.plan, self.best, self._cost = plan.copy(), objective, cost
 
     def tighten(self, bound: float) -> None:
         self.bound = min(self.bound, bound)

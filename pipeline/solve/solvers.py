@@ -110,7 +110,7 @@ def _solution(model: Model, solver: str, run: Run) -> Solution:
         raise ReaderplanError(
             "The time limit passed before a plan was found or shown not to exist. Allow more time."
         )
-    chromosome = model.chromosome(run.plan)
+    chromosome = model.chromosome(model.without_idle_readers(run.plan))
     if broken := broken_rules(model.problem, chromosome):
         raise ReaderplanError(f"The solver's plan breaks {', '.join(broken)}. Please report this as a bug.")
     objective = model.problem.objective(chromosome)

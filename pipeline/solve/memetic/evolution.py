@@ -19,9 +19,18 @@ from pipeline.solve.run import TOLERANCE, Run
 
 POPULATION = 8
 STALLED_GENERATIONS = 2  # without a better plan, which end an epoch
-AGREEING_EPOCHS = 4  # that must end on the best plan's benefit for the GA to stop early
-GROWTH = 1.4  # of the searches' length from one epoch to the next
-WORK_BY_SITES = {0: 2e7, 50: 6e7, 200: 8e8, 500: 1.6e9, 1000: 8e9, 2000: 9e9, 5000: 2.5e10}
+VOTES = 12  # for the best plan, which stop the GA early
+EASY_VOTES = 3  # of an epoch in which two founders found its champion unaided; other epochs have one
+GROWTH = 1.2  # of the searches' length from one epoch to the next
+WORK_BY_SITES = {
+    0: 2e7,
+    50: 6e7,
+    200: 8e8,
+    500: 1.4e9,
+    1000: 6e9,
+    2000: 9e9,
+    5000: 2.5e10,
+}  # about nanoseconds
 
 
 def evolve(model: Model, start: Chromosome | None, rng: Generator, run: Run) -> None:
@@ -33,20 +42,25 @@ def evolve(model: Model, start: Chromosome | None, rng: Generator, run: Run) -> 
     founders = [] if start is None else [breeding.adopt(land, start, rng)]
     moves = 100 + min(2 * model.sites, 20 * model.most, 1000 + model.sites // 2)
     champions: list[Individual] = []
+    votes: list[Individual] = []
     with ThreadPoolExecutor(min(os.cpu_count() or 1, POPULATION)) as pool:
         nursery = Nursery(model, land, pool, rng, run, work)
-        while nursery.work_left > 0 and _agreeing(champions, run.best - model.base) < AGREEING_EPOCHS:
+        while nursery.work_left > 0 and _reaching(votes, run.best - model.base) < VOTES:
             founders += [breeding.founder(land, rng) for _ in range(POPULATION - len(founders))]
-            champions += _breed(nursery.improve_all(founders, moves), moves, nursery)
-            if len(champions) % 3 == 0:  # epochs that disagree may each have a part of the best plan
-                _breed(champions, moves, nursery)
+            founders = nursery.improve_all(founders, moves)
+            settled = bool(champions) and _reaching(founders, run.best - model.base) >= EASY_VOTES
+            for champion in _survivors(founders)[:1] if settled else _breed(founders, moves, nursery):
+                champions.append(champion)
+                votes += [champion] * (EASY_VOTES if _reaching(founders, champion.benefit) > 1 else 1)
+                if len(champions) % 3 == 0:  # epochs that disagree may each have a part of the best plan
+                    _breed(champions, moves, nursery)
             if run.proven:
                 break
             founders, moves = [], min(int(moves * GROWTH), 10_000)
 
 
-def _agreeing(champions: list[Individual], best: float) -> int:
-    return sum(champion.benefit >= best * (1 - TOLERANCE) for champion in champions)
+def _reaching(individuals: list[Individual], benefit: float) -> int:
+    return sum(individual.benefit >= benefit * (1 - TOLERANCE) for individual in individuals)
 
 
 def _breed(founders: list[Individual], moves: int, nursery: Nursery) -> list[Individual]:

@@ -82,13 +82,19 @@ def best_listed_move(land: Landscape, walk: Walk, totals: Totals, price: float, 
 
 
 @step
-def best_shift(land: Landscape, walk: Walk, totals: Totals, price: float, best: Move) -> tuple[Move, int]:
+def best_shift(
+    land: Landscape, walk: Walk, totals: Totals, price: float, luck: float, best: Move
+) -> tuple[Move, int]:
     """Improve on `best` by moving a reader within its groups. Also returns the sites and groups looked at.
 
     The shortlists miss these swaps: each half breaks a rule and scores badly, though the whole keeps it.
     """
-    refunds, looked_at = walk.penalties.refund, 0
-    for reader in range(len(walk.sign)):
+    refunds, sites, looked_at = walk.penalties.refund, len(walk.sign), 0
+    start = int(luck * sites)
+    for turn in range(start, start + sites):
+        if looked_at > 2000 + 3 * sites:  # more moves pay better than a look at every reader
+            break
+        reader = turn if turn < sites else turn - sites
         if walk.sign[reader] > 0 or walk.score[reader] < ANY_SCORE:
             continue
         first, end = mark_refunds(land.groups, walk.penalties, reader)
@@ -98,7 +104,7 @@ def best_shift(land: Landscape, walk: Walk, totals: Totals, price: float, best: 
             refunds[site] = 0.0
             worth = score + walk.score[site] - price * max(room - land.cost[site], 0.0)
             if worth > best.worth and walk.sign[site] > 0 and worth - land.benefit[reader, site] > best.worth:
-                best = Move(worth - land.benefit[reader, site], reader, np.int64(site))
+                best = Move(worth - land.benefit[reader, site], reader, np.int64(site))  # type: ignore[arg-type]
         refunds[end] = 0.0
         looked_at += max(end - first, 0) + 2 * (
             land.groups.memberships[reader + 1] - land.groups.memberships[reader]

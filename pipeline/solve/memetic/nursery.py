@@ -26,7 +26,7 @@ class Nursery:
     work_left: float
 
     def improve_all(self, children: list[Individual], moves: int) -> list[Individual]:
-        """One generation. Each child has random numbers of its own, so the order of finishing is of no account."""
+        """One generation. Each child has its own random numbers, so any number of cores gives the same."""
         self.run.tick(STAGE)
         stop = np.zeros(1, bool)
         searches = [

@@ -68,7 +68,7 @@ def improve(
 ) -> tuple[Individual, int]:
     """The best allowed plan met in so many moves from the child, and the work done. `stop[0]` ends it."""
     plan, walk = child.plan.copy(), Walk.without_readers(land, child.fines)
-    temperament = Temperament.draw(land, np.count_nonzero(plan), rng)
+    temperament = Temperament.draw(land, int(plan.sum()), rng)
     dice = rng.random((moves, 3))
     benefit, price, work = search(land, walk, temperament, plan, child.price, land.unit_price, dice, stop)
     return Individual(plan, price, walk.penalties.fine, benefit), work
@@ -132,7 +132,7 @@ def search(
         chosen = best_listed_move(land, walk, totals, price, outs, ins)
         work += 300 + sites + min(sites**2 // 2000, sites) + 3 * outs * ins
         if len(groups.low):
-            chosen, looked_at = best_shift(land, walk, totals, price, chosen)
+            chosen, looked_at = best_shift(land, walk, totals, price, dice[move, 0], chosen)
             work += 2 * looked_at + 3 * len(groups.low)
 
         for site, tenure in (

@@ -29,7 +29,7 @@ class Branch:
         self.benefit = model.benefit if free.all() else model.benefit[sites[:, None], sites]
         self.own = (model.own + model.benefit[fixed].sum(axis=0))[sites]
         self.base = model.objective(fixed)
-        readers = np.count_nonzero(fixed)
+        readers = int(fixed.sum())
         self.fewest, self.most = max(model.fewest - readers, 0), min(model.most - readers, len(sites))
         self.rows = whole.rows_within(fixed, free)
         self.steps = whole.steps(self.rows, free)
@@ -57,7 +57,7 @@ class Branch:
         count_price = float(self.point.prices[COUNT, -1])
         worth = self.scratch.worth[:-1] + count_price
         ranked = np.concatenate([[np.inf], -np.sort(-worth), [-np.inf]])
-        taken = min(max(np.count_nonzero(worth > 0), self.fewest), self.most)
+        taken = min(max(int((worth > 0).sum()), self.fewest), self.most)
         bound = self.base + rest - count_price * self.rows.limit[COUNT] + ranked[1 : taken + 1].sum()
         bound += self.margin * abs(bound)
         displaced = ranked[taken] if taken == self.most else min(ranked[taken], 0.0)

@@ -1,8 +1,8 @@
 """The linear relaxation's inner loops: the primal-dual hybrid gradient method, and the bound from its prices.
 
-The relaxation is Sherali et al.'s. x[j, i] stands for y_j y_i and is at most y_i. Each limit `a . y <= r` holds
-as it is, and also multiplied by each y_i: `a . x[:, i] <= r y_i`. So the arrays have a column for each site,
-with y on the diagonal, and one more for the limits as they are. docs/solvers.md has the derivation.
+The relaxation is Sherali et al.'s. x[j, i] stands for y_j y_i and is at most y_i. Each limit `a . y <= r`
+holds as it is, and also multiplied by each y_i: `a . x[:, i] <= r y_i`. So the arrays have a column for each
+site, with y on the diagonal, and one more for the limits as they are. docs/solvers.md has the derivation.
 """
 
 from __future__ import annotations

@@ -1,0 +1,111 @@
+"""Every solver against brute force, on random small problems with every mix of rules."""
+
+import numpy as np
+import pytest
+
+from pipeline.errors import InfeasibleError
+from pipeline.solve import SOLVERS, PaperSettings, broken_rules, enumeration, solve
+from pipeline.solve.feasibility import find_plan
+from pipeline.solve.model import reduce
+from pipeline.solve.proof import relaxation, tree
+from pipeline.solve.proof.row_bound import row_bound
+from pipeline.solve.run import Run
+from tests.solve.problems import allowed_plans, dense, gap, random_problem, sites_of, spacing, worth
+
+SEEDS = [range(100), pytest.param(range(100, 1000), marks=pytest.mark.slow)]
+
+
+def agree_with_brute_force(seed, solvers):
+    problem = random_problem(seed)
+    plans = list(allowed_plans(problem))
+    for solver in solvers:
+        if not plans:
+            with pytest.raises(InfeasibleError):
+                solve(problem, solver)
+            continue
+        found = solve(problem, solver, seed=seed, paper_ga=PaperSettings(population=8, generations=4))
+        assert sites_of(found) in plans, (seed, solver)
+        assert found.objective == pytest.approx(worth(problem, sites_of(found)), rel=1e-12)
+        if solver != "paper-ga":
+            optimum = max(worth(problem, plan) for plan in plans)
+            assert found.objective == pytest.approx(optimum, rel=1e-9, abs=0), (seed, solver)
+        assert found.optimal == (solver in ("auto", "exact")), (seed, solver)
+        assert found.upper_bound == (found.objective if found.optimal else None)
+
+
+@pytest.mark.parametrize("seeds", SEEDS)
+def test_solvers_agree_with_brute_force(seeds):
+    for seed in seeds:
+        agree_with_brute_force(seed, SOLVERS)
+
+
+@pytest.mark.parametrize("seeds", SEEDS)
+def test_methods_for_large_problems_agree_with_brute_force(seeds, no_enumeration):
+    for seed in seeds:
+        agree_with_brute_force(seed, ["auto"])
+
+
+class WatchedRun(Run):
+    lowest_claim = np.inf
+
+    def tighten(self, bound):
+        self.lowest_claim = min(self.lowest_claim, bound)
+        super().tighten(bound)
+
+
+def prove_from_any_plan(model):
+    """The proof with no GA before it, so that a bound that is too low would cut off the optimum."""
+    optimum = model.objective(enumeration.best_plan(model))
+    run = WatchedRun()
+    run.offer(model, find_plan(model, run))
+    run.tighten(row_bound(model))
+    tree.prove(model, run)
+    assert run.proven
+    assert run.best == pytest.approx(optimum, rel=1e-9, abs=0)
+    assert run.lowest_claim >= optimum * (1 - 1e-9)
+
+
+def feasible_models(seeds, most_sites):
+    models = (reduce(random_problem(seed, most_sites)) for seed in seeds)
+    return [model for model in models if model and model.sites and find_plan(model, Run()) is not None]
+
+
+@pytest.mark.parametrize("seeds", SEEDS)
+def test_the_proof_finds_the_optimum_by_itself_and_no_bound_is_below_it(seeds):
+    for model in feasible_models(seeds, 18):
+        prove_from_any_plan(model)
+
+
+@pytest.mark.slow
+def test_the_proof_holds_when_short_of_memory(monkeypatch):
+    monkeypatch.setattr(relaxation, "DOUBLE_PRECISION_ENTRIES", 60)
+    monkeypatch.setattr(relaxation, "MOST_PRICES", 100)
+    monkeypatch.setattr(tree, "WARM_START_BYTES", 0)
+    for model in feasible_models(range(200), 16):
+        prove_from_any_plan(model)
+
+
+@pytest.mark.parametrize("limits", [{"readers": 3}, {"max_readers": 3, "budget": 12.0}])
+def test_enumeration_reaches_many_sites_when_readers_are_few(limits):
+    problem = dense(40, **limits)
+    triples = np.array([(a, b, c) for a in range(40) for b in range(a) for c in range(b)])
+    triples = triples[problem.cost[triples].sum(axis=1) <= limits.get("budget", np.inf) + 1e-9]
+    assert solve(problem).objective == pytest.approx(max(worth(problem, triple) for triple in triples))
+
+
+def test_the_ga_finds_the_proven_optimum_under_rules():
+    problem = dense(45, readers=9, budget=40.0, rules=(spacing(45, 3), gap(45, 7)))
+    proven = solve(problem, "exact")
+    assert proven.optimal
+    assert [solve(problem, "ga", seed=seed).objective for seed in range(3)] == pytest.approx(
+        [proven.objective] * 3
+    )
+
+
+def test_the_check_accepts_exactly_the_allowed_plans():
+    for seed in range(40):
+        problem = random_problem(seed, 6)
+        plans = list(allowed_plans(problem))
+        for mask in range(2**problem.sites):
+            chromosome = mask >> np.arange(problem.sites) & 1 == 1
+            assert (not broken_rules(problem, chromosome)) == (set(np.flatnonzero(chromosome)) in plans)
