@@ -55,9 +55,8 @@ def identify(sheet: Sheet, frame: pd.DataFrame, found: Findings) -> pd.DataFrame
 def one_spelling(names: pd.Series) -> pd.Series:
     """`AM` and `am` are one period, spelt as it first comes."""
     first: dict[str, str] = {}
-    return names.map(
-        {name: first.setdefault(name.casefold(), name) for name in names.dropna().unique()}
-    ).astype("str")
+    spelling = {name: first.setdefault(name.casefold(), name) for name in names.dropna().unique()}
+    return names if len(first) == len(spelling) else names.map(spelling).astype("str")
 
 
 def _unidentified(sheet: Sheet, frame: pd.DataFrame, given: list[str]) -> list[Finding]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import pyarrow as arrow
@@ -34,9 +36,9 @@ def read_travel_times(file: File, segments: pd.Index | None, found: Findings) ->
     keys = [name for name in ("timestamp", "segment", "period") if name in readings]
     readings = readings.astype(dict.fromkeys(keys, "category"))
     readings["timestamp"] = _instants(readings["timestamp"])
-    found.errors += repeated(
-        sheet, readings[keys], "timestamp", "Give one reading for each segment and interval"
-    )
+    if _any_repeats(readings[keys]):
+        remedy = "Give one reading for each segment and interval"
+        found.errors += repeated(sheet, readings[keys], "timestamp", remedy)
     if segments is not None:
         names = readings["segment"].drop_duplicates()
 
@@ -45,6 +47,14 @@ def read_travel_times(file: File, segments: pd.Index | None, found: Findings) ->
 
         found.errors += sheet.at_rows(names.index[~names.isin(segments)], unknown)
     return readings.dropna(subset="travel_time_s")
+
+
+def _any_repeats(keys: pd.DataFrame) -> bool:
+    """By sorting the categories' codes, in a fraction of the memory that finding the rows takes."""
+    columns = [keys[name].cat for name in keys]
+    codes = np.ravel_multi_index([each.codes for each in columns], [len(each.categories) for each in columns])
+    codes.sort()
+    return bool((codes[1:] == codes[:-1]).any())
 
 
 def _instants(stamps: pd.Series) -> pd.Series:
@@ -71,10 +81,8 @@ def _parquet_sheet(file: File) -> Sheet:
         )
         headers = {vocabulary.column(name): name for name in source.schema_arrow.names}
         known = {name: header for name, header in headers.items() if name in TRAVEL_TIMES.columns}
-        table = source.read(list(known.values())).replace_schema_metadata()
-        table.validate(full=True)
         cells = pd.DataFrame(
-            {name: _column(name, table[header].to_pandas()) for name, header in known.items()}
+            {name: _column(name, source, header) for name, header in known.items()}, copy=False
         )
     except (arrow.ArrowException, OSError, ValueError, TypeError, KeyError) as error:
         raise file.error("This is not a whole Parquet file of readings", "Write or copy it again") from error
@@ -86,12 +94,17 @@ def _parquet_sheet(file: File) -> Sheet:
     return Sheet(file.name, cells, known, header_row=0, separator="")
 
 
-def _column(name: str, values: pd.Series) -> pd.Series:
-    """Numbers and instants stay as they are: millions of them would be slow to pass through text."""
-    if (name, values.dtype.kind) in (("timestamp", "M"), ("travel_time_s", "f")) and (
-        name != "timestamp" or values.notna().all()
+def _column(name: str, source: Any, header: str) -> pd.Series:
+    """Millions of cells would be slow and large as text, so labels become categories and the rest stay."""
+    column = source.read([header]).column(0)
+    column.validate(full=True)
+    if name == "travel_time_s" and (
+        arrow.types.is_floating(column.type) or arrow.types.is_integer(column.type)
     ):
-        return values
-    codes, distinct = values.factorize()
-    labels = pd.array([*(clean_id(str(value)) for value in distinct), ""], dtype="str")
-    return pd.Series(labels.take(np.asarray(codes)))
+        return pd.Series(column.to_numpy(), dtype=float)
+    if name == "timestamp" and arrow.types.is_timestamp(column.type) and not column.null_count:
+        return column.to_pandas().astype("category")
+    codes, distinct = column.to_pandas().factorize()
+    labels = pd.Categorical(pd.array([*(clean_id(str(value)) for value in distinct), ""], dtype="str"))
+    cells = pd.Series(labels.take(codes))  # a blank's code is -1, which takes the last label
+    return cells.astype("str") if name == "travel_time_s" else cells.cat.remove_unused_categories()

@@ -30,7 +30,7 @@ def validate(sheet: Sheet, schema: pa.DataFrameSchema) -> tuple[pd.DataFrame, li
     columns, findings = read_numbers(sheet, numeric)
     for name in set(present) - set(numeric):
         text, metadata = sheet.cells[name], schema.columns[name].metadata or {}
-        if metadata.get("id") and text.str.endswith((".0", ",0", "00")).any():
+        if metadata.get("id") and text.str.contains(r"[.,]0+$").any():
             text = text.str.replace(WHOLE_NUMBER, r"\1", regex=True)
         if spelling := metadata.get("spelling"):
             text = _respelt(text, spelling)

@@ -17,6 +17,7 @@ from pipeline.report.charts.layout import segment_cvs
 from pipeline.siting.road import Road
 
 _MOST_LABELS = 40
+_BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.3}
 
 
 def draw_map(figure: Figure, plan: Plan, road: Road | None) -> None:
@@ -84,6 +85,13 @@ def _label(axes: Axes, names: list[str], points: np.ndarray) -> None:
             if not box.count_overlaps(taken) and frame.contains(*box.min) and frame.contains(*box.max):
                 taken.append(box)
                 axes.annotate(
-                    name, place, (dx, dy), textcoords="offset points", va="bottom", size=8.5, in_layout=False
+                    name,
+                    place,
+                    (dx, dy),
+                    textcoords="offset points",
+                    va="bottom",
+                    size=8.5,
+                    in_layout=False,
+                    bbox=_BACKING,
                 )
                 break
