@@ -16,7 +16,6 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from pipeline.hosting.environment import prepare_environment
 from pipeline.hosting.server import LocalServer
 
 SITES = 50
@@ -63,7 +62,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--corridors", type=int, default=100)
     count = parser.parse_args().corridors
-    prepare_environment()
     with tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
         corridors = [root / f"corridor{number}" for number in range(count)]

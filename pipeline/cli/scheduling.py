@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
@@ -12,7 +13,7 @@ from typer import Argument, Option
 from pipeline.cli import options
 from pipeline.cli.console import stderr, warn
 from pipeline.cli.prefect import exit_on_sigterm, load_flows
-from pipeline.errors import Finding, InputError, ReaderplanError
+from pipeline.errors import Finding, InputError, ReaderplanError, missing_extra
 from pipeline.history.database import locked
 from pipeline.history.outcome import Outcome, outcome_record, run_record
 from pipeline.history.store import corridor_path, open_history
@@ -80,12 +81,10 @@ def schedule(
     flows, name = load_flows(), key_of("history", str(history.resolve()))
     prefect_schedule = flows.schedule_of(timetable)
     shared = flows.server_url()
-    own = LocalServer(flows.get_current_settings().home / "readerplan" / name, port)
+    own = LocalServer(flows.get_current_settings().home / "readerplan" / name, port, _warn)
 
     def serve() -> None:
         exit_on_sigterm(0)  # again, since Prefect's runner leaves its own handler behind
-        if not shared:
-            own.start()
         flows.serve(shared or own.api_url, name, prefect_schedule, parameters, pause=bool(shared))
 
     def refuse() -> NoReturn:
@@ -98,7 +97,7 @@ def schedule(
             own.start()
         where = shared or f"{own.address} (PREFECT_API_URL={own.api_url})"
         print(f"Prefect server: {where}\nRe-optimizing {timetable}. Ctrl-C stops.", flush=True)
-        keep_serving(serve, lambda message: warn([message]))
+        keep_serving(serve, _warn)
 
 
 def history(
@@ -135,9 +134,15 @@ def _parameters(
     settings = options.settings(tables=tables and [folder.absolute() for folder in tables], **flags)
     if faults := resolve({}, settings)[1]:
         raise InputError(*faults)
+    if dask and not find_spec("prefect_dask"):
+        raise missing_extra("--dask", "dask")
     with open_history(history, create=True):
         paths = [corridor_path(corridor) for corridor in corridors]
     return {"corridors": paths, "history": str(history.absolute()), "settings": settings, "dask": dask}
+
+
+def _warn(message: str) -> None:
+    warn([message])
 
 
 def _print_outcomes(outcomes: list[Outcome], json: bool) -> None:

@@ -40,7 +40,7 @@ class Timetable:
 
 
 def keep_serving(serve: Callable[[], None], log: Callable[[str], None]) -> None:
-    """Call `serve` until it returns. Prefect's runner gives up after half a minute without its server."""
+    """Call `serve` until it returns. Prefect's runner gives up when its server is away for long."""
     while True:
         try:
             return serve()

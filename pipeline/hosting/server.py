@@ -7,25 +7,33 @@ import os
 import signal
 import socket
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
 from pipeline.errors import ReaderplanError
+from pipeline.hosting.environment import prepare_environment
 
 HOST = "127.0.0.1"
 USUAL_PORT = 4200
 _START_SECONDS = 600
 _STOP_SECONDS = 20
+_WATCH_SECONDS = 3
 
 
 class LocalServer:
     """Keeps its database in `home`. Without a `port` it takes Prefect's usual one, or else any free one."""
 
-    def __init__(self, home: Path, port: int | None = None) -> None:
+    def __init__(
+        self, home: Path, port: int | None = None, log: Callable[[str], None] = lambda _: None
+    ) -> None:
         self.home = home
         self.port = port
+        self._log = log
+        self._stopping = threading.Event()
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._process: BaseProcess | None = None
         self._line: Any = None  # our end of a pipe: the server stops when it closes
 
@@ -38,10 +46,27 @@ class LocalServer:
         return f"{self.address}/api"
 
     def start(self) -> None:
-        """Start it, unless it is running. After a crash it comes back at the same address."""
-        if self._process and self._process.is_alive():
-            return
-        self.stop()
+        """Should it then crash, it is started again at the same address, until `stop`."""
+        self._launch()
+        self._watcher.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        if self._watcher.is_alive():
+            self._watcher.join()
+        self._end()
+
+    def _watch(self) -> None:
+        while not self._stopping.wait(_WATCH_SECONDS):
+            if not (self._process and self._process.is_alive()):
+                self._log("The Prefect server has stopped. Starting it again.")
+                try:
+                    self._launch()
+                except (ReaderplanError, OSError) as error:
+                    self._log(str(error))
+
+    def _launch(self) -> None:
+        self._end()
         context = multiprocessing.get_context("spawn")
         self._line, theirs = context.Pipe()
         ports = [USUAL_PORT, 0] if self.port is None else [self.port]
@@ -53,11 +78,11 @@ class LocalServer:
         with suppress(EOFError, OSError):
             answer = self._line.recv() if self._line.poll(_START_SECONDS) else "it did not answer in time"
         if isinstance(answer, str):
-            self.stop()
+            self._end()
             raise ReaderplanError(f"The Prefect server did not start: {answer}.")
         self.port = answer
 
-    def stop(self) -> None:
+    def _end(self) -> None:
         if self._process:
             self._line.close()
             self._process.join(_STOP_SECONDS + 5)
@@ -69,7 +94,11 @@ def _serve(home: Path, ports: list[int], line: Any) -> None:
     """The server's process. It answers with its port once it is up, or with why it cannot start."""
     import uvicorn
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C, the run that is being stopped still needs it
+    for number in (
+        signal.SIGINT,
+        signal.SIGTERM,
+    ):  # they may reach us all, and a stopping run needs the server
+        signal.signal(number, signal.SIG_IGN)
     if (listener := _listen(ports)) is None:
         line.send(f"port {ports[-1]} is in use or not allowed. Choose another with --port")
         return
@@ -103,6 +132,7 @@ def _listen(ports: list[int]) -> socket.socket | None:
 
 
 def _configure(home: Path, port: int) -> None:
+    prepare_environment()
     os.environ.update(PREFECT_HOME=str(home), PREFECT_API_URL=f"http://{HOST}:{port}/api")
     os.environ.setdefault("PREFECT_UI_STATIC_DIRECTORY", str(home / "ui"))  # the install may be read-only
     # Old flow runs are cleared out, but never from a database that the user named and others may share.

@@ -67,7 +67,10 @@ class Site:
 
     def ask(self, what, **body):
         """What the server holds of artifacts, events, flow_runs and so on."""
-        answer = httpx.post(f"{self.api_url}/{what}/filter", json=body, timeout=PATIENCE, trust_env=False)
+        return self.post(f"{what}/filter", body)
+
+    def post(self, route, body):
+        answer = httpx.post(f"{self.api_url}/{route}", json=body, timeout=PATIENCE, trust_env=False)
         return answer.raise_for_status().json()
 
     def artifacts(self, text):
@@ -89,14 +92,21 @@ class Site:
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
-    server = LocalServer(tmp_path_factory.mktemp("server"), port=0)
-    with pytest.MonkeyPatch.context() as patch:
-        for name in [name for name in os.environ if name.startswith("PREFECT_")]:
-            patch.delenv(name)
-        patch.setenv("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
-        patch.setenv("DO_NOT_TRACK", "1")
-        server.start()
+def start_server():
+    def start(home, port=0):
+        server = LocalServer(home, port)
+        with pytest.MonkeyPatch.context() as patch:
+            for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+                patch.delenv(name)
+            server.start()
+        return server
+
+    return start
+
+
+@pytest.fixture(scope="session")
+def server(start_server, tmp_path_factory):
+    server = start_server(tmp_path_factory.mktemp("server"))
     yield server
     server.stop()
 

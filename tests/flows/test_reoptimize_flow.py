@@ -1,12 +1,15 @@
 import json
 import random
+import re
 import time
+from pathlib import Path
 
 import pytest
 
 from pipeline.history.store import open_history
 
 pytestmark = pytest.mark.slow
+DOCS = Path(__file__).parents[2] / "docs" / "scheduling.md"
 
 
 def statuses(outcomes):
@@ -16,6 +19,9 @@ def statuses(outcomes):
 def test_differences_are_published_and_a_bad_corridor_fails_alone(site):
     for name in ("a", "b", "c"):
         site.example("i35", name)
+    [trigger] = re.findall(r"```json\n(.*?)```", DOCS.read_text("utf-8"), re.DOTALL)
+    automation = {"name": "tell me", "trigger": json.loads(trigger), "actions": [{"type": "do-nothing"}]}
+    site.post("automations/", automation)
     command = ["reoptimize", "a", "b", "c", "--history", "history"]
     assert statuses(site.json(*command)) == ["new"] * 3
     site.edit("a/corridor.toml", "readers = 4", "readers = 5")
@@ -41,6 +47,9 @@ def test_differences_are_published_and_a_bad_corridor_fails_alone(site):
 
     [payload] = site.until(events)
     assert (payload["path"], payload["difference"]["added"]) == (a["path"], ["1", "6"])
+    assert payload["summary"].startswith("Add sites 1, 6")
+    fired = {"event": {"name": ["prefect.automation.triggered"]}}
+    assert site.until(lambda: site.ask("events", filter=fired)["events"])
 
 
 def test_two_runs_at_once_take_turns(site):

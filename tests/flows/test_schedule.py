@@ -77,9 +77,9 @@ def test_its_own_server_comes_back_after_a_crash_and_never_outlives_it(alone):
     for child in psutil.Process(process.pid).children():
         if any(each.status == "LISTEN" and each.laddr.port == port for each in child.net_connections()):
             child.kill()
-    alone.until(lambda: "Trying again" in process.err(), process)
+    alone.until(lambda: "Starting it again" in process.err(), process)
     before = len(finished(alone))
-    alone.until(lambda: len(finished(alone)) > before, process)
+    alone.until(lambda: len(finished(alone)) > before + 1, process)  # one may have been under way
     process.kill()
     alone.until(lambda: not is_open(port))
 
@@ -104,6 +104,23 @@ def test_a_cron_schedule_on_a_shared_server_has_its_time_zone_and_is_paused_on_e
     process.terminate()
     assert process.wait(120) == 0
     assert [each["paused"] for each in site.ask("deployments", deployments=ours)] == [True]
+
+
+def test_the_schedule_outlasts_an_outage_of_a_shared_server(alone, start_server):
+    server = start_server(alone.folder / "server")
+    try:
+        alone.env |= {"PREFECT_API_URL": server.api_url, "PREFECT_CLIENT_MAX_RETRIES": "0"}
+        process = alone.start("schedule", alone.example("i35"), "--history", "history", "--every", 5)
+        alone.until(lambda: finished(alone), process)
+        server.stop()
+        alone.until(lambda: "Trying again" in process.err(), process)
+        before = len(finished(alone))
+        server = start_server(server.home, server.port)
+        alone.until(lambda: len(finished(alone)) > before, process)
+        assert finished(alone)[-1].outcomes[0].status == "unchanged"
+    finally:
+        alone.close()
+        server.stop()
 
 
 def test_the_documented_work_pool_runs_on_a_process_worker(site):

@@ -71,3 +71,9 @@ def test_bad_flags_are_refused_and_make_no_history(cli, tmp_path, arguments, mes
     result = cli(*arguments, "road", "--history", "history")
     assert (result.code, message in result.err) == (2, True)
     assert not (tmp_path / "history").exists()
+
+
+def test_dask_without_its_extra_is_refused_before_a_schedule_starts(cli, monkeypatch):
+    monkeypatch.setattr("pipeline.cli.scheduling.find_spec", lambda name: None)
+    result = cli("schedule", "road", "--history", "history", "--every", 60, "--dask", "tcp://127.0.0.1:1")
+    assert (result.code, 'pip install ".[dask]"' in result.err) == (1, True)
