@@ -13,7 +13,8 @@ from pipeline.solve.problem import Chromosome
 Progress = Callable[[str, float | None, float | None], None]  # the stage, the best objective, the bound
 
 QUIET_SECONDS = 1.0
-REPORT_SECONDS = 0.25
+REPORT_SECONDS = 2.0
+WAIT_SECONDS = 0.1  # on Windows, Ctrl-C does not end a wait
 TOLERANCE = 1e-9  # a plan is optimal when no other can be better by this share
 
 
@@ -41,7 +42,7 @@ class Run:
     @property
     def patience(self) -> float:
         """How long to wait on another thread before the next tick."""
-        return min(REPORT_SECONDS, self._deadline - self.seconds)
+        return min(WAIT_SECONDS, self._deadline - self.seconds)
 
     @property
     def to_beat(self) -> float:

@@ -48,8 +48,7 @@ def evolve(model: Model, start: Chromosome | None, rng: Generator, run: Run) -> 
         while nursery.work_left > 0 and _reaching(votes, run.best - model.base) < VOTES:
             founders += [breeding.founder(land, rng) for _ in range(POPULATION - len(founders))]
             founders = nursery.improve_all(founders, moves)
-            settled = bool(champions) and _reaching(founders, run.best - model.base) >= EASY_VOTES
-            for champion in _survivors(founders)[:1] if settled else _breed(founders, moves, nursery):
+            for champion in _epoch(founders, moves, nursery, first=not champions):
                 champions.append(champion)
                 votes += [champion] * (EASY_VOTES if _reaching(founders, champion.benefit) > 1 else 1)
                 if len(champions) % 3 == 0:  # epochs that disagree may each have a part of the best plan
@@ -63,8 +62,17 @@ def _reaching(individuals: list[Individual], benefit: float) -> int:
     return sum(individual.benefit >= benefit * (1 - TOLERANCE) for individual in individuals)
 
 
+def _epoch(founders: list[Individual], moves: int, nursery: Nursery, *, first: bool) -> list[Individual]:
+    """The champion that these founders lead to; none if no founder was an allowed plan."""
+    settled = not first and _reaching(founders, nursery.run.best - nursery.model.base) >= EASY_VOTES
+    best = _survivors(founders)[:1] if settled else _breed(founders, moves, nursery)
+    if best and (cousins := breeding.cousins(nursery.land, best[0], nursery.rng)):
+        best += nursery.improve_all(cousins, moves)
+    return _survivors(best)[:1]
+
+
 def _breed(founders: list[Individual], moves: int, nursery: Nursery) -> list[Individual]:
-    """One epoch. Returns its champion, unless no founder was an allowed plan."""
+    """Breed until the best stops improving, and return it."""
     population, stalled = _survivors(founders), 0
     land, rng = nursery.land, nursery.rng
     while len(population) > 1 and stalled < STALLED_GENERATIONS and nursery.work_left > 0:

@@ -38,6 +38,7 @@ class Individual:
     price: float
     fines: Floats
     benefit: float = NOT_FOUND  # of the free sites; NOT_FOUND unless the plan is allowed
+    pinned: bool = False  # whether its search must keep its number of readers
 
 
 class Temperament(NamedTuple):
@@ -68,7 +69,10 @@ def improve(
 ) -> tuple[Individual, int]:
     """The best allowed plan met in so many moves from the child, and the work done. `stop[0]` ends it."""
     plan, walk = child.plan.copy(), Walk.without_readers(land, child.fines)
-    temperament = Temperament.draw(land, int(plan.sum()), rng)
+    readers = int(plan.sum())
+    if child.pinned:
+        land = land._replace(fewest=readers, most=readers)
+    temperament = Temperament.draw(land, readers, rng)
     dice = rng.random((moves, 3))
     benefit, price, work = search(land, walk, temperament, plan, child.price, land.unit_price, dice, stop)
     return Individual(plan, price, walk.penalties.fine, benefit), work

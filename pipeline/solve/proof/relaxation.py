@@ -106,5 +106,5 @@ def _scale(model: Model, best: float) -> float:
     """The best plan's average pair; or, where most pairs are worth nothing, a typical one of the others."""
     benefit, alone = model.benefit, model.benefit.diagonal()
     total = benefit.sum() - alone.sum()
-    typical = (np.vdot(benefit, benefit) - alone @ alone) / total if total > 0 else 0.0
+    typical = (np.einsum("ij,ij", benefit, benefit) - (alone**2).sum()) / total if total > 0 else 0.0
     return float(max(2 * (best - model.base) / model.most**2, typical)) or 1.0
