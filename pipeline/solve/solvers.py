@@ -23,13 +23,8 @@ from pipeline.solve.run import OutOfTimeError, Progress, Run
 SOLVERS = ("auto", "ga", "paper-ga", "exact")
 BRIEF_GA = PaperSettings(population=10, generations=12, elite=5)
 GA_SHARE = 0.7  # of a time limit, where a proof is to follow
-PROOF_WORK_BY_SITES = {
-    50: 4e8,
-    60: 1.5e9,
-    200: 1.5e9,
-    1000: 3e9,
-    5000: 1.5e10,
-}  # for `auto`; about nanoseconds
+# What `auto` spends on proof, in steps of about a nanosecond.
+PROOF_WORK_BY_SITES = {50: 4e8, 60: 1.5e9, 200: 1.5e9, 1000: 3e9, 5000: 1.5e10}
 
 
 def solve(

@@ -22,15 +22,8 @@ STALLED_GENERATIONS = 2  # without a better plan, which end an epoch
 VOTES = 12  # for the best plan, which stop the GA early
 EASY_VOTES = 3  # of an epoch in which two founders found its champion unaided; other epochs have one
 GROWTH = 1.2  # of the searches' length from one epoch to the next
-WORK_BY_SITES = {
-    0: 2e7,
-    50: 6e7,
-    200: 8e8,
-    500: 1.4e9,
-    1000: 6e9,
-    2000: 9e9,
-    5000: 2.5e10,
-}  # about nanoseconds
+# The most work a run may do, in steps of about a nanosecond.
+WORK_BY_SITES = {0: 2e7, 50: 6e7, 200: 8e8, 500: 1.4e9, 1000: 6e9, 2000: 9e9, 5000: 2.5e10}
 
 
 def evolve(model: Model, start: Chromosome | None, rng: Generator, run: Run) -> None:

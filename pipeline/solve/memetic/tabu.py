@@ -9,11 +9,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from pipeline.solve.compiled import kernel
+from pipeline.solve.compiled import kernel, step
 from pipeline.solve.memetic.moves import (
     ANY_SCORE,
     LONGEST_LIST,
     NOBODY,
+    Move,
     Shortlist,
     best_listed_move,
     best_shift,
@@ -97,16 +98,10 @@ def search(
 ) -> tuple[float, float, int]:
     """Walk from `plan`, and leave the best allowed plan in it. Returns its benefit, the price and the work.
 
-    Work is counted in steps of about a nanosecond, and is the same on every machine.
+    Work is counted in steps of about a nanosecond, and does not depend on the clock.
     """
     groups, penalties, sites = land.groups, walk.penalties, len(plan)
-    totals = Totals(0.0, 0.0, 0, 0)
-    for group in range(len(groups.low)):
-        totals = Totals(0.0, 0.0, 0, totals.broken + (groups.low[group] > 0))
-    for site in range(sites):
-        if plan[site]:
-            totals = flip(land, walk, totals, site)
-    lower_fines(groups, penalties, 1.0, LEAST_FINE * land.unit)
+    totals = _set_out(land, walk, plan)
     out = into = Shortlist(0, ANY_SCORE, land.unit / 100)
     best, work, streak, sound_moves = NOT_FOUND, sites * totals.readers // 2, 0, 0
 
@@ -128,25 +123,41 @@ def search(
             lower_fines(groups, penalties, 1 / (1 + 2 * temperament.fine_rate), LEAST_FINE * land.unit)
 
         out, into = shortlist(land, walk, price, move, dice[move, 0], out, into)
-        out, into = (
-            refit(out, temperament.shortlist, land.unit),
-            refit(into, temperament.shortlist, land.unit),
-        )
+        out = refit(out, temperament.shortlist, land.unit)
+        into = refit(into, temperament.shortlist, land.unit)
         outs, ins = min(out.length, LONGEST_LIST), min(into.length, LONGEST_LIST)
         chosen = best_listed_move(land, walk, totals, price, outs, ins)
-        work += 300 + sites + min(sites**2 // 2000, sites) + 3 * outs * ins
+        work += 300 + sites + min(sites**2 // 2000, sites) + 3 * outs * ins  # long rows miss the cache
         if len(groups.low):
             chosen, looked_at = best_shift(land, walk, totals, price, dice[move, 0], chosen)
             work += 2 * looked_at + 3 * len(groups.low)
 
-        for site, tenure in (
-            (chosen.leaving, 1 + dice[move, 1] * temperament.stay_out),
-            (chosen.entering, dice[move, 2] * temperament.stay_in),
-        ):
-            if site != NOBODY:
-                totals = flip(land, walk, totals, site)
-                walk.tabu_until[site] = move + int(tenure + 1.5)
-        for site in (chosen.leaving, chosen.entering):
-            if site != NOBODY:
-                reprice_around(groups, penalties, site)
+        stay_out, stay_in = 1 + dice[move, 1] * temperament.stay_out, dice[move, 2] * temperament.stay_in
+        totals = _make(land, walk, totals, chosen, move + int(stay_out + 1.5), move + int(stay_in + 1.5))
     return best, price, work
+
+
+@step
+def _set_out(land: Landscape, walk: Walk, plan: Chromosome) -> Totals:
+    """Place the plan's readers on a walk that has none."""
+    broken = 0
+    for low in land.groups.low:
+        broken += low > 0
+    totals = Totals(0.0, 0.0, 0, broken)
+    for site in range(len(plan)):
+        if plan[site]:
+            totals = flip(land, walk, totals, site)
+    lower_fines(land.groups, walk.penalties, 1.0, LEAST_FINE * land.unit)
+    return totals
+
+
+@step
+def _make(land: Landscape, walk: Walk, totals: Totals, move: Move, out_until: int, in_until: int) -> Totals:
+    for site, until in ((move.leaving, out_until), (move.entering, in_until)):
+        if site != NOBODY:
+            totals = flip(land, walk, totals, site)
+            walk.tabu_until[site] = until
+    for site in (move.leaving, move.entering):  # after both flips, since within a group they cancel
+        if site != NOBODY:
+            reprice_around(land.groups, walk.penalties, site)
+    return totals
