@@ -53,9 +53,8 @@ def timed_run(label: str, target: str, corridors: list[Path], history: Path) -> 
     statuses = ", ".join(
         f"{n} {status}" for status, n in Counter(each["status"] for each in outcomes).items()
     )
-    proven = sum(bool(each["plan"] and each["plan"]["optimal"]) for each in outcomes)
     size = (history / "history.sqlite").stat().st_size / 1000
-    print(f"| {label} | {seconds:.1f} s | {target} | {statuses} | {proven} | {size:,.0f} kB |", flush=True)
+    print(f"| {label} | {seconds:.1f} s | {target} | {statuses} | {size:,.0f} kB |", flush=True)
 
 
 def main() -> None:
@@ -69,7 +68,7 @@ def main() -> None:
         try:
             server.start()
             os.environ.update(PREFECT_API_URL=server.api_url, PREFECT_HOME=str(root / "client"))
-            print("| Run | Time | Target | Outcomes | Proven optimal | History |\n" + "| --- " * 6 + "|")
+            print("| Run | Time | Target | Outcomes | History |\n" + "| --- " * 5 + "|")
             for label, target, growth in [
                 ("First", "120 s", 1.0),
                 ("Nothing changed", "15 s", 1.0),
