@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from pipeline.cli import corridors, importing, plan, scheduling, studies
+from pipeline.cli import corridors, importing, plan, scheduling, studies, tables
 from pipeline.cli.console import stderr
 from pipeline.errors import InfeasibleError, InputError, ReaderplanError
 from pipeline.version import __version__
@@ -25,6 +25,7 @@ app.command("import")(importing.import_)
 app.command()(corridors.check)
 app.command()(corridors.segments)
 app.command()(corridors.benefits)
+app.add_typer(tables.app, name="tables")
 app.command()(scheduling.reoptimize)
 app.command()(scheduling.schedule)
 app.command()(scheduling.history)
