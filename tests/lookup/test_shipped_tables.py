@@ -1,0 +1,61 @@
+"""The tables in lookup_tables/, against their grid, their provenance and the Highway Capacity Manual."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import pipeline
+from pipeline import shipped
+from pipeline.lookup.simulation import traffic
+from pipeline.lookup.simulation.campaign import simulate_tables
+from pipeline.lookup.simulation.grid import Request, read_grid
+from pipeline.lookup.simulation.sumo import simulator_version
+from pipeline.lookup.simulation.tally import Tally
+
+PUBLISHED = Path(__file__).resolve().parents[3] / "shared" / "data" / "hcm" / "example1_results.csv"
+REQUESTS = {request.kind: request for request in read_grid(shipped.TABLES / "grid.toml")}
+(SETUP,) = json.loads((shipped.TABLES / "simulation.json").read_text(encoding="utf-8"))["setups"]
+
+
+@pytest.mark.parametrize("kind", ["basic", "merge", "diverge", "weave"])
+def test_a_table_is_its_whole_grid_with_every_seed(kind):
+    samples = Tally(REQUESTS[kind], shipped.TABLES).samples
+    assert set(samples) == set(REQUESTS[kind].cells)
+    assert min(sample.runs for sample in samples.values()) == REQUESTS[kind].seeds
+
+
+def test_the_tables_were_made_with_todays_drivers():
+    assert (SETUP["car"], SETUP["truck"]) == (traffic.CAR, traffic.TRUCK)
+
+
+@pytest.mark.skipif(not PUBLISHED.exists(), reason="the HCM's published speeds are not beside the repository")
+def test_the_hcm_facility_runs_at_its_published_speeds():
+    statistics = pipeline.segment_statistics(pipeline.load_corridor(shipped.EXAMPLES / "hcm", strict=True))
+    published = pd.read_csv(PUBLISHED, dtype={"period": str, "segment": str})
+    rows = statistics.merge(published, on=["period", "segment"])
+    error = (rows["length_ft"] / 5280 / (rows["mean_s"] / 3600) / rows["speed_mph"] - 1).abs()
+    assert len(rows) == 55
+    assert error.mean() < 0.05
+    assert error.groupby(rows["seg_type"]).mean().max() < 0.10
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["basic", "merge", "diverge", "weave"])
+def test_simulating_again_gives_the_shipped_rows(kind, tmp_path):
+    pytest.importorskip("sumo", reason="needs the sumo extra")
+    if simulator_version() != SETUP["simulator"]:
+        pytest.skip(f"the tables were made with {SETUP['simulator']}")
+    table = pd.read_csv(shipped.TABLES / f"{kind}.csv")
+    demand = table["demand_vphpl"].unique()[1]
+    rows = table.query(f"lanes == 2 and ffs_mph == 75 and demand_vphpl == {demand}")
+    for share in rows.filter(like="share"):
+        rows = rows[rows[share] == 0.4]
+    axes = REQUESTS[kind].axes
+    cells = tuple(map(tuple, rows[list(axes)].to_numpy()))
+    simulate_tables([Request(kind, axes, cells, int(rows["runs"].max()))], tmp_path)
+    again = pd.read_csv(tmp_path / f"{kind}.csv")
+    # Exact on the system that made them; another system's arithmetic may send vehicles other ways.
+    assert again["mean_s"].tolist() == pytest.approx(rows["mean_s"].tolist(), rel=0.02)
+    assert again["vehicles"].tolist() == rows["vehicles"].tolist()
