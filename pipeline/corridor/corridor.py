@@ -15,7 +15,7 @@ from pipeline.corridor.periods import align_periods, period_weights
 from pipeline.corridor.segments import Axes, read_segments
 from pipeline.corridor.settings import Settings, read_toml, resolve
 from pipeline.corridor.sites import every_node, read_sites
-from pipeline.corridor.travel_times import read_travel_times
+from pipeline.corridor.travel_times import read_travel_times, with_measured
 from pipeline.errors import Finding, Findings
 
 _DISTANCE_RULES = ("min_spacing", "max_gap", "max_link_length")
@@ -49,7 +49,7 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
         found.errors += files["benefits"].error("There are segments too", "Keep one of the two").findings
     if "segments" in files:
         with found.gathering():
-            segments, metric = read_segments(files["segments"], axes, found)
+            segments, metric = read_segments(files["segments"], axes, "travel_times" in files, found)
             nodes = None if segments is None else _nodes(segments)
     else:
         with found.gathering():
@@ -71,6 +71,7 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
             readings = read_travel_times(files["travel_times"], ids, found)
             if segments is not None and readings is not None:
                 segments, readings = align_periods(segments, readings, files["travel_times"].name, found)
+                segments = with_measured(segments, readings, files["segments"].name, found)
     periods = {}
     if segments is not None:
         where = files["settings"].name if "settings" in files else ""
@@ -106,7 +107,8 @@ def with_settings(corridor: Corridor, **overrides: Any) -> Corridor:
 
 
 def _settings(inputs: Inputs, found: Findings) -> Settings:
-    file, written = inputs.files.get("settings"), {}
+    file = inputs.files.get("settings")
+    written: dict[str, Any] = {}
     with found.gathering():
         written, warnings = read_toml(file)
         found.warnings += warnings

@@ -38,7 +38,10 @@ def carry_demand(
     )
     stuck = _stuck(segments, demand, wanted)
     message = "There is no single flow upstream to carry down"
-    remedy = "Give the demand where a road starts, on all branches of a split but one, and once on a ring"
+    remedy = (
+        "Give the demand where a road starts, on all branches of a split but one, "
+        "on two-way roads, and once on a ring"
+    )
     faults += sheet.findings(stuck & sound, "demand_vph", message, remedy)
     found.errors += faults
     return demand
@@ -50,9 +53,9 @@ def _carried(rows: pd.DataFrame) -> pd.Series:
         return rows["demand_vph"]
     demand = rows["demand_vph"].tolist()
     gained = (rows["on_ramp_vph"] - rows["off_ramp_vph"]).tolist()
-    ends = rows["to_node"].tolist()
+    starts, ends = rows["from_node"].tolist(), rows["to_node"].tolist()
     into, out_of = defaultdict(list), defaultdict(list)
-    for position, (start, end) in enumerate(zip(rows["from_node"].tolist(), ends, strict=True)):
+    for position, (start, end) in enumerate(zip(starts, ends, strict=True)):
         out_of[start].append(position)
         into[end].append(position)
 
@@ -60,7 +63,10 @@ def _carried(rows: pd.DataFrame) -> pd.Series:
     while waiting:
         node = waiting.pop()
         blank = [each for each in out_of[node] if np.isnan(demand[each])]
-        if len(blank) == 1 and not any(np.isnan(demand[each]) for each in into[node]):
+        # Where both directions of a road share nodes, a balance would count U-turns.
+        if len(blank) == 1 and not any(
+            np.isnan(demand[each]) or starts[each] == ends[blank[0]] for each in into[node]
+        ):
             arriving = sum(max(demand[each] + gained[each], 0.0) for each in into[node])
             left = arriving - sum(demand[each] for each in out_of[node] if each != blank[0])
             demand[blank[0]] = 0.0 if abs(left) < _ROUNDING else left

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
+from itertools import product
+
 import pandas as pd
 
 from pipeline import limits
 from pipeline.corridor.reading import Sheet, repeated
-from pipeline.errors import Finding, Findings, listing
+from pipeline.errors import Finding, Findings, closest, listing
 
 ALL_DAY = "all"  # the one period of a corridor that names none
 _IDS = ["segment", "from_node", "to_node", "period"]
@@ -101,7 +104,23 @@ def _changing(sheet: Sheet, frame: pd.DataFrame) -> list[Finding]:
 
 
 def _twin_nodes(sheet: Sheet, frame: pd.DataFrame) -> list[Finding]:
-    nodes = pd.concat([frame["from_node"], frame["to_node"]]).drop_duplicates()
-    twins = nodes[nodes.str.lower().str.replace(" ", "").str.lstrip("0").duplicated(keep=False)]
+    """One node spelt two ways cuts the road: `007` and `7`, `10.50` and `10.5`, `Elm St` and `Elm Street`."""
+    starts, ends = pd.Index(frame["from_node"].unique()), pd.Index(frame["to_node"].unique())
+    nodes = starts.union(ends, sort=False)
+    plain = (
+        nodes.str.lower()
+        .str.replace(" ", "")
+        .str.lstrip("0")
+        .str.replace(r"(\.\d*[1-9])0+$", r"\1", regex=True)
+    )
+    twins = list(nodes[plain.duplicated(keep=False)])
+    for end, start in product(ends.difference(starts)[:100], starts.difference(ends)[:100]):
+        if end not in twins and _alike(end.lower(), start.lower()):
+            twins += [end, start]
     message = f"The nodes {listing(map(repr, twins))} are taken as different"
-    return [sheet.finding(message, "Spell them alike if they are one")] if len(twins) else []
+    return [sheet.finding(message, "Spell them alike if they are one")] if twins else []
+
+
+def _alike(one: str, other: str) -> bool:
+    same_numbers = re.findall(r"\d+", one) == re.findall(r"\d+", other)
+    return same_numbers and min(len(one), len(other)) > 4 and closest(one, [other], cutoff=0.75) is not None

@@ -114,10 +114,10 @@ def _read_folder(folder: Path) -> tuple[dict[str, File], list[Finding]]:
         if books := [path for path in others if path.suffix.lower() in _WORKBOOKS]:
             files = _sheets(read_file(_only(books), limits.SEGMENTS_FILE)) | files
         else:
-            found = listing(path.name for path in paths) or "nothing"
+            present = listing(path.name for path in paths) or "nothing"
             remedy = "Add or rename one, or start from an example: readerplan init FOLDER"
             raise InputError(
-                Finding(f"No segments.csv or benefits.csv is here (found: {found})", remedy, str(folder))
+                Finding(f"No segments.csv or benefits.csv is here (found: {present})", remedy, str(folder))
             )
     return files, _near_misses(others, files)
 
@@ -148,7 +148,8 @@ def _read_single(path: Path) -> tuple[dict[str, File], list[Finding]]:
 def _sheets(book: File, otherwise: str = "segments") -> dict[str, File]:
     titles = workbook.sheet_titles(book) if workbook.is_workbook(book) else {}
     roles = [role for role in ("segments", "sites", "benefits", "travel_times") if role in titles]
-    if "sites" not in roles and (meant := closest("sites", titles, cutoff=0.8)):
+    meant = closest("sites", titles, cutoff=0.8) or next((name for name in titles if "sites" in name), None)
+    if meant and "sites" not in roles and len(titles) > 1:
         raise book.error(f"The sheet {titles[meant]!r} would not be read", "Name it 'sites'")
     return dict.fromkeys(roles if {"segments", "benefits"} & set(roles) else [otherwise, *roles], book)
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,7 @@ from pipeline.corridor.reading import Sheet
 from pipeline.corridor.units import METRES
 from pipeline.errors import Finding, Findings, listing
 
+_THE_WHOLE = r"(?i)^(?:overall|all|whole|entire|facility|corridor)(?:[ _]\D*)?$"
 _RAMPS = {"on_ramp_vph": ("merge", "weave"), "off_ramp_vph": ("diverge", "weave")}
 
 
@@ -53,17 +56,23 @@ def unlabelled_total(sheet: Sheet, frame: pd.DataFrame, found: Findings) -> pd.S
     last, above = frame.iloc[-1], frame.iloc[:-1]
     filled = [name for name in ("length_m", "mean_s", "std_s", "lanes") if last[name] > 0]
     sums = [name for name in filled if np.isclose(last[name], above[name].sum(), rtol=1e-3)]
-    labels = [
-        name for name in ("segment", "from_node", "type") if name in frame and above[name].notna().all()
-    ]
-    if "length_m" in sums and labels and last[labels].isna().all():
-        found.warnings.append(sheet.finding("Left out as a totals row", "", frame.index[-1]))
+    if "length_m" not in sums:
+        return total
+    row, cells = frame.index[-1], sheet.cells
+    words = [name for name in cells if cells[name].iloc[:-1].str.contains(r"\pL").all()]
+    ids = [name for name in ("segment", "from_node", "type") if name in frame and above[name].notna().all()]
+    named = [name for name in ids if pd.notna(last[name]) and not re.search(_THE_WHOLE, last[name])]
+    unlabelled = (cells.loc[row, words] == "").any() and len(sums) == len(filled)
+    if not named and (ids or unlabelled):
+        found.warnings.append(sheet.finding("Left out as a totals row", "", row))
         total.iloc[-1] = True
-    elif len(sums) > 1 and not labels and len(above) > 3:
-        remedy = (
-            'If it is a totals row, delete it or write "Total" in it; if not, add a `segment` column of ids'
+    elif len(sums) > 2 and named in ([], ["segment"]):
+        # Two segments can add up to a third by chance, and a row with an id of its own may be real.
+        remedy = 'If it is a totals row, delete it or write "Total" in it' + "; if not, add `segment` ids" * (
+            not ids
         )
-        found.errors.append(sheet.finding("This row is the sum of those above", remedy, frame.index[-1]))
+        doubt = sheet.finding("This row is the sum of those above", remedy, row)
+        (found.warnings if named or len(above) < 3 else found.errors).append(doubt)
     return total
 
 

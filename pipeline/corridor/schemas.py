@@ -53,18 +53,35 @@ def text(
 SEGMENTS = pa.DataFrameSchema(
     {
         "segment": text(id=True, aliases=["segment_id"]),
-        "from_node": text(id=True),
-        "to_node": text(id=True),
-        "period": text(id=True),
+        "from_node": text(
+            id=True, aliases=["start_node", "from_node_id"], like="^from$|^start$|upstream_node"
+        ),
+        "to_node": text(id=True, aliases=["end_node", "to_node_id"], like="^to$|^end$|downstream_node"),
+        "period": text(id=True, aliases=["time_period", "analysis_period"], like="period|time_of_day"),
         "type": text(spelling=segment_type, aliases=["segment_type", "seg_type"]),
         **{f"length_{unit}": number(POSITIVE) for unit in METRES},
         "lanes": number(POSITIVE, _WHOLE, aliases=["number_of_lanes"]),
-        "demand_vph": number(NOT_NEGATIVE),
-        "on_ramp_vph": number(NOT_NEGATIVE),
-        "off_ramp_vph": number(NOT_NEGATIVE),
-        **{f"ffs_{unit}": number(POSITIVE, aliases=[f"free_flow_speed_{unit}"]) for unit in MPH},
-        "mean_s": number(A_TRAVEL_TIME),
-        "std_s": number(NOT_NEGATIVE),
+        "demand_vph": number(NOT_NEGATIVE, aliases=["mainline_demand_vph"]),
+        **{
+            f"{ramp}_vph": number(
+                NOT_NEGATIVE,
+                aliases=[f"{ramp}_{word}_vph" for word in ("demand", "volume", "flow")],
+                like=f"{ramp.replace('_', '_?')}_(?:dem|vol|flow)",
+            )
+            for ramp in ("on_ramp", "off_ramp")
+        },
+        **{
+            f"ffs_{unit}": number(
+                POSITIVE,
+                aliases=[f"free_flow_speed_{unit}", f"free_speed_{unit}"],
+                like="ffs|^speed(?:_mph|_kmh)?$|free.*speed",
+            )
+            for unit in MPH
+        },
+        "mean_s": number(
+            A_TRAVEL_TIME, aliases=["mean_travel_time_s"], like="travel_time|(?:mean|avg|average)_(?:time|tt)"
+        ),
+        "std_s": number(NOT_NEGATIVE, aliases=["std_dev_s", "sd_s", "stdev_s"], like="std|^sd|deviation"),
     },
     name="segments",
     metadata={"keys": ["segment", "from_node", "to_node", "type"]},
@@ -77,6 +94,8 @@ SITES = pa.DataFrameSchema(
         "status": text(
             pa.Check.isin(STATUSES, error=f"Not a known status: Use one of {', '.join(STATUSES)}"),
             spelling=snake_case,
+            aliases=["site_status", "reader_status"],
+            like="status|^existing|^required|^forbidden",
         ),
         "name": text(aliases=["site_name"]),
         "lat": number(

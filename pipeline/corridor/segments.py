@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from pipeline.corridor import plausibility
 from pipeline.corridor.demand import carry_demand
 from pipeline.corridor.identity import identify
 from pipeline.corridor.reading import File, Sheet, read_sheet, validate
+from pipeline.corridor.reading.numbers import plain_numbers
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH, DERIVED_AXES, segments_schema
 from pipeline.corridor.units import spellings, standard
 from pipeline.errors import Finding, Findings, suggest
@@ -23,7 +24,9 @@ _ALWAYS = ["length_m", "lanes", "demand_vph", "on_ramp_vph", "off_ramp_vph", "ff
 _NEVER_LACKING = {"length_m", "ffs_mph", "on_ramp_vph", "off_ramp_vph"}  # required, or with a default
 
 
-def read_segments(file: File, axes: Axes, found: Findings) -> tuple[pd.DataFrame | None, bool]:
+def read_segments(
+    file: File, axes: Axes, has_readings: bool, found: Findings
+) -> tuple[pd.DataFrame | None, bool]:
     """The segments, indexed by their row in the file, and whether the file's lengths are metric.
 
     The segments are None if it cannot even be told which row is which.
@@ -43,6 +46,8 @@ def read_segments(file: File, axes: Axes, found: Findings) -> tuple[pd.DataFrame
     frame["ffs_mph"] = frame["ffs_mph"].fillna(DEFAULT_FFS_MPH)
     found.errors += _half_measured(sheet, frame)
     looked_up = _blank(sheet, frame, "mean_s") & _blank(sheet, frame, "std_s")
+    if has_readings:  # they serve a row with no type
+        looked_up &= frame["type"].notna()
     found.errors += _unknown_types(sheet, frame[looked_up], axes, header_is_sound)
 
     segments = identify(sheet, frame, found)
@@ -57,7 +62,17 @@ def read_segments(file: File, axes: Axes, found: Findings) -> tuple[pd.DataFrame
     wanted = needs.get("demand_vph", []) if header_is_sound else []
     segments["demand_vph"] = carry_demand(sheet, segments, pd.Index(wanted), unreadable, found)
     found.warnings += plausibility.unit_slips(sheet, segments)
-    return segments, sheet.column_for("length_m") in ("length_m", "length_km")
+    return segments.join(_own_columns(sheet, schema.columns)), sheet.column_for("length_m") in (
+        "length_m",
+        "length_km",
+    )
+
+
+def _own_columns(sheet: Sheet, known: Collection[str]) -> pd.DataFrame:
+    """The user's own columns, for their own formulations: as numbers where they are plainly that."""
+    own = [name for name in sheet.cells if name not in (*known, *DERIVED_AXES, "row", "source")]
+    numbers = {name: plain_numbers(sheet.cells[name]) for name in own}
+    return sheet.cells[own].assign(**{name: values for name, values in numbers.items() if values is not None})
 
 
 def _in_standard_units(

@@ -35,7 +35,7 @@ def read_travel_times(file: File, segments: pd.Index | None, found: Findings) ->
 
     keys = [name for name in ("timestamp", "segment", "period") if name in readings]
     readings = readings.astype(dict.fromkeys(keys, "category"))
-    readings["timestamp"] = _instants(readings["timestamp"])
+    readings["timestamp"] = _instants(sheet, readings["timestamp"], found)
     if _any_repeats(readings[keys]):
         remedy = "Give one reading for each segment and interval"
         found.errors += repeated(sheet, readings[keys], "timestamp", remedy)
@@ -57,17 +57,18 @@ def _any_repeats(keys: pd.DataFrame) -> bool:
     return bool((codes[1:] == codes[:-1]).any())
 
 
-def _instants(stamps: pd.Series) -> pd.Series:
+def _instants(sheet: Sheet, stamps: pd.Series, found: Findings) -> pd.Series:
     """Stamps only say which readings share an interval; ISO spellings of one instant are made one."""
     spellings = stamps.cat.categories
-    if spellings.dtype != "str":
+    if spellings.dtype != "str" or not spellings.str.contains(r"\d-\d\d-\d").any():
         return stamps
     instants = pd.to_datetime(spellings, format="ISO8601", errors="coerce", utc=True)
-    return (
-        stamps
-        if instants.isna().any()
-        else pd.Series(instants[stamps.cat.codes], stamps.index).astype("category")
-    )
+    if not instants.isna().any():
+        return pd.Series(instants[stamps.cat.codes], stamps.index).astype("category")
+    if instants.notna().any():
+        odd, remedy = stamps.isin(spellings[instants.isna()]), "Write them all like 2025-10-31 17:05"
+        found.errors += sheet.findings(odd, "timestamp", "Not written like the other stamps", remedy)
+    return stamps
 
 
 def _parquet_sheet(file: File) -> Sheet:
@@ -108,3 +109,21 @@ def _column(name: str, source: Any, header: str) -> pd.Series:
     labels = pd.Categorical(pd.array([*(clean_id(str(value)) for value in distinct), ""], dtype="str"))
     cells = pd.Series(labels.take(codes))  # a blank's code is -1, which takes the last label
     return cells.astype("str") if name == "travel_time_s" else cells.cat.remove_unused_categories()
+
+
+def with_measured(segments: pd.DataFrame, readings: pd.DataFrame, file: str, found: Findings) -> pd.DataFrame:
+    """Segments that have neither a type nor their own mean_s and std_s take those of their readings."""
+    bare = segments["type"].isna() & segments["mean_s"].isna()
+    if not bare.any():
+        return segments
+    keys = [name for name in ("segment", "period") if name in readings]
+    times = (
+        readings.groupby(keys, observed=True)["travel_time_s"].agg(mean_s="mean", std_s="std").reset_index()
+    )
+    measured = segments[keys].merge(times.astype(dict.fromkeys(keys, "str")), how="left")
+    for row in segments.index[bare & measured["std_s"].isna().to_numpy()].unique()[:100]:
+        remedy = "Give it a type, or mean_s and std_s, or more readings"
+        found.errors.append(Finding("The segment has under two readings", remedy, file, int(row)))
+    return segments.assign(
+        **{name: segments[name].mask(bare, measured[name].to_numpy()) for name in ("mean_s", "std_s")}
+    )

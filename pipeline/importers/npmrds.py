@@ -55,6 +55,7 @@ _READINGS = Layout(
         "seconds": ("travel_time_seconds", "travel_time_s", "travel_time_sec"),
         "minutes": ("travel_time_minutes", "travel_time_min"),
         "mph": ("speed", "speed_mph"),
+        "vehicle_class": ("datasource", "data_source"),
     },
 )
 _ONE_WAY = 1  # HPMS facility type: lanes and AADT count one direction. Under any other they count both.

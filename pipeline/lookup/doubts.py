@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from pipeline.errors import Finding, listing
+from pipeline.errors import Finding, closest, listing
 from pipeline.lookup.capacity import capacity_vphpl
 from pipeline.lookup.interpolate import OffGrid, axis_values
 from pipeline.lookup.table import Table
@@ -31,6 +31,15 @@ def warnings(
             f"{_named(segments, load[load > 1], '{:.0%}')}: demand exceeds capacity. The tables cannot see "
             "the queue spill back, so segments upstream will vary more than shown. Prefer measured times."
         )
+
+    used = set(points["type"].dropna())
+    for kind, layers in tables.items():
+        if (
+            kind not in used
+            and not layers[0].name.startswith("shipped/")
+            and (meant := closest(kind, used, 0.8))
+        ):
+            yield f"No segment has the type of {layers[0].name}. Was it meant to be {meant}.csv?"
 
     for kind, rows in points.groupby("type"):
         for table in tables.get(kind, ()):

@@ -26,7 +26,7 @@ NOT_AXES = [*VALUES, "runs", "vehicles", "note"]
 TABLE = pa.DataFrameSchema(
     {
         **{
-            name: number(*column.checks[:1], blank=False, **(column.metadata or {}))
+            name: number(*column.checks[:1], blank=False, aliases=(column.metadata or {}).get("aliases", ()))
             for name, column in SEGMENTS.columns.items()
             if str(column.dtype) == "float64"
         },

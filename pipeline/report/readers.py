@@ -23,7 +23,7 @@ def readers_table(plan: Plan, road: Road | None) -> pd.DataFrame:
 
     held = [rule.groups @ chromosome.astype(int) for rule in problem.rules]
     substitutes, losses = [], []
-    for site in chosen:
+    for site in chosen.tolist():
         gain = worth - problem.benefit[site]
         best = _best_swap(problem, chromosome, site, gain, _keeps_rules(problem, held, site) & ~chromosome)
         substitutes.append(None if best is None else sites.at[best, "site"])

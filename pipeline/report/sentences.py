@@ -34,9 +34,12 @@ def answer(plan: Plan, road: Road | None) -> list[str]:
         f"The longest stretch without a reader is {'' if stretch.exact else 'at least '}"
         f"{road.distance(stretch.length_m)}, from {stretch.from_node} to {stretch.to_node}."
     )
+    if (pieces := nx.number_weakly_connected_components(road.graph)) > 1:
+        sentences.append(f"The segments form {pieces} roads that do not meet; no link or stretch spans two.")
     if gap := suggested_gap(plan, road):
         sentences.append(
             f'The readers bunch together. To spread them, try max_gap = "{gap}" (--max-gap "{gap}").'
+            + " That may need more budget." * (plan.corridor.settings.budget is not None)
         )
     return sentences
 

@@ -39,8 +39,8 @@ def _nearest_to_marks(
 
 def _farthest_apart(graph: nx.Graph, ids: pd.Index, fixed: np.ndarray, readers: int) -> np.ndarray:
     """On a network, each next reader goes to the site farthest from those placed."""
-    chosen, nearest = [], np.full(len(ids), np.inf)
-    waiting = list(np.flatnonzero(fixed))
+    chosen: list[int] = []
+    waiting, nearest = np.flatnonzero(fixed).tolist(), np.full(len(ids), np.inf)
     while len(chosen) < readers:
         chosen.append(waiting.pop() if waiting else int(nearest.argmax()))
         distances = pd.Series(nx.single_source_dijkstra_path_length(graph, ids[chosen[-1]]))

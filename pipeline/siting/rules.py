@@ -89,7 +89,7 @@ def max_gap(graph: nx.DiGraph, sites: pd.DataFrame, gap: Distance) -> Rule:
 
 def max_moves(sites: pd.DataFrame, last: Collection[str], moves: int) -> Rule:
     """At most `moves` of the last plan's sites are dropped. Those no longer sites count as dropped."""
-    kept = np.flatnonzero(sites["site"].isin(last))
+    kept = np.flatnonzero(sites["site"].isin(last)).tolist()
     ladder = Ladder(max(len(last) - moves, 0), lambda rung: max_moves(sites, last, moves + rung))
     return Rule.over(
         f"max_moves = {moves}", [kept], len(sites), least=max(len(last) - moves, 0), ladder=ladder

@@ -130,3 +130,20 @@ def test_measured_weights_the_readings_periods():
 def test_measured_without_readings_says_what_to_add():
     with pytest.raises(pipeline.InputError, match=r"travel_times\.csv"):
         pipeline.link_benefits(pipeline.make_corridor(THREE, formulation="measured"))
+
+
+def test_lengths_and_readings_are_enough():
+    times = correlated_times(np.random.default_rng(4), 40, 3)
+    corridor = pipeline.make_corridor(THREE[["length_m"]], travel_times=readings(times))
+    statistics = pipeline.segment_statistics(corridor)
+    np.testing.assert_allclose(
+        statistics[["mean_s", "std_s"]].T, [times.mean(axis=0), times.std(axis=0, ddof=1)]
+    )
+
+
+def test_a_formulation_sees_the_users_own_columns():
+    corridor = pipeline.make_corridor(THREE.assign(Crashes=[1, 2, 4]))
+    benefits = pipeline.link_benefits(
+        corridor, formulation=lambda links: links.sum(links.segments["crashes"])
+    )
+    assert benefits.at["2", "4"] == 6

@@ -76,6 +76,24 @@ def test_every_problem_is_reported_at_once(folder):
             "take more than",
         ),
         ({"segments": NODES + "a,b,basic,900,3,\nb,c,basic,900,3,\nc,a,basic,900,3,"}, "once on a ring"),
+        (
+            {"segments": NODES + "a,b,basic,900,3,4000\nb,c,basic,900,3,\nc,b,basic,900,3,3000"},
+            "two-way roads",
+        ),
+        (
+            {
+                "segments": ROAD,
+                "travel_times": "timestamp,segment,travel_time_s\n2025-01-06 07:00,1,50\n1/6/2025 7:00,2,55",
+            },
+            "like the other stamps",
+        ),
+        (
+            {
+                "segments": "length_m\n900\n500",
+                "travel_times": "timestamp,segment,travel_time_s\n1,1,50\n2,1,55",
+            },
+            "row 3: The segment has under two",
+        ),
         ({"segments": ROAD, "sites": "site,cots\n1,1"}, "Did you mean cost?"),
         ({"segments": ROAD, "sites": "site,cost,lat,lon\n1,1,-117,33"}, "Not a latitude"),
         ({"segments": ROAD, "toml": "readers = 2\nmax_readers = 3"}, "Keep one"),

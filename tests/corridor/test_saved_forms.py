@@ -72,7 +72,9 @@ def assert_same(path, folder):
     clean = pipeline.load_corridor(folder(segments=text(SEGMENTS), sites=text(SITES)))
     assert list(clean.segments["demand_vph"]) == [4505, 4505, 4955, 5135]
     assert list(clean.sites["name"]) == ["Peña", "NA", "Mill", "End"]
-    pd.testing.assert_frame_equal(ours.segments.drop(columns="row"), clean.segments.drop(columns="row"))
+    pd.testing.assert_frame_equal(
+        ours.segments[clean.segments.columns[1:]], clean.segments.drop(columns="row")
+    )
     pd.testing.assert_frame_equal(ours.sites, clean.sites)
 
 
@@ -134,7 +136,14 @@ def test_ids_stay_text(folder):
 
 
 @pytest.mark.parametrize(
-    "total", ["Total,1500,60,6", "TOTAL:,1500,60,6", ",1500,60,6", "Corridor total,1500,60,6"]
+    "total",
+    [
+        "Total,1500,60,6",
+        "TOTAL:,1500,60,6",
+        ",1500,60,6",
+        "Corridor total,1500,60,6",
+        "All segments,1500,60,6",
+    ],
 )
 def test_a_totals_row_is_never_a_segment(total, folder):
     corridor = pipeline.load_corridor(
@@ -202,3 +211,49 @@ def test_what_is_ambiguous_is_refused_with_its_cause(content, words, folder):
 def test_a_likely_slip_gets_a_warning(segments, doubt, folder):
     (warning,) = pipeline.load_corridor(folder(segments=segments)).warnings
     assert "row 2" in warning and doubt in warning
+
+
+@pytest.mark.parametrize(
+    ("segments", "count", "doubt"),
+    [
+        ("From,To,length_mi,mean_s,std_s\n2,3,1,60,6", 1, "meant as from_node"),
+        ("type,length_mi,lanes,demand_vph,Speed (mph)\nbasic,1,3,4000,55", 1, "meant as ffs_mph or ffs_kmh"),
+        ("type,length_mi,lanes,demand_vph,Avg travel time\nbasic,1,3,4000,90", 1, "meant as mean_s"),
+        ("from_node,to_node,length_mi,mean_s,std_s\n10,10.50,1,60,3\n10.5,11,1,60,9", 2, "'10.5', '10.50'"),
+        (
+            "from_node,to_node,length_mi,mean_s,std_s\nA,Elm St,1,60,3\nElm Street,B,1,60,9",
+            2,
+            "'Elm St', 'Elm Street'",
+        ),
+        ("segment,length_mi,mean_s,std_s\nA,1,60,6\nSubtotal north,1,60,6\nC,1,90,9", 2, "row 3: Left out"),
+        ("about,length_mi,mean_s,std_s\nflat,1,60,6\nhill,1,90,6\n,2,150,12", 2, "row 4: Left out"),
+        ("length_mi,mean_s,std_s\n1,60,6\n1,90,6\n2,150,12", 3, "sum of those above"),
+    ],
+)
+def test_what_may_be_meant_otherwise_gets_a_warning(segments, count, doubt, folder):
+    corridor = pipeline.load_corridor(folder(segments=segments))
+    assert len(corridor.segments) == count and doubt in corridor.warnings[0]
+
+
+def test_longer_headers_dashes_and_dollars_between_tabs(folder):
+    corridor = pipeline.load_corridor(
+        folder(
+            segments="Time Period,Length (mi),On-Ramp Volume (vph),Mean travel time (s),Std dev (s)\n"
+            "AM,1,-,60,6\nPM,1,900,80,16",
+            sites="site\tcost\tSite status\n1\t$6,320\trequired\n2\t$900\tforbidden",
+        )
+    )
+    assert corridor.segments[["on_ramp_vph", "mean_s", "std_s"]].to_numpy().tolist() == [
+        [0, 60, 6],
+        [900, 80, 16],
+    ]
+    assert corridor.sites[["cost", "status"]].to_numpy().tolist() == [[6320, "required"], [900, "forbidden"]]
+
+
+def test_a_value_merged_down_holds_for_each_row(tmp_path):
+    book = openpyxl.load_workbook(
+        io.BytesIO(workbook(segments=[[*SEGMENTS[0], "ffs_mph"], [*SEGMENTS[1], 55], *SEGMENTS[2:]]))
+    )
+    book.active.merge_cells("H2:H4")
+    book.save(tmp_path / "road.xlsx")
+    assert list(pipeline.load_corridor(tmp_path / "road.xlsx").segments["ffs_mph"]) == [55, 55, 55, 65]

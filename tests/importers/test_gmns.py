@@ -74,8 +74,11 @@ def test_the_specifications_example_is_in_feet(imported, data):
     assert "though config.csv says mile" in corridor.notes
 
 
-def test_virginia_tells_ramps_from_mainline(imported, data):
-    segments = imported("gmns", data / "gmns_i95").segments
+@pytest.mark.parametrize("dropped", [[], ["geometry"]])
+def test_virginia_tells_ramps_from_mainline(imported, data, dropped, folder):
+    links = pd.read_csv(data / "gmns_i95/link.csv", dtype=str).drop(columns=dropped)
+    source = folder(link=links.to_csv(index=False), node=(data / "gmns_i95/node.csv").read_bytes())
+    segments = imported("gmns", source).segments
     mainline = segments[segments["part"] != "connector"]
     assert set(mainline["type"]) == {"basic", "merge", "diverge", "weave"}
     assert mainline["lanes"].min() == 2

@@ -81,7 +81,15 @@ def test_blocks_join_up_and_rows_keep_their_numbers(imported, refused, tmcs, wri
         "npmrds", tmcs, write("r.csv", text.replace(",460", ",4x0"))
     )
     assert "row 501: The row does not have" in refused("npmrds", tmcs, write("r.csv", text[:-12]))
-    assert "Was it cut off?" in imported("npmrds", tmcs, write("r.csv", text[:-2])).notes
+    assert "row 501: The last row stops in the middle" in refused("npmrds", tmcs, write("r.csv", text[:-2]))
+    assert "Was it cut off?" in imported("npmrds", tmcs, write("r.csv", text[:-1])).notes
+
+
+def test_classes_of_vehicle_are_not_mixed(refused, tmcs, write):
+    text = (
+        HEADER.replace("\n", ",datasource\n") + "A,2025-03-03 08:00,70,Trucks\nA,2025-03-03 08:00,60,Cars\n"
+    )
+    assert "Trucks, Cars" in refused("npmrds", tmcs, write("r.csv", text))
 
 
 @pytest.mark.parametrize(

@@ -113,3 +113,8 @@ def test_demand_past_capacity_warns(folder):
     )
     (warning,) = found.attrs["warnings"]
     assert warning.startswith("Segment 2 (103%): demand exceeds capacity")  # the HCM's 2,300 a lane at 60 mph
+
+
+def test_a_misnamed_table_is_pointed_out(folder):
+    found = statistics(folder, "type,length_m,lanes,demand_vph\nbasic,500,3,3000", **{"t/basics.csv": PLAZA})
+    assert "meant to be basic.csv" in found.attrs["warnings"][0]

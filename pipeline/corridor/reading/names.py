@@ -44,6 +44,7 @@ class Vocabulary:
 
     def __init__(self, schema: pa.DataFrameSchema) -> None:
         self.columns = list(schema.columns)
+        self._likes = {name: (column.metadata or {}).get("like") for name, column in schema.columns.items()}
         self._spellings = {
             _letters(spelling): name
             for name, column in schema.columns.items()
@@ -64,13 +65,22 @@ class Vocabulary:
 
     def meant(self, unknown: str, present: Iterable[str]) -> list[str]:
         """The absent columns that an unknown one looks like a slip for: none if it is the user's own."""
-        given = {_stem(name) for name in present if name in self.columns}
-        absent = [name for name in self.columns if _stem(name) not in given]
+        absent = self._absent(present)
         if same_quantity := [name for name in absent if _stem(name) == _stem(unknown)]:
             return same_quantity
         if match := closest(unknown, absent, cutoff=0.8):
             return [match]
         return [name for name in absent if sorted(name) == sorted(unknown) and name[0] == unknown[0]]
+
+    def perhaps_meant(self, unknown: str, present: Iterable[str]) -> list[str]:
+        """Like `meant`, but by what the name says, and too unsure to refuse a file for."""
+        return [
+            name for name in self._absent(present) if (like := self._likes[name]) and re.search(like, unknown)
+        ]
+
+    def _absent(self, present: Iterable[str]) -> list[str]:
+        given = {_stem(name) for name in present if name in self.columns}
+        return [name for name in self.columns if _stem(name) not in given]
 
 
 def _letters(text: str) -> str:

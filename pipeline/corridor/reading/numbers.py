@@ -15,12 +15,13 @@ from pipeline.errors import Finding
 LARGEST = 1e15  # so that sums of squares stay finite
 _OTHER = {".": ",", ",": "."}
 _MARK_NAME = {".": "point", ",": "comma"}
+_BLANK_IS_NONE = ("ramp_vph", "benefit")  # so a dash, which says the same, is a blank
 _COUNTED_IN_THOUSANDS = ("_vph", "_vphpl", "_ft")  # 4,505 is never four and a half of these
 
 
 def read_numbers(sheet: Sheet, columns: Sequence[str]) -> tuple[dict[str, np.ndarray], list[Finding]]:
     """The columns as floats, NaN where blank or unreadable, and a finding for each unreadable cell."""
-    plain = {column: _floats(sheet.cells[column]) for column in columns}
+    plain = {column: plain_numbers(sheet.cells[column]) for column in columns}
     numbers = {column: values for column, values in plain.items() if values is not None}
     findings: list[Finding] = []
     if len(numbers) < len(columns) or sheet.separator == ";":
@@ -37,7 +38,7 @@ def read_numbers(sheet: Sheet, columns: Sequence[str]) -> tuple[dict[str, np.nda
     return numbers, findings
 
 
-def _floats(text: pd.Series) -> np.ndarray | None:
+def plain_numbers(text: pd.Series) -> np.ndarray | None:
     """The quick way, for a column in which every cell is blank or a plain finite number."""
     if text.dtype.kind == "f":  # from Parquet
         return text.to_numpy(float)
@@ -53,6 +54,8 @@ def _undressed(text: pd.Series, column: str) -> pd.Series:
     """Without currency signs, the percent sign of a percentage, and spaces between thousands."""
     if text.str.contains(r"[^\x00-\x7f]").any():
         text = text.str.normalize("NFKC").str.replace("\u2212", "-")
+    if column.endswith(_BLANK_IS_NONE):
+        text = text.mask(text.str.fullmatch("[-\u2013\u2014]"), "")
     if column.endswith("_pct"):
         text = text.str.replace(r"(\d) ?%$", r"\1", regex=True)
     text = text.str.replace(r"^(-?)[$€£] ?(.)", r"\1\2", regex=True).str.replace(
@@ -86,7 +89,7 @@ def _parse(sheet: Sheet, column: str, text: pd.Series, mark: str | None) -> tupl
         doubtful = text.str.fullmatch(
             r"[+-]?[1-9]\d{0,2}[.,]\d{3}" if sheet.separator == ";" else r"\d+,\d{3}"
         )
-        if column.endswith(_COUNTED_IN_THOUSANDS):
+        if column.endswith(_COUNTED_IN_THOUSANDS) or sheet.cells[column].str.match(r"[$£] ?\d+,\d{3}$").any():
             text = text.mask(doubtful, text.str.replace("[.,]", "", regex=True))
         else:
             message = "The mark could be a decimal mark or a thousands separator"
@@ -99,7 +102,7 @@ def _parse(sheet: Sheet, column: str, text: pd.Series, mark: str | None) -> tupl
     findings += sheet.findings(other, column, message, "Write this number the same way")
     bad = ~good & ~other & (text != "")
     findings += sheet.findings(
-        bad, column, "Not a finite number", "Write digits only; the unit goes in the header"
+        bad, column, "Not a finite number", "Write digits only (a unit goes in the header), or leave it blank"
     )
     digits = text.where(good).str.replace(_OTHER[mark], "").str.replace(mark, ".").str.removeprefix("+")
     return pc.cast(arrow.array(digits.array), arrow.float64()).to_numpy(zero_copy_only=False), findings

@@ -119,6 +119,11 @@ def read_sheet(
             columns[column], headers[column] = values, label or f"{position + 1} (no header)"
     table = pd.DataFrame(columns, index=pd.Index(body + 1, name="row"), copy=False)
 
+    for column in () if as_matrix else table.columns.difference(schema.columns, sort=False):
+        if meant := vocabulary.perhaps_meant(column, table):
+            remedy = f"If it is meant as {' or '.join(meant)}, give it that name"
+            warnings.append(Finding("This column is not used", remedy, name, top + 1, headers[column]))
+
     keys = [key for key in (schema.metadata or {}).get("keys", ()) if key in table]
     suspects = cells.rows_matching(_ABOUT_TOTALS)[body]
     totals = _totals(table[suspects], keys, table.index[-1]) if suspects.any() else table.index[:0]
@@ -169,6 +174,9 @@ def _totals(suspects: pd.DataFrame, keys: list[str], last: int) -> pd.Index:
     plain = suspects.apply(lambda column: column.str.fullmatch(_TOTAL)).astype(bool)
     unnamed = (suspects[keys] == "").all(axis=1)
     totals = plain[keys].any(axis=1) | (unnamed & plain.any(axis=1))
+    named_once = (suspects[keys] != "").sum(axis=1) == 1
+    for key in keys:
+        totals |= named_once & suspects[key].str.match(_TOTAL + " ")  # "Subtotal north"
     if last in suspects.index:  # at the foot, a freer label like "Total length" counts if it leads the row
         filled = suspects.loc[last][suspects.loc[last] != ""]
         totals[last] |= (

@@ -1,8 +1,9 @@
 """A sheet of text to a typed DataFrame, checked by a pandera schema.
 
 A schema's float columns are read as numbers and the rest as text. A check's `error` is its message
-and remedy, parted by ": ". Column metadata may give `aliases` and `id` (so that `3.0` is `3`); the
-schema's may give `keys`, the columns that say what a row is.
+and remedy, parted by ": ". Column metadata may give `aliases`, `id` (so that `3.0` is `3`), and
+`like`, a pattern for headers that may be meant as the column and so get a warning where it is absent.
+The schema's may give `keys`, the columns that say what a row is.
 """
 
 from __future__ import annotations

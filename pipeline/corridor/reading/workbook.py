@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -54,9 +55,25 @@ def workbook_rows(
             cells += len(row)
             limits.enforce(len(rows) - 1, size.rows, "rows", file.name)
             limits.enforce(cells, limits.TABLE_FILE.cells, "cells", file.name)
+        merged = _merged_downwards(sheets[0])
     if any(None in row for row in rows):
         _mark_uncalculated(file, title, rows)
+    for column, first, last in merged:  # a value merged down several rows holds for each
+        for row in rows[first:last] if first <= len(rows) and column <= len(rows[first - 1]) else ():
+            row += [""] * (column - len(row))
+            row[column - 1] = rows[first - 1][column - 1]
     return [[cell or "" for cell in row] for row in rows], title
+
+
+def _merged_downwards(sheet: Any) -> list[tuple[int, int, int]]:
+    """Column, first row and last row, from 1. A streamed sheet does not list them, so its XML is asked."""
+    from openpyxl.utils import column_index_from_string
+
+    with sheet._get_source() as xml:
+        ranges = re.findall(rb'mergeCell ref="([A-Z]{1,2})([1-9]\d*):[A-Z]+(\d+)"', xml.read())
+    return [
+        (column_index_from_string(column.decode()), int(first), int(last)) for column, first, last in ranges
+    ]
 
 
 def _mark_uncalculated(file: File, title: str, rows: list[list[str | None]]) -> None:

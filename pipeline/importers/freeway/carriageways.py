@@ -21,16 +21,23 @@ _LEAST_PROGRESS = 0.2  # toward a compass point, as a share of the straight line
 
 
 def mainline(network: Network, turns: nx.DiGraph) -> list[Run]:
-    """Where the source does not say, a run that branches off another is a ramp if short or narrow."""
+    """Where the source does not say, a run that branches off another is a ramp if short or narrow.
+
+    So is a short one that branches off none, if there are long ones: it is a piece of an interchange.
+    """
     runs = through_runs([link for link in network.links if link.role != Role.RAMP], turns)
     run_of = {link: position for position, run in enumerate(runs) for link in run}
+    has_long = any(sum(link.length_m for link in run) >= _LONGEST_RAMP_M for run in runs)
 
     def is_ramp(position: int, run: Run) -> bool:
-        touched = (*turns.predecessors(run[0]), *turns.successors(run[-1]))
-        if run[0].role == Role.MAINLINE or all(run_of.get(link, position) == position for link in touched):
+        if run[0].role == Role.MAINLINE:
             return False
         lengths, lanes = np.array([(link.length_m, link.lanes) for link in run]).T
-        return bool(lengths.sum() < _LONGEST_RAMP_M or np.average(lanes, weights=lengths) < _FEWEST_LANES)
+        short = bool(lengths.sum() < _LONGEST_RAMP_M)
+        touched = (*turns.predecessors(run[0]), *turns.successors(run[-1]))
+        if all(run_of.get(link, position) == position for link in touched):
+            return short and has_long
+        return short or bool(np.average(lanes, weights=lengths) < _FEWEST_LANES)
 
     return [run for position, run in enumerate(runs) if not is_ramp(position, run)]
 

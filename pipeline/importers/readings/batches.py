@@ -134,9 +134,11 @@ def _text(source: Source, stream: Unpacked, blocks: Iterator[str], layout: Layou
     if not (found := layout.find(header) if header else dict(layout.positions) if separator else None):
         raise _not_readings(source, layout)
     headers = {column: header[at] if header else str(at + 1) for column, at in found.items()}
+    tail = ""
     for text in chain([block[end:]], blocks):
         if not text.strip("\r\n\x1a "):
             continue
+        tail = (tail + text[-1_000:])[-1_000:]
         if header:
             columns = _under_header(source, text, separator, len(header), found, done)
         else:
@@ -146,6 +148,17 @@ def _text(source: Source, stream: Unpacked, blocks: Iterator[str], layout: Layou
         yield Batch(
             source, columns, headers, rows, stream.stored.tell(), separator != ",", text[-1] not in "\r\n"
         )
+    if _ends_mid_number(tail, separator):
+        raise source.error(
+            "The last row stops in the middle of a number", f"{CUT_OFF}; if not, end the line", done
+        )
+
+
+def _ends_mid_number(tail: str, separator: str) -> bool:
+    """With no line end, and a last number of fewer whole digits than any of the few above it."""
+    *above, last = [line.rpartition(separator)[2] for line in re.split(r"\r\n?|\n", tail)[1:]] or [""]
+    digits = [len(number[1]) for cell in above if (number := re.fullmatch(r"(\d+)(?:[.,]\d*)?", cell))]
+    return last.isdigit() and len(last) < min(digits, default=0)
 
 
 def _header(text: str, layout: Layout) -> tuple[list[str], str, int, int]:

@@ -77,9 +77,17 @@ def _batches(
     sources: Sequence[Source], layout: Layout, notes: list[str], progress: Progress
 ) -> Generator[Batch, None, None]:
     total, done, others = sum(source.size for source in sources), 0, []
+    classes: dict[str, None] = {}
     for source in sources:
         try:
             for batch in read_batches(source, layout):
+                if (vehicles := batch.columns.pop("vehicle_class", None)) is not None:
+                    classes |= dict.fromkeys(filter(None, vehicles.unique().to_pylist()))
+                if len(classes) > 1:
+                    remedy = "Keep the rows of one; for this purpose, that of all vehicles"
+                    raise source.error(
+                        f"The readings mix several classes of vehicle: {listing(classes)}", remedy
+                    )
                 yield batch
                 progress(done + batch.bytes_read, total)
                 if batch.unended:

@@ -56,8 +56,10 @@ def draw_strip(figure: Figure, plan: Plan, layout: Layout, unit: str) -> None:
         )
         corners = part[["start", "start", "end", "end"]].to_numpy().ravel()
         axes.fill_between(corners, ground, ground + outline, color=BLUE, lw=0)
-    for (at, row), (other, other_row) in layout.joins:
-        axes.plot([at, other], floors[[row, other_row]] + _BAND / 2, color=GREY, lw=0.8, ls="--", zorder=0.5)
+    for (here, row), (other, other_row) in layout.joins:
+        axes.plot(
+            [here, other], floors[[row, other_row]] + _BAND / 2, color=GREY, lw=0.8, ls="--", zorder=0.5
+        )
     for floor, sites, (height, upright) in zip(floors, placed, labels, strict=True):
         at = np.array([layout.nodes[site][0] for site in sites])
         tip = floor + _BAND + bars + _MARKER / 2
