@@ -121,18 +121,18 @@ def compare(label: str, segments: pd.DataFrame) -> None:
     print(f"True link CV: median {np.median(true[links]):.3f}, largest {true.max():.3f}")
     for formulation in ("b1", "b2"):
         tabled = pipeline.link_benefits(pipeline.make_corridor(segments, formulation=formulation)).to_numpy()
-        ratio = tabled[links] / true[links]
+        ratio, ranks = tabled[links] / true[links], spearmanr(tabled[links], true[links])[0]
         print(
             f"{formulation}: median tables / true {np.median(ratio):.2f}, median error "
-            f"{np.median(np.abs(ratio - 1)):.0%}, rank correlation {spearmanr(tabled[links], true[links])[0]:.2f}"
+            f"{np.median(np.abs(ratio - 1)):.0%}, rank correlation {ranks:.2f}"
         )
         for readers in READERS:
             ours, best = best_plan(tabled, readers), best_plan(true, readers)
             most = true[np.ix_(best, best)].sum()
             even = np.linspace(0, len(segments), readers).round().astype(int)
+            got, spread = (true[np.ix_(sites, sites)].sum() / most for sites in (ours, even))
             print(
-                f"  {readers} readers get {true[np.ix_(ours, ours)].sum() / most:.0%} of the best plan's true "
-                f"benefit (evenly spread: {true[np.ix_(even, even)].sum() / most:.0%}): "
+                f"  {readers} readers get {got:.0%} of the best true benefit (evenly spread: {spread:.0%}): "
                 f"sites {[site + 1 for site in ours]}, best {[site + 1 for site in best]}"
             )
 
