@@ -13,7 +13,6 @@ from pipeline.solve import solve
 
 RULES = {"spacing": 2.5, "gap": 15.0}
 PROBLEMS = [  # sites, readers, rules, problems
-    (22, 8, {}, 20),
     (50, 10, {}, 100),
     (60, 15, {}, 20),
     (200, 40, {}, 10),
