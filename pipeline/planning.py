@@ -12,10 +12,11 @@ import pandas as pd
 from pipeline.benefits import link_benefits, road_graph
 from pipeline.corridor import Corridor
 from pipeline.corridor.sites import enforce_site_limit
+from pipeline.errors import InfeasibleError, ReaderplanError
 from pipeline.lookup.statistics import segment_statistics
 from pipeline.siting.problem import chromosome_of, make_problem
 from pipeline.siting.stretches import Stretch, longest_stretch
-from pipeline.solve import Problem, Solution, solve
+from pipeline.solve import PaperSettings, Problem, Solution, solve
 
 Progress = Callable[[str, float | None, float | None], None]  # stage, best benefit so far, upper bound
 
@@ -130,6 +131,18 @@ def solve_as_set(
         paper_ga=settings.paper_ga,
         progress=progress,
     )
+
+
+def clash(corridor: Corridor, benefits: pd.DataFrame) -> str | None:
+    """Why no plan can meet the rules, if a few seconds can show that."""
+    problem = make_problem(corridor, benefits)
+    try:
+        solve(problem, "paper-ga", time_limit=5, paper_ga=PaperSettings(2, generations=1))
+    except InfeasibleError as error:
+        return str(error)
+    except ReaderplanError:  # out of time, with neither plan nor proof
+        pass
+    return None
 
 
 def stage_warnings(corridor: Corridor, *stages: pd.DataFrame | None) -> list[str]:

@@ -25,11 +25,14 @@ def init(
 
 def check(corridor: options.Corridor, tables: options.Tables = None, strict: options.Strict = False) -> None:
     """Report every problem in a corridor's inputs, at once."""
-    from pipeline.planning import earlier_stages, stage_warnings
+    from pipeline.planning import clash, earlier_stages, stage_warnings
     from pipeline.report.sentences import contents
 
     loaded = pipeline.load_corridor(corridor, **options.settings(tables=tables, strict=strict))
-    warnings = stage_warnings(loaded, *earlier_stages(loaded))
+    statistics, matrix = earlier_stages(loaded)
+    warnings = stage_warnings(loaded, statistics, matrix)
+    if reason := clash(loaded, matrix):  # not an error: flags may yet change the rules
+        warnings.append(reason)
     warn(warnings)
     print(f"{loaded.name}: {contents(loaded)}. No errors" + (", but see the warnings." if warnings else "."))
 

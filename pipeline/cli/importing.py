@@ -11,6 +11,7 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from pipeline.cli.console import progress_bar, stderr
+from pipeline.errors import counted
 
 
 def import_(
@@ -59,7 +60,6 @@ def import_(
     ] = False,
 ) -> None:
     """Make a corridor from an agency's files."""
-    from pipeline.importers.draft import counted
     from pipeline.importers.formats import import_corridor
     from pipeline.importers.request import Request, parse_periods
 

@@ -12,10 +12,10 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from pipeline.errors import listing
+from pipeline.errors import counted, listing
 from pipeline.history.outcome import Difference, Outcome, Record, Run, outcome_record
 from pipeline.report.markdown import document
-from pipeline.report.sentences import benefit_text, count, share_text
+from pipeline.report.sentences import benefit_text, share_text
 
 
 def sentences(outcome: Outcome) -> list[str]:
@@ -108,7 +108,7 @@ def _plan(plan: Record) -> str:
 
 
 def _sites(sites: Sequence[str]) -> str:
-    return f"site{'s' * (len(sites) > 1)} {listing(sites, 25)}" if sites else count(0, "site")
+    return f"site{'s' * (len(sites) > 1)} {listing(sites, 25)}" if sites else counted(0, "site")
 
 
 def _value(setting: object) -> str:

@@ -54,7 +54,3 @@ class Draft:
             "sites.csv": csv_file(sites),
             "travel_times.parquet": self.travel_times,
         }
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

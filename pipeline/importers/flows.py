@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from pipeline.importers.draft import counted
+from pipeline.errors import counted
 
 _RAMPS = {"on_ramp_vph": ("merge", "weave"), "off_ramp_vph": ("diverge", "weave")}
 

@@ -13,9 +13,9 @@ import pandera.pandas as pa
 from pipeline import limits
 from pipeline.corridor.reading import Sheet, clean_id, read_file, snake_case
 from pipeline.corridor.schemas import NOT_NEGATIVE, number, text
-from pipeline.errors import Finding, InputError, listing
+from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.importers import gmns_units
-from pipeline.importers.draft import Draft, counted
+from pipeline.importers.draft import Draft
 from pipeline.importers.freeway import Link, Network, Role, freeway_draft
 from pipeline.importers.inventory import read_inventory, refuse, sheet_notes, typed
 from pipeline.importers.request import Progress, Request

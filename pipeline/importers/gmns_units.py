@@ -10,8 +10,7 @@ import pandas as pd
 
 from pipeline.corridor.reading import snake_case
 from pipeline.corridor.units import METRES, MPH
-from pipeline.errors import Finding, InputError
-from pipeline.importers.draft import counted
+from pipeline.errors import Finding, InputError, counted
 from pipeline.importers.geography import line_metres
 from pipeline.importers.request import Request
 

@@ -11,9 +11,9 @@ import pandera.pandas as pa
 from pipeline import limits
 from pipeline.corridor.reading import File, Sheet, read_file, snake_case
 from pipeline.corridor.schemas import NOT_NEGATIVE, SITES, number, text
-from pipeline.errors import Finding, InputError, listing
+from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.importers import roads
-from pipeline.importers.draft import Draft, counted
+from pipeline.importers.draft import Draft
 from pipeline.importers.inventory import read_inventory, refuse, sheet_notes, typed
 from pipeline.importers.readings import Layout, Source, find_sources, first_instant, is_archive, measure
 from pipeline.importers.request import Progress, Request, is_time_zone

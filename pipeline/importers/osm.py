@@ -15,8 +15,8 @@ import numpy as np
 from pipeline import limits
 from pipeline.corridor.reading.file import unreadable
 from pipeline.corridor.units import MPH
-from pipeline.errors import Finding, InputError, missing_extra
-from pipeline.importers.draft import Draft, counted
+from pipeline.errors import Finding, InputError, counted, missing_extra
+from pipeline.importers.draft import Draft
 from pipeline.importers.freeway import Link, Network, Role, freeway_draft
 from pipeline.importers.geography import line_metres
 from pipeline.importers.inventory import CUT_OFF

@@ -11,9 +11,9 @@ import pandera.pandas as pa
 from pipeline import limits
 from pipeline.corridor.reading import Sheet, read_file, snake_case
 from pipeline.corridor.schemas import NOT_NEGATIVE, SITES, number, text
-from pipeline.errors import Finding, InputError, listing
+from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.importers import roads
-from pipeline.importers.draft import Draft, counted
+from pipeline.importers.draft import Draft
 from pipeline.importers.inventory import read_inventory, sheet_notes, typed
 from pipeline.importers.readings import Layout, Measurements, find_sources, measure
 from pipeline.importers.request import Progress, Request

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pipeline.errors import Finding, InputError, listing
-from pipeline.importers.draft import Draft, counted
+from pipeline.errors import Finding, InputError, counted, listing
+from pipeline.importers.draft import Draft
 from pipeline.importers.flows import ramp_flows
 from pipeline.importers.readings import Measurements
 from pipeline.importers.request import Request

@@ -20,6 +20,9 @@ def capacity_vphpl(points: pd.DataFrame) -> pd.Series:
     short_ft = (points["length_m"] / METRES["ft"] - 1000).clip(lower=300)
     weave = basic - 438.2 * (1 + weaving) ** 1.6 + 0.0765 * short_ft + 119.8 * 2
     weave = np.minimum(weave, 2400 / weaving / points["lanes"])
+    # The auxiliary lane is of no use to mainline traffic on its way in or out.
+    mainline = (1 - points[["on_ramp_share", "off_ramp_share"]].min(axis=1)).clip(lower=1e-9)
+    weave = np.minimum(weave, basic * (1 - 1 / points["lanes"].clip(lower=2)) / mainline)
     return basic.mask(points["type"] == "weave", np.minimum(basic, weave)).where(
         points["type"].isin(_HCM_TYPES)
     )

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from pipeline.comparing import Comparison
-from pipeline.errors import listing
+from pipeline.errors import counted, listing
 from pipeline.report.record import FORMAT_VERSION, rounded
-from pipeline.report.sentences import benefit_text, count
+from pipeline.report.sentences import benefit_text
 
 
 def comparison_sentences(comparison: Comparison) -> list[str]:
@@ -19,7 +19,7 @@ def comparison_sentences(comparison: Comparison) -> list[str]:
             "benefits.csv gives the factors, so there is one formulation to set against the baselines."
         ]
     elif agreed:
-        sentences = [f"The formulations agree on {count(len(agreed), 'site')}: {listing(agreed, 40)}."]
+        sentences = [f"The formulations agree on {counted(len(agreed), 'site')}: {listing(agreed, 40)}."]
     else:
         sentences = ["The formulations agree on no site."]
     sentences.append("Each formulation scores each plan; in brackets is the loss against its own best plan.")

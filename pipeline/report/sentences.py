@@ -11,7 +11,7 @@ from pipeline.benefits import road_graph
 from pipeline.corridor import Corridor
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH
 from pipeline.corridor.units import METRES
-from pipeline.errors import listing
+from pipeline.errors import counted, listing
 from pipeline.planning import Plan
 from pipeline.siting.road import Road
 from pipeline.siting.stretches import longest_stretch
@@ -73,17 +73,12 @@ def share_text(share: float) -> str:
     return f"{math.ceil(share * 10_000 - 1e-9) / 100:.2f}%"
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def _where(plan: Plan) -> str:
-    readers, sites = len(plan.sites), count(len(plan.corridor.sites), "site")
+    readers, sites = len(plan.sites), counted(len(plan.corridor.sites), "site")
     if not readers:
         return f"The plan puts no reader at any of the {sites}."
-    return (
-        f"Put {count(readers, 'reader')} at site{'s' * (readers > 1)} {listing(plan.sites, 25)} (of {sites})."
-    )
+    where = f"site{'s' * (readers > 1)} {listing(plan.sites, 25)}"
+    return f"Put {counted(readers, 'reader')} at {where} (of {sites})."
 
 
 def _cost(plan: Plan) -> str:
@@ -105,13 +100,13 @@ def _quality(plan: Plan) -> str:
 
 def contents(corridor: Corridor) -> str:
     """`11 segments in 5 periods, 12 sites`."""
-    sites = count(len(corridor.sites), "site")
+    sites = counted(len(corridor.sites), "site")
     if corridor.segments is None:
         return f"given benefits, {sites}"
     periods = f" in {len(corridor.periods)} periods" if len(corridor.periods) > 1 else ""
     pieces = nx.number_weakly_connected_components(road_graph(corridor.segments))
     apart = f", on {pieces} roads that do not meet" if pieces > 1 else ""
-    return f"{count(corridor.segments['segment'].nunique(), 'segment')}{periods}, {sites}{apart}"
+    return f"{counted(corridor.segments['segment'].nunique(), 'segment')}{periods}, {sites}{apart}"
 
 
 def assumptions(plan: Plan) -> Iterator[str]:
@@ -130,7 +125,7 @@ def assumptions(plan: Plan) -> Iterator[str]:
         yield f"Periods and their weights: {listing(weights, 25)}."
     if plan.statistics is not None and "source" in plan.statistics:
         sources = plan.statistics.groupby("source", sort=False)["segment"].nunique()
-        counted = (f"{source} ({count(segments, 'segment')})" for source, segments in sources.items())
+        counted = (f"{source} ({counted(segments, 'segment')})" for source, segments in sources.items())
         yield f"Travel times: {listing(counted)}."
         if sources.index.str.startswith("shipped/").any():
             yield (

@@ -35,10 +35,23 @@ def siting_rules(corridor: Corridor) -> tuple[Rule, ...]:
 
 
 def statuses(sites: pd.DataFrame) -> Iterator[Rule]:
-    for status, readers in (("required", 1), ("existing", 1), ("forbidden", 0)):
-        if len(chosen := np.flatnonzero(sites["status"] == status)):
-            text = f"{status} site{'s' * (len(chosen) > 1)} {listing(sites['site'].iloc[chosen])}"
-            yield Rule.over(text, chosen[:, None], len(sites), least=readers, most=None if readers else 0)
+    for status in (*FIXED, "forbidden"):
+        if (sites["status"] == status).any():
+            yield _status(sites, status)
+
+
+def _status(sites: pd.DataFrame, status: str) -> Rule:
+    """A reader at each fixed site, or at no forbidden one. The ladder frees ever more of them."""
+    chosen, fixed = np.flatnonzero(sites["status"] == status), status in FIXED
+    text = f"{status} site{'s' * (len(chosen) > 1)} {listing(sites['site'].iloc[chosen])}"
+
+    def freeing(some: int) -> Rule:
+        least, most = (len(chosen) - some, None) if fixed else (0, some)
+        which = text if some == len(chosen) else f"{some} of the {text}"
+        return Rule.over(f"{which} to candidate", [chosen.tolist()], len(sites), least, most)
+
+    least, most = (1, None) if fixed else (0, 0)
+    return Rule.over(text, chosen[:, None], len(sites), least, most, Ladder(len(chosen), freeing))
 
 
 def min_spacing(graph: nx.DiGraph, sites: pd.DataFrame, spacing: Distance) -> Rule:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pipeline.solve.check import money
 from pipeline.solve.feasibility import find_plan
 from pipeline.solve.model import reduce
-from pipeline.solve.problem import Chromosome, Problem, Rule
+from pipeline.solve.problem import Chromosome, Ladder, Problem, Rule
 from pipeline.solve.run import OutOfTimeError, Run
 
 
@@ -77,14 +77,22 @@ class Trials:
     def loosen(self, demand: Demand, rest: Sequence[Demand]) -> Demand | None:
         """The nearest setting of a demand that works with the rest, which work alone. None: it has to go."""
         if isinstance(demand, Rule):
-            if (ladder := demand.ladder) is None:
-                return None
-            rungs = range(1, ladder.rungs + 1)
-            first = bisect_left(rungs, True, key=lambda rung: self.works([*rest, ladder.rung(rung)]))
-            return ladder.rung(rungs[first]) if first < len(rungs) else None
+            return demand.ladder and self._nearest_rung(demand.ladder, rest)
         if demand.name == "budget":
             return replace(demand, value=self.least_cost(rest))
         return replace(demand, value=self._nearest_count(int(demand.value), rest))
+
+    def _nearest_rung(self, ladder: Ladder, rest: Sequence[Demand]) -> Rule | None:
+        """Searched in doubling steps from the near end, since a far rung may be a very large rule."""
+
+        def works_at(rung: int) -> bool:
+            return self.works([*rest, ladder.rung(rung)])
+
+        low, high = 1, 1
+        while high <= ladder.rungs and not works_at(high):
+            low, high = high + 1, 2 * high
+        first = low + bisect_left(range(low, min(high, ladder.rungs + 1)), True, key=works_at)
+        return ladder.rung(first) if first <= ladder.rungs else None
 
     def _nearest_count(self, wanted: int, rest: Sequence[Demand]) -> int:
         sites = self.problem.sites

@@ -184,3 +184,13 @@ def test_a_plain_plan_needs_no_heavy_library_and_no_utf8_locale(folder, tmp_path
     assert "東京, Peña" in done.stdout
     imported = {line.rpartition("| ")[2].strip() for line in done.stderr.splitlines()}
     assert "pandas" in imported and not imported & {"prefect", "numba", "highspy", "matplotlib"}
+
+
+def test_check_warns_of_a_clash_and_the_least_change_of_status(cli, folder):
+    path = folder(
+        segments="length_mi,mean_s,std_s\n" + "1,60,6\n" * 3,
+        sites="site,cost,status\n1,1,forbidden\n2,1,forbidden\n3,1,forbidden\n4,1,",
+        toml="readers = 2",
+    )
+    result = cli("check", path)
+    assert result.code == 0 and "set 1 of the forbidden sites 1, 2, 3 to candidate" in result.err

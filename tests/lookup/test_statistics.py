@@ -118,3 +118,9 @@ def test_demand_past_capacity_warns(folder):
 def test_a_misnamed_table_is_pointed_out(folder):
     found = statistics(folder, "type,length_m,lanes,demand_vph\nbasic,500,3,3000", **{"t/basics.csv": PLAZA})
     assert "meant to be basic.csv" in found.attrs["warnings"][0]
+
+
+def test_a_weaves_through_lanes_can_be_past_capacity(folder):
+    header = "type,length_m,lanes,demand_vph,on_ramp_vph,off_ramp_vph,ffs_mph\n"
+    found = statistics(folder, header + "weave,900,3,5060,100,100,60")
+    assert "Segment 1 (110%): demand exceeds" in found.attrs["warnings"][0]  # two lanes of 2,300

@@ -76,6 +76,7 @@ def read_sheet(
     """
     vocabulary = Vocabulary(schema)
     rows: Iterable[list[str]]
+    warnings: list[Finding]
     if workbook.is_workbook(file):
         rows, title = workbook.workbook_rows(
             file, schema.name or "", size, lambda row: vocabulary.known(row) > 1

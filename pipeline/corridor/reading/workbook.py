@@ -59,9 +59,9 @@ def workbook_rows(
     if any(None in row for row in rows):
         _mark_uncalculated(file, title, rows)
     for column, first, last in merged:  # a value merged down several rows holds for each
-        for row in rows[first:last] if first <= len(rows) and column <= len(rows[first - 1]) else ():
-            row += [""] * (column - len(row))
-            row[column - 1] = rows[first - 1][column - 1]
+        for below in rows[first:last] if first <= len(rows) and column <= len(rows[first - 1]) else ():
+            below += [""] * (column - len(below))
+            below[column - 1] = rows[first - 1][column - 1]
     return [[cell or "" for cell in row] for row in rows], title
 
 

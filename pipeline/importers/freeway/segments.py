@@ -12,9 +12,9 @@ import pandas as pd
 
 from pipeline import limits
 from pipeline.corridor.units import METRES
-from pipeline.errors import Finding, InputError, listing
+from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.importers import roads
-from pipeline.importers.draft import Draft, counted
+from pipeline.importers.draft import Draft
 from pipeline.importers.flows import ramp_flows
 from pipeline.importers.freeway import carriageways
 from pipeline.importers.freeway.carriageways import Run

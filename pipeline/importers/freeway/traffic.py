@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH
-from pipeline.errors import Finding, InputError
-from pipeline.importers.draft import counted
+from pipeline.errors import Finding, InputError, counted
 from pipeline.importers.freeway.carriageways import Run
 from pipeline.importers.freeway.cutting import Profile
 

@@ -10,8 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline import limits
-from pipeline.errors import Finding, InputError, listing
-from pipeline.importers.draft import counted
+from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.importers.readings import values
 from pipeline.importers.readings.batches import Batch, Layout, NotReadingsError, read_batches
 from pipeline.importers.readings.sources import Source
