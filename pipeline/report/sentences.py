@@ -125,8 +125,8 @@ def assumptions(plan: Plan) -> Iterator[str]:
         yield f"Periods and their weights: {listing(weights, 25)}."
     if plan.statistics is not None and "source" in plan.statistics:
         sources = plan.statistics.groupby("source", sort=False)["segment"].nunique()
-        counted = (f"{source} ({counted(segments, 'segment')})" for source, segments in sources.items())
-        yield f"Travel times: {listing(counted)}."
+        each = (f"{source} ({counted(segments, 'segment')})" for source, segments in sources.items())
+        yield f"Travel times: {listing(each)}."
         if sources.index.str.startswith("shipped/").any():
             yield (
                 "The shipped tables are SUMO simulations of each segment alone. They give variation between "

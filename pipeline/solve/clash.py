@@ -77,7 +77,7 @@ class Trials:
     def loosen(self, demand: Demand, rest: Sequence[Demand]) -> Demand | None:
         """The nearest setting of a demand that works with the rest, which work alone. None: it has to go."""
         if isinstance(demand, Rule):
-            return demand.ladder and self._nearest_rung(demand.ladder, rest)
+            return self._nearest_rung(demand.ladder, rest) if demand.ladder else None
         if demand.name == "budget":
             return replace(demand, value=self.least_cost(rest))
         return replace(demand, value=self._nearest_count(int(demand.value), rest))
