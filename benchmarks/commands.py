@@ -168,10 +168,10 @@ def limits() -> None:
         ("a 60 MB segments.csv", lines, "segments.csv", HEADER, "900,40," + "4" * 200 + "\n", 290_000),
         ("5 million rows of segments", lines, "segments.csv", HEADER, "900,40,4\n", 5_000_000),
         ("10,001 sites", lines, "segments.csv", HEADER, "900,40,4\n", 10_000),
-        ("499,000 sites", lines, "segments.csv", HEADER, "900,40,4\n", 499_000),
-        ("499,000 periods", lines, "segments.csv", "period," + HEADER, "{},900,40,4\n", 499_000),
+        ("299,000 sites", lines, "segments.csv", HEADER, "900,40,4\n", 299_000),
+        ("299,000 periods", lines, "segments.csv", "period," + HEADER, "{},900,40,4\n", 299_000),
         ("a row of 9 million columns", lines, "segments.csv", HEADER, "9,", 9_000_000),
-        ("14 million rows of benefits", lines, *links, "{},123,0.12345\n", 14_000_000),
+        ("14 million rows of benefits", lines, *links, "{},123,0.12\n", 14_000_000),
         ("benefits among 5 million sites", lines, *links, "{},1,0.5\n", 5_000_000),
         ("a workbook that unpacks to 1 GB", packed_workbook),
     ]:

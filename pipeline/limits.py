@@ -30,11 +30,11 @@ WORKBOOK_UNPACKED_MB = 50
 ROUTE_STEPS = 5_000_000  # segments walked while listing the stretches that max_gap applies to
 
 SETTINGS_FILE = Size(megabytes=1, rows=10_000)
-SEGMENTS_FILE = Size(megabytes=50, rows=500_000)
+SEGMENTS_FILE = Size(megabytes=50, rows=300_000)
 SITES_FILE = Size(megabytes=10, rows=SITES + 1_000)  # room for titles and blank rows
-TABLE_FILE = Size(megabytes=50, rows=500_000)
-BENEFITS_FILE = Size(megabytes=300, rows=13_000_000, columns=SITES + 1, cells=40_000_000)
-READINGS_FILE = Size(megabytes=300, rows=30_000_000, cells=120_000_000)
+TABLE_FILE = Size(megabytes=50, rows=300_000)
+BENEFITS_FILE = Size(megabytes=250, rows=13_000_000, columns=SITES + 1, cells=40_000_000)
+READINGS_FILE = Size(megabytes=250, rows=30_000_000, cells=120_000_000)
 
 # What the importers read. Readings are streamed, so only those that are kept count against READINGS_FILE.
 INVENTORY_FILE = Size(megabytes=200, rows=1_000_000, cells=25_000_000)

@@ -122,7 +122,7 @@ def test_limits_are_enforced_with_their_figure(folder):
     diagonal = "".join(f"{at},{at},{at},{at},9,1\n" for at in range(1, 60))
     for files, words in [
         ({"segments": chain + "900,40,4\n" * 10_000}, "10,001 sites is past the limit of 10,000"),
-        ({"segments": chain + "900,40,4\n" * 500_001}, "rows is past the limit of 500,000"),
+        ({"segments": chain + "900,40,4\n" * 300_001}, "rows is past the limit of 300,000"),
         ({"segments": chain + "9," * 2_000}, "columns is past the limit of 1,000"),
         ({"segments": "period," + chain + periods}, "301 periods is past the limit of 300"),
         ({"segments.xlsx": bomb.getvalue()}, "MB unpacked is past the limit of 50"),
