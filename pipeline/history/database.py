@@ -43,7 +43,9 @@ def connect(folder: Path, create: bool = False) -> Iterator[sqlite3.Connection]:
     file = folder / NAME
     with _explaining(file):
         _check_folder(folder, create)
-        with closing(sqlite3.connect(file if create or file.exists() else ":memory:", _BUSY_SECONDS)) as db:
+        with closing(
+            sqlite3.connect(file if create or file.exists() else ":memory:", timeout=_BUSY_SECONDS)
+        ) as db:
             if _is_blank(db, file):
                 db.executescript(_SCHEMA)
             yield db
