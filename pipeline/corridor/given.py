@@ -115,18 +115,20 @@ def _from_matrix(sheet: Sheet, found: Findings) -> Given:
         raise InputError(*faults[:20])
 
     # Checked as one long column, since thousands of short ones are slow.
-    stacked = pd.concat([sheet.cells[column] for column in columns], ignore_index=True).to_frame("benefit")
-    schema = pa.DataFrameSchema({"benefit": number(NOT_NEGATIVE)})
+    stacked = pd.concat([sheet.cells[column] for column in columns], ignore_index=True).to_frame(
+        "matrix_cell"
+    )
+    schema = pa.DataFrameSchema({"matrix_cell": number(NOT_NEGATIVE)})
     stacked.index += 1
     numbers, faults = validate(
-        dataclasses.replace(sheet, cells=stacked, headers={"benefit": "benefit"}), schema
+        dataclasses.replace(sheet, cells=stacked, headers={"matrix_cell": "matrix_cell"}), schema
     )
     for fault in faults:
         if fault.row is not None:
             across, down = divmod(fault.row - 1, len(starts))
             fault = sheet.finding(fault.message, fault.remedy, starts.index[down], columns[across])
         found.errors.append(fault)
-    values = numbers["benefit"].to_numpy().reshape(len(ends), len(starts)).T
+    values = numbers["matrix_cell"].to_numpy().reshape(len(ends), len(starts)).T
     matrix = pd.DataFrame(
         np.where(values == 0, np.nan, values), pd.Index(starts.to_numpy(), dtype="str"), ends
     )

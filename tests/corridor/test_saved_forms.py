@@ -257,3 +257,9 @@ def test_a_value_merged_down_holds_for_each_row(tmp_path):
     book.active.merge_cells("H2:H4")
     book.save(tmp_path / "road.xlsx")
     assert list(pipeline.load_corridor(tmp_path / "road.xlsx").segments["ffs_mph"]) == [55, 55, 55, 65]
+
+
+def test_a_dash_is_blank_in_a_matrix_but_a_row_of_dashes_is_no_link(folder):
+    assert pipeline.plan(pipeline.load_corridor(folder(benefits=",1,2\n1,-,3\n2,-,-"))).objective == 3
+    with pytest.raises(pipeline.InputError, match="row 2, column benefit"):
+        pipeline.load_corridor(folder(benefits="from_site,to_site,benefit\n-,-,-\n1,2,3"))

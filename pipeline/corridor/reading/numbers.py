@@ -15,7 +15,7 @@ from pipeline.errors import Finding
 LARGEST = 1e15  # so that sums of squares stay finite
 _OTHER = {".": ",", ",": "."}
 _MARK_NAME = {".": "point", ",": "comma"}
-_BLANK_IS_NONE = ("ramp_vph", "benefit")  # so a dash, which says the same, is a blank
+_BLANK_IS_NONE = ("ramp_vph", "matrix_cell")  # so a dash, which says the same, is a blank
 _COUNTED_IN_THOUSANDS = ("_vph", "_vphpl", "_ft")  # 4,505 is never four and a half of these
 
 
