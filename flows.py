@@ -4,49 +4,44 @@ They run on the server at PREFECT_API_URL or, without one, on Prefect's embedded
 Other code imports this file as `pipeline.flows`.
 """
 
-from pipeline.hosting.environment import prepare_environment
+from pipeline.operations.hosting.environment import prepare_environment
 
 prepare_environment()
 
-import asyncio
 import logging
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext, suppress
-from datetime import UTC, datetime
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from uuid import UUID
 
 import pandas as pd
-from prefect import flow, get_client, get_run_logger, runtime, task
+from prefect import flow, get_run_logger, runtime, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
-from prefect.client.schemas.filters import FlowRunFilter
-from prefect.client.schemas.objects import FlowRun
 from prefect.events import emit_event
 from prefect.events.worker import EventsWorker
-from prefect.exceptions import ObjectNotFound
-from prefect.runner import Runner
-from prefect.schedules import Cron, Interval, Schedule
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
-from prefect.types.entrypoint import EntrypointType
+from prefect.schedules import Schedule
 from prefect.utilities import annotations
 
 import pipeline
-from pipeline import Comparison, Corridor, Finding, InputError, Plan, ReaderplanError
+from pipeline import Comparison, Corridor, Plan, ReaderplanError
 from pipeline.errors import missing_extra
-from pipeline.history import reoptimization, wording
-from pipeline.history.outcome import Outcome
-from pipeline.history.replan import replan
-from pipeline.history.survey import Job
-from pipeline.hosting.schedule import Timetable
-from pipeline.hosting.workers import Workers, on_cluster, on_this_machine
-from pipeline.lookup.simulation import campaign
-from pipeline.lookup.simulation.grid import Request
-from pipeline.lookup.simulation.run import Run
+from pipeline.goals.benefit.matrix import benefit_matrix
+from pipeline.goals.study import Study
+from pipeline.operations import deployments
+from pipeline.operations.history import reoptimization, wording
+from pipeline.operations.history.outcome import Outcome
+from pipeline.operations.history.replan import replan
+from pipeline.operations.history.survey import Job
+from pipeline.operations.hosting.workers import Workers, on_cluster, on_this_machine
+from pipeline.planning.choice import Choice
+from pipeline.planning.search import plan_of
 from pipeline.report.markdown import artifact_key, comparison_markdown, plan_markdown
+from pipeline.traffic.tables.simulation import campaign
+from pipeline.traffic.tables.simulation.grid import WantedCells
+from pipeline.traffic.tables.simulation.sumo_run import SumoRun
 
 # Stages are quicker to redo than their DataFrames are to hash and store. For the same reason
 # their arguments are passed in quote(), which keeps Prefect from walking through them.
@@ -59,19 +54,28 @@ def load_corridor(path: str, settings: dict[str, Any]) -> Corridor:
     return pipeline.load_corridor(path, **settings)
 
 
+# Each stage takes the flow's `study` too, which keeps the graph and the traffic from one task to the next.
 @stage
-def look_up_segments(corridor: Corridor) -> pd.DataFrame | None:
-    return None if corridor.segments is None else pipeline.segment_statistics(corridor)
-
-
-@stage
-def compute_benefits(corridor: Corridor, statistics: pd.DataFrame | None) -> pd.DataFrame:
-    return pipeline.link_benefits(corridor, statistics)
+def look_up_segments(corridor: Corridor, study: Study | None = None) -> pd.DataFrame | None:
+    return None if corridor.segments is None else (study or Study(corridor)).traffic.statistics
 
 
 @stage
-def choose_sites(corridor: Corridor, statistics: pd.DataFrame | None, benefits: pd.DataFrame) -> Plan:
-    return pipeline.plan(corridor, statistics, benefits)
+def compute_benefits(
+    corridor: Corridor, statistics: pd.DataFrame | None, study: Study | None = None
+) -> pd.DataFrame:
+    return benefit_matrix(study or Study(corridor, statistics))
+
+
+@stage
+def choose_sites(
+    corridor: Corridor,
+    statistics: pd.DataFrame | None,
+    benefits: pd.DataFrame | None,
+    study: Study | None = None,
+) -> Plan:
+    choice = Choice.of(replace(study or Study(corridor, statistics), benefits=benefits))
+    return plan_of(choice, choice.solve())
 
 
 @stage
@@ -90,9 +94,11 @@ def plan_corridor(
 ) -> Plan:
     """Plan a corridor and publish the plan as an artifact; with `out`, write its files there too."""
     loaded = load_corridor(str(corridor), settings or {})
-    statistics = look_up_segments(quote(loaded))
-    benefits = compute_benefits(quote(loaded), quote(statistics))
-    plan = choose_sites(quote(loaded), quote(statistics), quote(benefits))
+    study, benefits = quote(Study(loaded)), None
+    statistics = look_up_segments(quote(loaded), study)
+    if loaded.settings.goal == "benefit":
+        benefits = compute_benefits(quote(loaded), quote(statistics), study)
+    plan = choose_sites(quote(loaded), quote(statistics), quote(benefits), study)
     publish_plan(quote(plan), None if out is None else str(out), report)
     return plan
 
@@ -139,7 +145,9 @@ def reoptimize(
 ) -> list[Outcome]:
     """Plan the corridors whose inputs changed, record the run in `history`, and publish the differences."""
     if runtime.deployment.id:  # this run reads the latest files, so it stands for any that are overdue
-        _drop_overdue(runtime.deployment.id, lambda run: run.parameters == runtime.deployment.parameters)
+        deployments.drop_overdue(
+            runtime.deployment.id, lambda run: run.parameters == runtime.deployment.parameters
+        )
 
     def plan_jobs(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome | BaseException]]:
         with _workers(dask) as workers:
@@ -154,12 +162,12 @@ def reoptimize(
 
 @flow(name="readerplan-simulate-tables", persist_result=False)
 def simulate_tables(
-    requests: list[Request], folder: str | Path, jobs: int | None = None, dask: str | None = None
+    requests: list[WantedCells], folder: str | Path, jobs: int | None = None, dask: str | None = None
 ) -> campaign.Summary:
     """Simulate the requested cells that the tables in `folder` lack, a task for each run."""
     with _workers(dask, jobs) as workers:
 
-        def map_runs(function: Callable[[Run], Any], runs: Sequence[Run]) -> Iterator[Any]:
+        def map_runs(function: Callable[[SumoRun], Any], runs: Sequence[SumoRun]) -> Iterator[Any]:
             return (future.result() for _, future in _spread(workers, function, runs, str))
 
         summary = campaign.simulate_tables(requests, Path(folder), map_runs)
@@ -187,70 +195,12 @@ def _spread(
     )
 
 
-def server_url() -> str | None:
-    """The server that the environment or the user's Prefect profile names, if any. It must answer."""
-    if url := get_current_settings().api.url:
-        try:
-            with get_client(sync_client=True) as client:
-                client.hello()
-        except Exception as error:
-            raise ReaderplanError(
-                f"Cannot use the Prefect server at {url}: {error.__cause__ or error}. "
-                "Start it, or correct or unset PREFECT_API_URL."
-            ) from error
-    return url
-
-
-def schedule_of(timetable: Timetable) -> Schedule:
-    if timetable.cron is None:
-        return Interval(timetable.every or 0, timezone=timetable.timezone)
-    try:
-        return Cron(timetable.cron, timezone=timetable.timezone)
-    except ValueError:
-        remedy = 'Give minute, hour, day, month and weekday, like "0 3 * * 1"'
-        raise InputError(Finding(f"--cron {timetable.cron!r} cannot be read", remedy)) from None
-
-
 def serve(url: str, name: str, schedule: Schedule, parameters: dict[str, Any], pause: bool) -> None:
-    """Run `reoptimize` on the schedule until stopped; then, with `pause`, pause its deployment.
-
-    One run at a time is the runner's limit and the history's lock. A deployment's own concurrency
-    limit would stay taken after a crash.
-    """
-    os.environ["PREFECT_API_URL"] = url  # for each run's own process
-    with temporary_settings({PREFECT_API_URL: url}):
-        runner = Runner(name, limit=1, pause_on_shutdown=False)
-        deployment: Any = runner.add_flow(
-            reoptimize,
-            name,
-            schedule=schedule,
-            parameters=parameters,
-            version=pipeline.__version__,
-            entrypoint_type=EntrypointType.MODULE_PATH,
-        )
-        _drop_overdue(deployment, lambda run: run.parameters != parameters)
-        try:
-            asyncio.run(runner.start())
-        except Exception:
-            if not runner.stopping:
-                raise
-        finally:
-            if pause:
-                with suppress(Exception), get_client(sync_client=True) as client:
-                    client.pause_deployment(deployment)
+    """Run `reoptimize` on the schedule until stopped; then, with `pause`, pause its deployment."""
+    deployments.serve(reoptimize, url, name, schedule, parameters, pause)
 
 
-def _drop_overdue(deployment: UUID | str, which: Callable[[FlowRun], bool]) -> None:
-    overdue = {
-        "deployment_id": {"any_": [deployment]},
-        "state": {"type": {"any_": ["SCHEDULED"]}},
-        "expected_start_time": {"before_": datetime.now(UTC)},
-    }
-    with get_client(sync_client=True) as client:
-        for run in client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(overdue)):
-            if run.auto_scheduled and which(run):
-                with suppress(ObjectNotFound):
-                    client.delete_flow_run(run.id)
+server_url, schedule_of = deployments.server_url, deployments.schedule_of
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:

@@ -39,7 +39,10 @@ def main(arguments: "list[str]") -> int:
     set_up("[test]" if testing else "")
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches the command too, and is its to answer
     if testing:
-        return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [str(PYTHON), "-m", "pytest", "--numprocesses", "auto", "--maxprocesses", "4", *arguments[1:]],
+            cwd=ROOT,
+        )
     return subprocess.call([str(PYTHON.with_stem("readerplan")), *arguments])
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pipeline.solve import Problem, Rule, solve
+from pipeline.solve import PairSum, Problem, Rule, solve
 
 MEAN_SEGMENT_S = 52.5
 
@@ -28,7 +28,9 @@ def corridor_like(sites: int, readers: int, seed: int = 0, spacing: float = 0, g
     if gap:
         ends = place.searchsorted(place + gap * MEAN_SEGMENT_S, "right")
         rules.append(Rule.over("max_gap", map(range, range(1, sites), ends[ends < sites]), sites, least=1))
-    return Problem(benefit, rng.uniform(1, 10, sites), readers, budget=4.0 * readers, rules=tuple(rules))
+    return Problem(
+        PairSum(benefit), rng.uniform(1, 10, sites), readers, budget=4.0 * readers, rules=tuple(rules)
+    )
 
 
 def warm_up() -> None:

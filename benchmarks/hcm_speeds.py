@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 import pipeline
-from pipeline.lookup.check import speed_mph
+from pipeline.traffic.tables.inspection import speed_mph
 
 ROOT = Path(__file__).resolve().parents[1]
 PUBLISHED = ROOT.parent / "shared" / "data" / "hcm" / "example1_results.csv"

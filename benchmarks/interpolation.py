@@ -13,11 +13,11 @@ import pandas as pd
 
 from pipeline.cli.console import progress_bar
 from pipeline.corridor.inputs import read_table_folders
-from pipeline.lookup.capacity import capacity_vphpl
-from pipeline.lookup.interpolate import interpolate
-from pipeline.lookup.simulation.campaign import on_threads
-from pipeline.lookup.simulation.run import Run, simulate
-from pipeline.lookup.table import Table, read_tables
+from pipeline.traffic.tables.capacity import capacity_vphpl
+from pipeline.traffic.tables.interpolate import interpolate
+from pipeline.traffic.tables.simulation.campaign import on_threads
+from pipeline.traffic.tables.simulation.sumo_run import SumoRun, simulate
+from pipeline.traffic.tables.table import Table, read_tables
 
 SEEDS = (1001, 1002)
 
@@ -33,9 +33,9 @@ def random_points(table: Table, count: int, rng: np.random.Generator) -> pd.Data
 
 
 def with_simulations(points: pd.DataFrame) -> pd.DataFrame:
-    def run(point: dict, seed: int) -> Run:
-        values = {name: point[name] for name in point.keys() & Run.__dataclass_fields__}
-        return Run(lengths_m=(point["length_m"],), seed=seed, **values)
+    def run(point: dict, seed: int) -> SumoRun:
+        values = {name: point[name] for name in point.keys() & SumoRun.__dataclass_fields__}
+        return SumoRun(lengths_m=(point["length_m"],), seed=seed, **values)
 
     runs = {seed: [run(point, seed) for point in points.to_dict("records")] for seed in SEEDS}
     outcomes = {}

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import pipeline
-from pipeline.lookup.table import read_table
+from pipeline.traffic.tables.table import read_table
 
 SEGMENTS = 100_000
 REPEATS = 5

@@ -13,7 +13,8 @@ import numpy as np
 from corridor_like import print_table
 
 import pipeline
-from pipeline.siting.problem import make_problem
+from pipeline.goals.study import Study
+from pipeline.planning.choice import Choice
 from pipeline.solve import PaperSettings, solve
 
 CORRIDORS = Path(__file__).resolve().parent.parent / "corridors"
@@ -29,7 +30,7 @@ CASES = [  # corridor, readers, population, the generations to report, and the p
 def rows() -> Iterator[list[object]]:
     for name, readers, population, generations, published in CASES:
         corridor = pipeline.load_corridor(CORRIDORS / name, readers=readers)
-        problem = make_problem(corridor, pipeline.link_benefits(corridor))
+        problem = Choice.of(Study(corridor)).problem
         optimum = solve(problem, "exact").objective
         settings = PaperSettings(population, generations[-1])
         runs = [solve(problem, "paper-ga", seed=seed, paper_ga=settings).progress for seed in SEEDS]

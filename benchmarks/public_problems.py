@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from corridor_like import print_table, warm_up
 
-from pipeline.solve import Problem, solve
+from pipeline.solve import PairSum, Problem, solve
 
 TOLERANCE = 1e-6  # some records were rounded to single precision
 
@@ -25,7 +25,7 @@ def read_problem(folder: Path, entry: dict[str, str]) -> Problem:
         upper, cost = arrays["benefit"].astype(float), arrays["cost"].astype(float)
     readers = int(entry["readers"]) if entry["readers"] else None
     budget = float(entry["budget"]) if entry["budget"] else None
-    return Problem(upper + np.triu(upper, 1).T, cost, readers, budget=budget)
+    return Problem(PairSum(upper + np.triu(upper, 1).T), cost, readers, budget=budget)
 
 
 def main(folder: Path, seeds: int) -> None:

@@ -16,7 +16,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from pipeline.hosting.server import LocalServer
+from pipeline.operations.hosting.server import LocalServer
 
 SITES = 50
 SETTINGS = "readers = 10\nbudget = 55\n"

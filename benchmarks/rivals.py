@@ -38,7 +38,7 @@ def pymoo_ga(problem: Problem, seed: int, seconds: float) -> Answer:
 
     class Benefit(pymoo_problem.Problem):
         def _evaluate(self, plans, out, *_, **__):
-            out["F"] = -(plans.astype(float) @ problem.benefit * plans).sum(axis=1) / 2
+            out["F"] = -(plans.astype(float) @ problem.objective.benefit * plans).sum(axis=1) / 2
 
     class RandomPlans(sampling.Sampling):
         def _do(self, _, count, *__, **___):
@@ -78,7 +78,7 @@ def highs_rlt(problem: Problem, seconds: float) -> Answer:
     y = [highs.addBinary() for _ in sites]
     x = {(i, i): y[i] for i in sites}
     for i, j in combinations(sites, 2):
-        x[i, j] = x[j, i] = highs.addVariable(0, 1, obj=problem.benefit[i, j])
+        x[i, j] = x[j, i] = highs.addVariable(0, 1, obj=problem.objective.benefit[i, j])
         highs.addConstrs([x[i, j] <= y[i], x[i, j] <= y[j]])
     for column, factor in [(y, 1), *(([x[j, i] for j in sites], y[i]) for i in sites)]:
         highs.addConstr(highs.qsum(column) == problem.readers * factor)
@@ -100,7 +100,10 @@ def scip_quadratic(problem: Problem, seconds: float) -> Answer:
     scip.hideOutput()
     y, total = [scip.addVar(vtype="B") for _ in sites], scip.addVar()
     scip.addCons(
-        total <= pyscipopt.quicksum(problem.benefit[i, j] * y[i] * y[j] for i, j in combinations(sites, 2))
+        total
+        <= pyscipopt.quicksum(
+            problem.objective.benefit[i, j] * y[i] * y[j] for i, j in combinations(sites, 2)
+        )
     )
     scip.addCons(pyscipopt.quicksum(y) == problem.readers)
     scip.addCons(pyscipopt.quicksum(problem.cost[i] * y[i] for i in sites) <= problem.budget)

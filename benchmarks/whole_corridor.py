@@ -14,11 +14,11 @@ import pandas as pd
 from scipy.stats import spearmanr
 
 import pipeline
-from pipeline.lookup.simulation import road as geometry
-from pipeline.lookup.simulation.road import Stretch
-from pipeline.lookup.simulation.run import APPROACH_M, RUN_OUT_M
-from pipeline.lookup.simulation.sumo import passage_times
-from pipeline.lookup.simulation.traffic import Entry, draw_trips
+from pipeline.traffic.tables.simulation import geometry
+from pipeline.traffic.tables.simulation.drivers import Entry, draw_trips
+from pipeline.traffic.tables.simulation.geometry import RoadPart
+from pipeline.traffic.tables.simulation.sumo import passage_times
+from pipeline.traffic.tables.simulation.sumo_run import APPROACH_M, RUN_OUT_M
 
 FFS_MPH = 65.0
 SEGMENTS = [  # type, length_m, lanes, on_ramp_vph, off_ramp_vph
@@ -56,8 +56,8 @@ def segments_table(mainline_vph: float) -> pd.DataFrame:
     return table.assign(demand_vph=mainline_vph + gained, ffs_mph=FFS_MPH)
 
 
-def whole_road(segments: pd.DataFrame) -> tuple[list[Stretch], list[Entry]]:
-    road = [Stretch(APPROACH_M, 3, FFS_MPH)]
+def whole_road(segments: pd.DataFrame) -> tuple[list[RoadPart], list[Entry]]:
+    road = [RoadPart(APPROACH_M, 3, FFS_MPH)]
     entering, leaving = {0: segments["demand_vph"][0]}, {}
     for segment in segments.itertuples():
         flow = segment.demand_vph + segment.on_ramp_vph
@@ -65,7 +65,7 @@ def whole_road(segments: pd.DataFrame) -> tuple[list[Stretch], list[Entry]]:
         off = geometry.ramp_lanes(segment.off_ramp_vph / flow, segment.lanes)
         if segment.on_ramp_vph:
             entering[len(road)] = segment.on_ramp_vph
-        road += geometry.segment(segment.type, Stretch(segment.length_m, segment.lanes, FFS_MPH), on, off)
+        road += geometry.segment(segment.type, RoadPart(segment.length_m, segment.lanes, FFS_MPH), on, off)
         if segment.off_ramp_vph:
             leaving[len(road) - 1] = segment.off_ramp_vph / flow
     entries = []
@@ -75,7 +75,7 @@ def whole_road(segments: pd.DataFrame) -> tuple[list[Stretch], list[Entry]]:
             if stretch >= start:
                 exits[stretch], staying = staying * share, staying * (1 - share)
         entries.append(Entry(start, vph, exits))
-    return [*road, Stretch(RUN_OUT_M, 3, FFS_MPH)], entries
+    return [*road, RoadPart(RUN_OUT_M, 3, FFS_MPH)], entries
 
 
 def simulated_passages(segments: pd.DataFrame) -> np.ndarray:

@@ -7,10 +7,9 @@ import pipeline
 from pipeline.report.charts.canvas import png
 from pipeline.report.charts.layout import lay_out
 from pipeline.report.charts.strip import draw_strip
-from pipeline.siting.road import measure_road
 
 DOCS = Path(__file__).resolve().parent
 
 plan = pipeline.plan(pipeline.load_corridor(DOCS.parent / "corridors" / "i5"))
-road = measure_road(plan.corridor)
+road = plan.road
 (DOCS / "i5.png").write_bytes(png(partial(draw_strip, plan=plan, layout=lay_out(plan, road), unit=road.unit)))

@@ -12,18 +12,22 @@ The names in `__all__` are the public interface. Everything else may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pipeline.errors import Finding, InfeasibleError, InputError, ReaderplanError
+from pipeline.errors import Finding, InfeasibleError, InputError, Notice, ReaderplanError
 from pipeline.version import __version__
 
 if TYPE_CHECKING:
-    from pipeline.benefits import Links, link_benefits, register_formulation
-    from pipeline.comparing import Comparison, compare
     from pipeline.corridor import Corridor
-    from pipeline.loading import load_corridor, make_corridor
-    from pipeline.lookup.statistics import segment_statistics
-    from pipeline.planning import Plan, plan
+    from pipeline.corridor.writing import write_corridor
+    from pipeline.goals.benefit.formulations import register_formulation
+    from pipeline.goals.benefit.links import Links
+    from pipeline.planning.comparing import Comparison, compare
+    from pipeline.planning.loading import load_corridor, make_corridor
+    from pipeline.planning.result import Plan
+    from pipeline.planning.saved import SavedPlan, load_plan
+    from pipeline.planning.search import plan
+    from pipeline.planning.stages import link_benefits, segment_statistics
+    from pipeline.planning.sweeping import sweep
     from pipeline.report.files import write_plan
-    from pipeline.sweeping import sweep
 
 __all__ = [
     "Comparison",
@@ -32,30 +36,38 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Links",
+    "Notice",
     "Plan",
     "ReaderplanError",
+    "SavedPlan",
     "__version__",
     "compare",
     "link_benefits",
     "load_corridor",
+    "load_plan",
     "make_corridor",
     "plan",
     "register_formulation",
     "segment_statistics",
     "sweep",
+    "write_corridor",
     "write_plan",
 ]
 
 # Imported on first use, so that `readerplan --help` does not wait for pandas.
 _MODULES = {
-    "benefits": ("Links", "link_benefits", "register_formulation"),
-    "comparing": ("Comparison", "compare"),
     "corridor": ("Corridor",),
-    "loading": ("load_corridor", "make_corridor"),
-    "lookup.statistics": ("segment_statistics",),
-    "planning": ("Plan", "plan"),
+    "corridor.writing": ("write_corridor",),
+    "goals.benefit.formulations": ("register_formulation",),
+    "goals.benefit.links": ("Links",),
+    "planning.comparing": ("Comparison", "compare"),
+    "planning.loading": ("load_corridor", "make_corridor"),
+    "planning.result": ("Plan",),
+    "planning.saved": ("SavedPlan", "load_plan"),
+    "planning.search": ("plan",),
+    "planning.stages": ("link_benefits", "segment_statistics"),
+    "planning.sweeping": ("sweep",),
     "report.files": ("write_plan",),
-    "sweeping": ("sweep",),
 }
 
 

@@ -18,6 +18,7 @@ class Finding:
     row: int | None = None  # as a spreadsheet numbers it: the header is usually row 1
     column: str = ""
     value: str | None = None
+    kind: str = "input"  # what it is about, for programs: docs/python.md lists the kinds
 
     def __str__(self) -> str:
         place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
@@ -27,6 +28,29 @@ class Finding:
         where = ", ".join(str(part) for part in place if part)
         what = " ".join(_sentence(text) for text in (self.message, self.remedy) if text)
         return f"{where}: {what}" if where else what
+
+
+class Notice(str):
+    """A warning. It is its own text, and also tells a program its `kind` and its `place`.
+
+    The place is a Finding, whose `file`, `row` and `column` are filled in as far as they apply.
+    """
+
+    place: Finding
+
+    def __new__(cls, place: Finding | str, kind: str = "input") -> Notice:
+        notice = super().__new__(cls, str(place))
+        notice.place = place if isinstance(place, Finding) else Finding(str(place), kind=kind)
+        return notice
+
+    @property
+    def kind(self) -> str:
+        return self.place.kind
+
+
+def notices(warnings: Iterable[Finding | str], kind: str = "input") -> tuple[Notice, ...]:
+    """Each warning once. `kind` goes to those that are plain text."""
+    return tuple(dict.fromkeys(each if isinstance(each, Notice) else Notice(each, kind) for each in warnings))
 
 
 class ReaderplanError(Exception):

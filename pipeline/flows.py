@@ -6,7 +6,7 @@ Prefect loads a scheduled flow again in another process, whose working directory
 import importlib.util
 import sys
 
-from pipeline import shipped
+from pipeline.files import shipped
 
 _spec = importlib.util.spec_from_file_location(__name__, shipped.FLOWS)
 assert _spec is not None and _spec.loader is not None

@@ -1,15 +1,18 @@
 """The manual's examples run, its links lead somewhere, and its reference is complete."""
 
+import inspect
 import re
+import runpy
 import shlex
 import shutil
+import tomllib
 from pathlib import Path
 
 import pytest
 
 import pipeline
-from pipeline.benefits import formulations
 from pipeline.corridor import Settings, schemas
+from pipeline.goals.benefit import formulations
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -47,12 +50,36 @@ def test_python_runs(page, checkout):
     assert names["plan"].optimal
 
 
-def test_the_reference_names_every_column_setting_key_and_function(cli, examples):
-    tables = (schemas.SEGMENTS, schemas.SITES, schemas.BENEFITS, schemas.TRAVEL_TIMES)
-    keys = cli("plan", examples / "i35", "--json", "--no-report").json()
-    names = [*(column for table in tables for column in table.columns), *Settings.model_fields, *keys]
-    assert [name for name in names if not re.search(rf"`\[?{name}\]?`", text("docs/formats.md"))] == []
-    assert [name for name in pipeline.__all__ if name not in text("docs/python.md")] == []
+def table_under(heading):
+    """The table under a heading of formats.md, as each name in its first column and the rest of its row."""
+    section = text("docs/formats.md").split(f"\n## {heading}")[1].split("\n## ")[0]
+    rows = [line.split("|")[1:-1] for line in section.splitlines() if line.startswith("| `")]
+    return {name.strip("[]"): rest for first, *rest in rows for name in re.findall("`(.+?)`", first)}
+
+
+def test_the_documented_settings_and_defaults_are_the_real_ones():
+    documented, defaults = table_under("corridor.toml"), Settings().model_dump(mode="json")
+    assert set(documented) == set(defaults)
+    for name, value in defaults.items():
+        if isinstance(value, str | int | float):
+            assert tomllib.loads(f"value = {documented[name][0].strip(' `')}")["value"] == value, name
+
+
+@pytest.mark.parametrize("schema", [schemas.SEGMENTS, schemas.SITES], ids=lambda schema: schema.name)
+def test_the_documented_columns_are_the_real_ones(schema):
+    assert set(table_under(f"{schema.name}.csv")) == set(schema.columns)
+
+
+def test_the_documented_keys_are_the_real_ones(cli, examples):
+    keys = {name for name in table_under("What `plan` writes") if "." not in name}
+    assert keys == set(cli("plan", examples / "hcm", "--json", "--no-report").json())
+
+
+def test_the_api_reference_is_current_and_covers_every_parameter():
+    assert text("docs/api.md") == runpy.run_path(str(ROOT / "docs/api.py"))["reference"]()
+    for function in filter(inspect.isfunction, (getattr(pipeline, name) for name in pipeline.__all__)):
+        documented = re.findall(r"^    \**(\w+): ", inspect.getdoc(function).split("Returns:")[0], re.M)
+        assert documented == list(inspect.signature(function).parameters), function
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -2,12 +2,13 @@
 
 import itertools
 import math
-import random
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis.strategies import randoms
 
 import pipeline
 
@@ -74,9 +75,9 @@ def plain_stretch(paths, chosen):
     return max(miles(path) for path in paths if not any(row.from_node in chosen for row in path[1:]))
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_benefits_and_plan_equal_brute_force(seed):
-    rng = random.Random(seed)
+@settings(max_examples=120)
+@given(randoms(use_true_random=True))
+def test_benefits_and_plan_equal_brute_force(rng):
     segments = random_network(rng)
     nodes = sorted({*segments["from_node"], *segments["to_node"]})
     ids = rng.sample(nodes, rng.randint(max(2, len(nodes) - 2), len(nodes)))

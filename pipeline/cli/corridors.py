@@ -11,7 +11,7 @@ from typer import Argument, Option
 import pipeline
 from pipeline.cli import options
 from pipeline.cli.console import warn
-from pipeline.examples import DEFAULT, copy_example, example_names
+from pipeline.files.examples import DEFAULT, copy_example, example_names
 
 
 def init(
@@ -25,28 +25,28 @@ def init(
 
 def check(corridor: options.Corridor, tables: options.Tables = None, strict: options.Strict = False) -> None:
     """Report every problem in a corridor's inputs, at once."""
-    from pipeline.planning import clash, earlier_stages, stage_warnings
+    from pipeline.planning import stages
     from pipeline.report.sentences import contents
 
     loaded = pipeline.load_corridor(corridor, **options.settings(tables=tables, strict=strict))
-    statistics, matrix = earlier_stages(loaded)
-    warnings = stage_warnings(loaded, statistics, matrix)
-    if reason := clash(loaded, matrix):  # not an error: flags may yet change the rules
-        warnings.append(reason)
+    warnings, road = stages.check(loaded)
     warn(warnings)
-    print(f"{loaded.name}: {contents(loaded)}. No errors" + (", but see the warnings." if warnings else "."))
+    print(
+        f"{loaded.name}: {contents(loaded, road)}. No errors"
+        + (", but see the warnings." if warnings else ".")
+    )
 
 
 def segments(
     corridor: options.Corridor, tables: options.Tables = None, strict: options.Strict = False
 ) -> None:
-    """Print each segment's travel-time mean and deviation, as CSV."""
-    from pipeline.planning import stage_warnings
-    from pipeline.spreadsheet import csv_text
+    """Print each segment's travel-time mean and standard deviation, as CSV."""
+    from pipeline.files.spreadsheet import csv_text
+    from pipeline.planning.stages import stage_warnings
 
     loaded = pipeline.load_corridor(corridor, **options.settings(tables=tables, strict=strict))
     statistics = pipeline.segment_statistics(loaded)
-    warn(stage_warnings(loaded, statistics))
+    warn(stage_warnings(loaded, [statistics]))
     sys.stdout.write(csv_text(statistics))
 
 
@@ -58,13 +58,14 @@ def benefits(
     strict: options.Strict = False,
 ) -> None:
     """Print each link's benefit factor, as CSV."""
-    from pipeline.planning import earlier_stages, stage_warnings
+    from pipeline.planning.stages import stage_warnings
     from pipeline.report.link_rows import link_rows
 
     settings = options.settings(
         formulation=formulation, tables=tables, max_link_length=max_link_length, strict=strict
     )
     loaded = pipeline.load_corridor(corridor, **settings)
-    statistics, matrix = earlier_stages(loaded)
-    warn(stage_warnings(loaded, statistics, matrix))
+    statistics = None if loaded.segments is None else pipeline.segment_statistics(loaded)
+    matrix = pipeline.link_benefits(loaded, statistics)
+    warn(stage_warnings(loaded, [statistics, matrix]))
     sys.stdout.writelines(link_rows(matrix))

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import fields
 from functools import cache
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
@@ -64,8 +64,11 @@ def import_(
     from pipeline.importers.request import Request, parse_periods
 
     given = {name: value for name, value in context.params.items() if value is not None}
-    flags = {field.name: given[field.name] for field in fields(Request) if field.name in given}
-    request = Request(files[0], tuple(files[1:]), **flags | {"period": parse_periods(period or ())})
+    flags: dict[str, Any] = {
+        field.name: given[field.name] for field in fields(Request) if field.name in given
+    }
+    flags["period"] = parse_periods(period or ())
+    request = Request(files[0], tuple(files[1:]), **flags)
     with ExitStack() as stack:
         bar = cache(lambda: stack.enter_context(progress_bar("Reading")))  # shown only once there is progress
         draft = import_corridor(format_name, request, out, force, lambda done, total: bar()(done, total))

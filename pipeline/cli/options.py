@@ -16,7 +16,7 @@ MaxReaders = Annotated[int | None, Option(metavar="N", help="At most this many r
 Budget = Annotated[float | None, Option(metavar="B", help="In the unit of the sites' cost.")]
 Formulation = Annotated[
     str | None,
-    Option(metavar="F", help="b1 (Eq. 6, the default), b2 (Eq. 7), measured, or FILE.py:FUNCTION."),
+    Option(metavar="F", help="b1 (the default), b2, measured, or FILE.py:FUNCTION."),
 ]
 Tables = Annotated[
     list[Path] | None,

@@ -14,9 +14,9 @@ from pipeline.cli import options
 from pipeline.cli.console import stderr, warn
 from pipeline.cli.prefect import exit_on_sigterm, load_flows
 from pipeline.errors import Finding, InputError, ReaderplanError, missing_extra
-from pipeline.history.database import locked
-from pipeline.history.outcome import Outcome, outcome_record, run_record
-from pipeline.history.store import corridor_path, open_history
+from pipeline.operations.history.database import locked
+from pipeline.operations.history.outcome import Outcome, outcome_record, run_record
+from pipeline.operations.history.store import corridor_path, open_history
 
 Corridors = Annotated[
     list[Path], Argument(metavar="CORRIDOR...", help="Corridors' folders or workbooks.", show_default=False)
@@ -41,7 +41,7 @@ def reoptimize(
     json: options.Json = False,
 ) -> None:
     """Plan again the corridors whose inputs changed, and record what that changes."""
-    from pipeline.history.reoptimization import CorridorsFailedError
+    from pipeline.operations.history.reoptimization import CorridorsFailedError
 
     flags = {"min_gain": min_gain, "max_moves": max_moves, "time_limit": time_limit}
     parameters = _parameters(corridors, history, tables, dask, flags)
@@ -70,9 +70,9 @@ def schedule(
     dask: Dask = None,
 ) -> None:
     """Run reoptimize on a schedule, until stopped. Without PREFECT_API_URL it starts a Prefect server."""
-    from pipeline.history.wording import key_of
-    from pipeline.hosting.schedule import Timetable, keep_serving
-    from pipeline.hosting.server import LocalServer
+    from pipeline.operations.history.wording import key_of
+    from pipeline.operations.hosting.schedule import Timetable, keep_serving
+    from pipeline.operations.hosting.server import LocalServer
 
     timetable = Timetable(cron, every, timezone)
     flags = {"min_gain": min_gain, "max_moves": max_moves, "time_limit": time_limit}
@@ -81,7 +81,7 @@ def schedule(
     flows, name = load_flows(), key_of("history", str(history.resolve()))
     prefect_schedule = flows.schedule_of(timetable)
     shared = flows.server_url()
-    own = LocalServer(flows.get_current_settings().home / "readerplan" / name, port, _warn)
+    own = LocalServer(flows.deployments.prefect_home() / "readerplan" / name, port, _warn)
 
     def serve() -> None:
         exit_on_sigterm(0)  # again, since Prefect's runner leaves its own handler behind
@@ -107,7 +107,7 @@ def history(
     json: options.Json = False,
 ) -> None:
     """List past runs and what changed."""
-    from pipeline.history.wording import outcome_lines, run_lines
+    from pipeline.operations.history.wording import outcome_lines, run_lines
     from pipeline.report.record import json_text
 
     if current and last:
@@ -146,7 +146,7 @@ def _warn(message: str) -> None:
 
 
 def _print_outcomes(outcomes: list[Outcome], json: bool) -> None:
-    from pipeline.history.wording import outcome_lines
+    from pipeline.operations.history.wording import outcome_lines
     from pipeline.report.record import json_text
 
     for outcome in outcomes:

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 from typer import Option
 
 import pipeline
-from pipeline import limits
-from pipeline.atomic import write_files
 from pipeline.cli import options
 from pipeline.cli.console import progress_bar, solver_progress, stderr, warn
 from pipeline.cli.prefect import load_flows
 from pipeline.errors import Finding, InputError
+from pipeline.files import limits
+from pipeline.files.atomic import write_files
 
 
 def compare(
@@ -40,10 +40,10 @@ def compare(
     """Plan under every formulation, and score each plan by the others."""
     settings = options.settings(**locals())
 
+    from pipeline.files.spreadsheet import csv_file
     from pipeline.report import comparison as shown
     from pipeline.report.record import json_text
     from pipeline.report.terminal import print_table, print_text
-    from pipeline.spreadsheet import csv_file
 
     own = None if sites is None else [site.strip() for site in sites.split(",") if site.strip()]
     if flow:

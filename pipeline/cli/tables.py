@@ -10,16 +10,16 @@ import typer
 from typer import Argument, Option
 
 import pipeline
-from pipeline import shipped
-from pipeline.atomic import write_files
 from pipeline.cli import options
 from pipeline.cli.console import progress_bar, stderr, warn
 from pipeline.cli.prefect import load_flows
 from pipeline.errors import Finding, InputError, ReaderplanError, listing
+from pipeline.files import shipped
+from pipeline.files.atomic import write_files
 
 if TYPE_CHECKING:
-    from pipeline.lookup.simulation.campaign import Summary
-    from pipeline.lookup.simulation.grid import Request
+    from pipeline.traffic.tables.simulation.campaign import Summary
+    from pipeline.traffic.tables.simulation.grid import WantedCells
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Check, show and make lookup tables.")
 
@@ -32,8 +32,8 @@ def check(
     """Report faults, missing cells and implausible cells in a folder of tables."""
     from pipeline.corridor.inputs import read_table_folder
     from pipeline.errors import Findings
-    from pipeline.lookup.check import doubts
-    from pipeline.lookup.table import gather_tables
+    from pipeline.traffic.tables.inspection import doubts
+    from pipeline.traffic.tables.table import gather_tables
 
     folder, found = folder or shipped.TABLES, Findings()
     layers = gather_tables([read_table_folder(folder, folder.name)], found)
@@ -63,8 +63,8 @@ def show(
 ) -> None:
     """List each table's axes and ranges."""
     from pipeline.corridor.inputs import read_table_folders
-    from pipeline.lookup.table import read_tables
     from pipeline.report.table_summary import print_off_grid, print_tables
+    from pipeline.traffic.tables.table import read_tables
 
     if not corridor and folders and any(folders[0].glob("segments.*")):  # a corridor, and no tables
         corridor, *folders = folders
@@ -106,7 +106,7 @@ def simulate(
     ] = None,
 ) -> None:
     """Simulate, with SUMO, the cells that a folder's tables lack. If stopped, run it again to go on."""
-    from pipeline.lookup.simulation.campaign import on_threads, simulate_tables
+    from pipeline.traffic.tables.simulation.campaign import on_threads, simulate_tables
 
     requests, folder = _requests(grid, corridor, tables, out)
     try:
@@ -138,8 +138,8 @@ def fit(
     force: Annotated[bool, Option("--force", help="Replace tables that are already in DIR.")] = False,
 ) -> None:
     """Make tables from observed travel times."""
-    from pipeline.lookup.fit import fit_tables
-    from pipeline.lookup.observations import read_observations
+    from pipeline.traffic.tables.fit import fit_tables
+    from pipeline.traffic.tables.observations import read_observations
 
     grids = dict(map(_axis_values, axis or ()))
     by_type, warnings = read_observations(observations, kind, ignore or ())
@@ -160,10 +160,10 @@ def fit(
 
 def _requests(
     grid: Path | None, corridor: Path | None, tables: list[Path] | None, out: Path | None
-) -> tuple[list[Request], Path]:
+) -> tuple[list[WantedCells], Path]:
     """The cells to simulate, and the folder they go into."""
-    from pipeline.lookup.simulation.grid import read_grid
-    from pipeline.lookup.simulation.lacking import lacking_cells
+    from pipeline.traffic.tables.simulation.grid import read_grid
+    from pipeline.traffic.tables.simulation.lacking import lacking_cells
 
     if corridor is None:
         if tables:

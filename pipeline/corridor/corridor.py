@@ -16,7 +16,7 @@ from pipeline.corridor.segments import Axes, read_segments
 from pipeline.corridor.settings import Settings, read_toml, resolve
 from pipeline.corridor.sites import every_node, read_sites
 from pipeline.corridor.travel_times import read_travel_times, with_measured
-from pipeline.errors import Finding, Findings
+from pipeline.errors import Finding, Findings, Notice, notices
 
 _DISTANCE_RULES = ("min_spacing", "max_gap", "max_link_length")
 
@@ -34,8 +34,10 @@ class Corridor:
     given_benefits: pd.DataFrame | None = field(repr=False)  # in place of segments
     metric: bool = field(repr=False)  # whether the lengths came in m or km, as reports then give them
     notes: tuple[str, ...] = field(repr=False)  # the lines of notes.txt: sources and assumptions
-    warnings: tuple[str, ...] = field(repr=False)
+    warnings: tuple[Notice, ...] = field(repr=False)
     inputs: Inputs = field(repr=False)
+    # The nodes that each site reads. A site that is not listed reads the node of its own name.
+    site_nodes: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
 
 
 def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
@@ -90,7 +92,7 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
         given_benefits=benefits,
         metric=metric,
         notes=tuple(line.strip() for line in notes if line.strip()),
-        warnings=tuple(map(str, found.warnings)),
+        warnings=notices(found.warnings),
         inputs=inputs,
     )
 

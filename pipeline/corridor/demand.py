@@ -8,8 +8,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.reading import Sheet
 from pipeline.errors import Finding, Findings
+from pipeline.files.reading import Sheet
 
 _ROUNDING = 1e-6  # veh/h
 

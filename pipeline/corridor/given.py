@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import pandera.pandas as pa
 
-from pipeline import limits
-from pipeline.corridor.reading import File, Sheet, clean_id, read_sheet, repeated, validate
 from pipeline.corridor.schemas import BENEFITS, NOT_NEGATIVE, number
 from pipeline.corridor.sites import enforce_site_limit
 from pipeline.errors import Finding, Findings, InputError, listing
+from pipeline.files import limits
+from pipeline.files.reading import File, Sheet, clean_id, read_sheet, repeated, validate
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from itertools import product
 
 import pandas as pd
 
-from pipeline import limits
-from pipeline.corridor.reading import Sheet, repeated
 from pipeline.errors import Finding, Findings, closest, listing
+from pipeline.files import limits
+from pipeline.files.reading import Sheet, repeated
 
 ALL_DAY = "all"  # the one period of a corridor that names none
 _IDS = ["segment", "from_node", "to_node", "period"]

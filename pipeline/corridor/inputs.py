@@ -9,16 +9,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pipeline import limits, shipped
-from pipeline.corridor.reading import File, read_file, workbook
-from pipeline.corridor.reading.file import unreadable
 from pipeline.corridor.schemas import segment_type
 from pipeline.corridor.settings import read_toml, resolve
 from pipeline.errors import Finding, InputError, closest, listing
+from pipeline.files import limits, shipped
+from pipeline.files.reading import File, read_file, workbook
+from pipeline.files.reading.file import unreadable
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 _TABLES = (".csv", ".tsv", *_WORKBOOKS)
-_ROLES = {  # role: file name, endings, limit
+ROLES = {  # role: file name, endings, limit
     "settings": ("corridor", (".toml",), limits.SETTINGS_FILE),
     "notes": ("notes", (".txt",), limits.SETTINGS_FILE),
     "segments": ("segments", (*_TABLES, ".txt"), limits.SEGMENTS_FILE),
@@ -106,7 +106,7 @@ def read_table_folder(folder: Path, name: str) -> TableFolder:
 
 def _read_folder(folder: Path) -> tuple[dict[str, File], list[Finding]]:
     paths, files = _listed(folder), {}
-    for role, (stem, endings, size) in _ROLES.items():
+    for role, (stem, endings, size) in ROLES.items():
         if found := [path for path in paths if path.stem.lower() == stem and path.suffix.lower() in endings]:
             files[role] = read_file(_only(found), size)
     others = [path for path in paths if str(path) not in {file.name for file in files.values()}]
@@ -125,7 +125,7 @@ def _read_folder(folder: Path) -> tuple[dict[str, File], list[Finding]]:
 def _near_misses(others: list[Path], files: Mapping[str, File]) -> list[Finding]:
     """Warnings for files like `site.csv` or `corridor.toml.txt`, which were surely meant to be read."""
     absent = [
-        stem + endings[0] for role, (stem, endings, _) in _ROLES.items() if role not in (*files, "notes")
+        stem + endings[0] for role, (stem, endings, _) in ROLES.items() if role not in (*files, "notes")
     ]
     return [
         Finding("This file is not read", f"Rename it if it is meant as {meant}", str(path))
@@ -136,7 +136,7 @@ def _near_misses(others: list[Path], files: Mapping[str, File]) -> list[Finding]
 
 def _read_single(path: Path) -> tuple[dict[str, File], list[Finding]]:
     role = "benefits" if path.stem.lower() == "benefits" else "segments"
-    file = read_file(path, _ROLES[role][2])
+    file = read_file(path, ROLES[role][2])
     files = _sheets(file, role) if workbook.is_workbook(file) else {role: file}
     beside = [name for name in ("corridor.toml", "sites.csv") if (path.parent / name).exists()]
     remedy = "To use them too, give the folder"

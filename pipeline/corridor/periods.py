@@ -6,10 +6,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from pipeline import limits
 from pipeline.corridor.identity import ALL_DAY
-from pipeline.corridor.reading import clean_id
 from pipeline.errors import Finding, Findings, listing, suggest
+from pipeline.files import limits
+from pipeline.files.reading import clean_id
 
 
 def align_periods(

@@ -7,9 +7,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.reading import Sheet
-from pipeline.corridor.units import METRES
 from pipeline.errors import Finding, Findings, listing
+from pipeline.files.reading import Sheet
+from pipeline.files.units import METRES
 
 _THE_WHOLE = r"(?i)^(?:overall|all|whole|entire|facility|corridor)(?:[ _]\D*)?$"
 _RAMPS = {"on_ramp_vph": ("merge", "weave"), "off_ramp_vph": ("diverge", "weave")}

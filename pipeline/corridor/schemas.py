@@ -7,8 +7,8 @@ from typing import Any
 
 import pandera.pandas as pa
 
-from pipeline.corridor.reading import snake_case
-from pipeline.corridor.units import METRES, MPH, spellings
+from pipeline.files.reading import snake_case
+from pipeline.files.units import METRES, MPH, spellings
 
 DEFAULT_FFS_MPH = 65.0
 STATUSES = ("candidate", "required", "existing", "forbidden")

@@ -7,15 +7,15 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from pipeline import limits
 from pipeline.corridor import plausibility
 from pipeline.corridor.demand import carry_demand
 from pipeline.corridor.identity import identify
-from pipeline.corridor.reading import File, Sheet, read_sheet, validate
-from pipeline.corridor.reading.numbers import plain_numbers
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH, DERIVED_AXES, segments_schema
-from pipeline.corridor.units import spellings, standard
 from pipeline.errors import Finding, Findings, suggest
+from pipeline.files import limits
+from pipeline.files.reading import File, Sheet, read_sheet, validate
+from pipeline.files.reading.numbers import plain_numbers
+from pipeline.files.units import spellings, standard
 
 # For each segment type, the axes of each of its lookup tables.
 Axes = Mapping[str, Sequence[Sequence[str]]]

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import dataclasses
 import re
 import tomllib
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -18,11 +18,11 @@ from pydantic import (
     ValidationError,
 )
 
-from pipeline.corridor.reading import File
-from pipeline.corridor.units import Distance
 from pipeline.errors import Finding, suggest
-from pipeline.solve import SOLVERS, PaperSettings
+from pipeline.files.reading import File
+from pipeline.files.units import Distance
 
+SOLVERS = ("auto", "ga", "paper-ga", "exact")
 _RIVALS = {"readers": "max_readers", "max_readers": "readers"}
 
 
@@ -54,16 +54,33 @@ Length = Annotated[Distance, PlainValidator(lambda value: Distance.parse(str(val
 Line = Annotated[str, BeforeValidator(_one_line)]
 
 
-class Settings(BaseModel):
-    """docs/formats.md says what each setting means."""
+Share = Annotated[Amount, Field(le=1)]
 
+
+class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+
+class PaperGa(Section):
+    """[paper_ga]. The paper gives the mutation rate. It leaves the rest open, so those defaults are ours."""
+
+    population: Annotated[Count, Field(ge=2)] = 40
+    generations: Annotated[Count, Field(ge=1)] = 100
+    elite: Annotated[Count, Field(ge=1)] = 10
+    crossover_points: Annotated[Count, Field(ge=1, le=2)] = 2
+    crossover_rate: Share = 1.0
+    mutation_rate: Share = 1.0
+
+
+class Settings(Section):
+    """docs/formats.md says what each setting means."""
 
     format_version: Literal[1] = 1
     name: Line | None = None
     readers: Count | None = None
     max_readers: Count | None = None
     budget: Amount | None = None
+    goal: Annotated[Line, AfterValidator(str.lower)] = "benefit"
     formulation: Line = "b1"
     min_spacing: Length | None = None
     max_gap: Length | None = None
@@ -74,7 +91,7 @@ class Settings(BaseModel):
     solver: Annotated[str, PlainValidator(_solver)] = "auto"
     seed: Count = 0
     time_limit: Annotated[Amount, Field(gt=0)] | None = None
-    paper_ga: PaperSettings = PaperSettings()
+    paper_ga: PaperGa = PaperGa()
     min_gain: Amount = 0.01
     max_moves: Count | None = None
 
@@ -123,12 +140,9 @@ def _explained(error: Mapping[str, Any]) -> tuple[str, str]:
     path = error["loc"]
     if len(path) == 2 and path[1] in Settings.model_fields:
         return f"This stands under [{path[0]}]", "Move it above that line"
-    if error["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
-        known = (
-            Settings.model_fields
-            if len(path) == 1
-            else [each.name for each in dataclasses.fields(PaperSettings)]
-        )
+    if error["type"] == "extra_forbidden":
+        section: Any = Settings if len(path) == 1 else Settings.model_fields[path[0]].annotation
+        known = section.model_fields
         return "No such setting", suggest(str(path[-1]).lower(), known)
     if path == ("format_version",):
         return "This version of readerplan reads format 1", "Upgrade readerplan"
@@ -140,3 +154,8 @@ def _line_of(file: File, key: str) -> int | None:
     assignment = re.compile(rf"""\s*["'\[]?{re.escape(key)}["']?\s*[=\]]""")
     lines = file.decode()[0].splitlines()
     return next((number for number, line in enumerate(lines, 1) if assignment.match(line)), None)
+
+
+def with_new_defaults(saved: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings as an earlier release saved them, with those it did not know at their defaults."""
+    return Settings().model_dump(mode="json") | dict(saved)

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pipeline import limits
-from pipeline.corridor.reading import File, read_sheet, validate
 from pipeline.corridor.schemas import SITES
 from pipeline.errors import Finding, Findings, suggest
+from pipeline.files import limits
+from pipeline.files.reading import File, read_sheet, validate
 
 
 def read_sites(file: File, nodes: Sequence[str] | None, among: str, found: Findings) -> pd.DataFrame | None:

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as arrow
 
-from pipeline import limits
 from pipeline.corridor.identity import one_spelling
-from pipeline.corridor.reading import File, Sheet, clean_id, read_sheet, repeated, validate
-from pipeline.corridor.reading.names import Vocabulary
 from pipeline.corridor.schemas import TRAVEL_TIMES
 from pipeline.errors import Finding, Findings, suggest
+from pipeline.files import limits
+from pipeline.files.reading import File, Sheet, clean_id, read_sheet, repeated, validate
+from pipeline.files.reading.names import Vocabulary
 
 
 def read_travel_times(file: File, segments: pd.Index | None, found: Findings) -> pd.DataFrame | None:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pipeline.corridor.units import METRES, standard
-from pipeline.spreadsheet import csv_file
+from pipeline.files.spreadsheet import csv_file
+from pipeline.files.units import METRES, standard
 
 _MILES_A_READER = 3
 _FEWEST_READERS, _MOST_READERS = 3, 20

@@ -7,15 +7,15 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipeline import limits
-from pipeline.atomic import write_files
 from pipeline.corridor import Inputs, parse_corridor, read_table_folders
-from pipeline.corridor.reading import File
-from pipeline.corridor.reading.file import unreadable
 from pipeline.errors import Finding, Findings, InputError
+from pipeline.files import limits
+from pipeline.files.atomic import write_files
+from pipeline.files.reading import File
+from pipeline.files.reading.file import unreadable
 from pipeline.importers.draft import Draft
-from pipeline.importers.readings.store import was_imported
-from pipeline.lookup.table import read_tables
+from pipeline.importers.measurements.kept import was_imported
+from pipeline.traffic.tables.table import read_tables
 
 _CHECKED = {"settings": "corridor.toml", "segments": "segments.csv", "sites": "sites.csv"}
 _REPLACED = (*_CHECKED.values(), "notes.txt")

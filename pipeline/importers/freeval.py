@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline import limits
-from pipeline.corridor.reading import File, read_file, snake_case
 from pipeline.errors import Finding, InputError, listing
+from pipeline.files import limits
+from pipeline.files.reading import File, read_file, snake_case
 from pipeline.importers.draft import Draft
 from pipeline.importers.inventory import CUT_OFF
 from pipeline.importers.request import Progress, Request

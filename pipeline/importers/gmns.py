@@ -1,4 +1,4 @@
-"""GMNS, the General Modeling Network Specification: a folder with link.csv, node.csv and perhaps more."""
+"""GMNS, the General Modeling LinkGraph Specification: a folder with link.csv, node.csv and perhaps more."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 import pandera.pandas as pa
 
-from pipeline import limits
-from pipeline.corridor.reading import Sheet, clean_id, read_file, snake_case
 from pipeline.corridor.schemas import NOT_NEGATIVE, number, text
 from pipeline.errors import Finding, InputError, counted, listing
+from pipeline.files import limits
+from pipeline.files.reading import Sheet, clean_id, read_file, snake_case
 from pipeline.importers import gmns_units
 from pipeline.importers.draft import Draft
-from pipeline.importers.freeway import Link, Network, Role, freeway_draft
+from pipeline.importers.freeway import Link, LinkGraph, Role, freeway_draft
 from pipeline.importers.inventory import read_inventory, refuse, sheet_notes, typed
 from pipeline.importers.request import Progress, Request
 
@@ -83,7 +83,7 @@ def read(request: Request, progress: Progress) -> Draft:
 
     directed = _directed(links[~loops].assign(role=roles.fillna(Role.RAMP)))
     terminals = set(ends[roles.isna()].stack())
-    network = Network(sheet.name, directed, geographic, nodes["name"].dropna().to_dict(), terminals)
+    network = LinkGraph(sheet.name, directed, geographic, nodes["name"].dropna().to_dict(), terminals)
     return freeway_draft(network, stated.get("dataset_name") or folder.resolve().name, request, notes)
 
 

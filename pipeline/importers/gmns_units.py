@@ -8,9 +8,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.reading import snake_case
-from pipeline.corridor.units import METRES, MPH
 from pipeline.errors import Finding, InputError, counted
+from pipeline.files.reading import snake_case
+from pipeline.files.units import METRES, MPH
 from pipeline.importers.geography import line_metres
 from pipeline.importers.request import Request
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import pandas as pd
 import pandera.pandas as pa
 
-from pipeline import limits
-from pipeline.corridor.reading import File, Sheet, read_sheet, validate
 from pipeline.errors import Finding, InputError, listing
+from pipeline.files import limits
+from pipeline.files.reading import File, Sheet, read_sheet, validate
 
 BLANKS = ("null", "NULL", "Null", "(null)", "NA", "N/A", "#N/A", "nan", "NaN", "None", "\\N")
 CUT_OFF = "If the file was cut off, download or copy it again"

@@ -8,16 +8,23 @@ import numpy as np
 import pandas as pd
 import pandera.pandas as pa
 
-from pipeline import limits
-from pipeline.corridor.reading import File, Sheet, read_file, snake_case
 from pipeline.corridor.schemas import NOT_NEGATIVE, SITES, number, text
 from pipeline.errors import Finding, InputError, counted, listing
-from pipeline.importers import roads
+from pipeline.files import limits
+from pipeline.files.reading import File, Sheet, read_file, snake_case
+from pipeline.importers import road_choice
 from pipeline.importers.draft import Draft
 from pipeline.importers.inventory import read_inventory, refuse, sheet_notes, typed
-from pipeline.importers.readings import Layout, Source, find_sources, first_instant, is_archive, measure
+from pipeline.importers.measurements import (
+    ReadingColumns,
+    Source,
+    find_sources,
+    first_instant,
+    is_archive,
+    measure,
+)
 from pipeline.importers.request import Progress, Request, is_time_zone
-from pipeline.importers.road import road_draft
+from pipeline.importers.stretch_list import road_draft
 from pipeline.importers.tmc_order import in_driving_order
 
 _TMCS = pa.DataFrameSchema(
@@ -47,7 +54,7 @@ _TMCS = pa.DataFrameSchema(
     name="tmc_identification",
     metadata={"keys": ["tmc"]},
 )
-_READINGS = Layout(
+_READINGS = ReadingColumns(
     what="NPMRDS readings (tmc_code, measurement_tstamp, and travel_time_seconds or _minutes, or speed)",
     headers={
         "stamp": ("measurement_tstamp", "timestamp", "tstamp"),
@@ -66,7 +73,9 @@ def read(request: Request, progress: Progress) -> Draft:
     file, packed = _identification(request.inventory)
     sheet = read_inventory(file, _TMCS, "the TMC_Identification.csv of an NPMRDS download")
     cells = sheet.cells
-    rows, name = roads.choose(cells["road"], cells["direction"], request.road, request.direction, file.name)
+    rows, name = road_choice.choose(
+        cells["road"], cells["direction"], request.road, request.direction, file.name
+    )
     sources = packed + find_sources(request.readings)
     tmcs, notes = _versions(sheet, typed(sheet, _TMCS, rows), first_instant(sources, _READINGS))
     tmcs, more = in_driving_order(tmcs)

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from pipeline import limits
-from pipeline.corridor.reading.file import unreadable
-from pipeline.corridor.units import MPH
 from pipeline.errors import Finding, InputError, counted, missing_extra
+from pipeline.files import limits
+from pipeline.files.reading.file import unreadable
+from pipeline.files.units import MPH
 from pipeline.importers.draft import Draft
-from pipeline.importers.freeway import Link, Network, Role, freeway_draft
+from pipeline.importers.freeway import Link, LinkGraph, Role, freeway_draft
 from pipeline.importers.geography import line_metres
 from pipeline.importers.inventory import CUT_OFF
 from pipeline.importers.request import Progress, Request
@@ -63,7 +63,7 @@ def read(request: Request, progress: Progress) -> Draft:
     ):
         notes += [f"{counted(count, 'way')} {note}."] * bool(count)
     exits = {str(node): name for node, tags in node_tags.items() if (name := _exit_name(tags))}
-    network = Network(str(path), links, True, exits, set(map(str, terminals)))
+    network = LinkGraph(str(path), links, True, exits, set(map(str, terminals)))
     return freeway_draft(network, path.name.partition(".")[0], request, notes)
 
 

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 import pandera.pandas as pa
 
-from pipeline import limits
-from pipeline.corridor.reading import Sheet, read_file, snake_case
 from pipeline.corridor.schemas import NOT_NEGATIVE, SITES, number, text
 from pipeline.errors import Finding, InputError, counted, listing
-from pipeline.importers import roads
+from pipeline.files import limits
+from pipeline.files.reading import Sheet, read_file, snake_case
+from pipeline.importers import road_choice
 from pipeline.importers.draft import Draft
 from pipeline.importers.inventory import read_inventory, sheet_notes, typed
-from pipeline.importers.readings import Layout, Measurements, find_sources, measure
+from pipeline.importers.measurements import Measurements, ReadingColumns, find_sources, measure
 from pipeline.importers.request import Progress, Request
-from pipeline.importers.road import gap_note, road_draft
+from pipeline.importers.stretch_list import gap_note, road_draft
 
 _STATIONS = pa.DataFrameSchema(
     {
@@ -35,7 +35,7 @@ _STATIONS = pa.DataFrameSchema(
     name="stations",
     metadata={"keys": ["id"]},
 )
-_READINGS = Layout(
+_READINGS = ReadingColumns(
     what="PeMS station readings (Timestamp, Station and Avg Speed)",
     headers={
         "stamp": ("timestamp",),
@@ -60,7 +60,9 @@ def read(request: Request, progress: Progress) -> Draft:
     mainline = cells[cells["type"] == "ML"]
     if mainline.empty:
         raise file.error("There are no mainline stations", "Give a list with stations of Type ML")
-    rows, name = roads.choose(mainline["fwy"], mainline["dir"], request.road, request.direction, file.name)
+    rows, name = road_choice.choose(
+        mainline["fwy"], mainline["dir"], request.road, request.direction, file.name
+    )
     sign = -1 if name.endswith(("southbound", "westbound")) else 1  # postmiles rise to the north and east
     stations, notes = _stations(sheet, rows, sign)
 

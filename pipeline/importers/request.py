@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from pipeline import limits
 from pipeline.errors import Finding, InputError, suggest
+from pipeline.files import limits
 
 Progress = Callable[[float, float], None]  # bytes read, and bytes to read
 

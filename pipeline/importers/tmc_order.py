@@ -10,10 +10,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.units import METRES
 from pipeline.errors import listing
+from pipeline.files.units import METRES
 from pipeline.importers.geography import metres_between
-from pipeline.importers.road import gap_note
+from pipeline.importers.stretch_list import gap_note
 
 _TOUCHING_M = 30  # ends nearer than this are one point, drawn twice
 _STARTS, _ENDS = ["start_lon", "start_lat"], ["end_lon", "end_lat"]

@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.comparing import Comparison
 from pipeline.errors import counted, listing
-from pipeline.report.record import FORMAT_VERSION, rounded
-from pipeline.report.sentences import benefit_text
+from pipeline.goals import find_goal
+from pipeline.planning.comparing import Comparison
+from pipeline.planning.saved import FORMAT_VERSION
+from pipeline.report.record import rounded
 
 
 def comparison_sentences(comparison: Comparison) -> list[str]:
@@ -33,7 +34,8 @@ def comparison_tables(comparison: Comparison) -> list[pd.DataFrame]:
     choices, losses = comparison.choices, comparison.losses
     scores = {
         f"Scored by {name}": [
-            f"{benefit_text(score)} ({loss:.1%})" for score, loss in zip(column, losses[name], strict=True)
+            f"{find_goal(comparison.plans[name].goal).text(score)} ({loss:.1%})"
+            for score, loss in zip(column, losses[name], strict=True)
         ]
         for name, column in comparison.scores.items()
     }

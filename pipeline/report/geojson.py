@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import pandas as pd
 
-from pipeline.planning import Plan
+from pipeline.goals import find_goal
+from pipeline.planning.result import Plan
 from pipeline.report.record import json_text
 
 
-def plan_geojson(plan: Plan, readers: pd.DataFrame) -> str | None:
+def plan_geojson(plan: Plan) -> str | None:
     sites = plan.corridor.sites.dropna(subset="lat")
     if sites.empty:
         return None
     sites = sites.assign(reader=sites["site"].isin(plan.sites))
-    sites = sites.merge(readers[["site", "benefit_lost", "substitute"]], how="left")
+    sites = sites.merge(plan.readers[["site", find_goal(plan.goal).loss_column, "substitute"]], how="left")
     features = [
         {
             "type": "Feature",

@@ -6,10 +6,9 @@ import base64
 from functools import partial
 from pathlib import Path
 
-import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from pipeline.planning import Plan
+from pipeline.planning.result import Plan
 from pipeline.report.charts.canvas import NARROW, WIDE, Draw, svg
 from pipeline.report.charts.curves import draw_progress
 from pipeline.report.charts.heat import draw_heat_map
@@ -20,10 +19,10 @@ from pipeline.report.readers import for_people
 from pipeline.report.record import plan_record
 from pipeline.report.sentences import answer, assumptions, contents
 from pipeline.report.terminal import is_numeric
-from pipeline.siting.road import Road
 
 
-def report_html(plan: Plan, road: Road | None, readers: pd.DataFrame) -> str:
+def report_html(plan: Plan) -> str:
+    road = plan.road
     layout = road and lay_out(plan, road)
     charts: dict[str, Draw] = {}
     if road and layout:
@@ -32,12 +31,12 @@ def report_html(plan: Plan, road: Road | None, readers: pd.DataFrame) -> str:
         charts["sites"] = partial(draw_site_row, plan=plan)
     if plan.corridor.sites["lat"].notna().any():
         charts["map"] = partial(draw_map, plan=plan, road=road)
-    if plan._problem.benefit.any():
+    if plan.benefits is not None and (plan.benefits.to_numpy() > 0).any():
         charts["heat"] = partial(draw_heat_map, plan=plan)
-    if plan._solution.progress:
+    if plan.search.progress:
         charts["progress"] = partial(draw_progress, plan=plan)
 
-    table = for_people(readers)
+    table = for_people(plan)
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -46,14 +45,14 @@ def report_html(plan: Plan, road: Road | None, readers: pd.DataFrame) -> str:
     )
     return templates.get_template("report.html.jinja").render(
         record=plan_record(plan),
-        contents=contents(plan.corridor),
-        answer=answer(plan, road),
+        contents=contents(plan.corridor, road),
+        answer=answer(plan),
         charts={
             name: [_data_url(svg(draw, width)) for width in (WIDE, NARROW)] for name, draw in charts.items()
         },
         layout=layout,
-        improved=max(plan._solution.progress, default=0) < plan.objective * (1 - 1e-9),
-        periods=plan.corridor.periods,
+        improved=max(plan.search.progress, default=0) < plan.objective * (1 - 1e-9),
+        periods=plan.periods,
         table=table,
         numeric=[is_numeric(table[heading]) for heading in table],
         assumptions=[*plan.corridor.notes, *assumptions(plan)],

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pipeline.spreadsheet import plain_text
+from pipeline.files.spreadsheet import plain_text
 
 
 def link_rows(benefits: pd.DataFrame) -> Iterator[str]:

@@ -8,19 +8,15 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from pipeline.comparing import Comparison
-from pipeline.planning import Plan
+from pipeline.planning.comparing import Comparison
+from pipeline.planning.result import Plan
 from pipeline.report.comparison import comparison_sentences, comparison_tables
-from pipeline.report.readers import for_people, readers_table
+from pipeline.report.readers import for_people
 from pipeline.report.sentences import answer
-from pipeline.siting.road import measure_road
 
 
 def plan_markdown(plan: Plan) -> str:
-    road = measure_road(plan.corridor)
-    return document(
-        plan.corridor.name, answer(plan, road), [for_people(readers_table(plan, road))], plan.warnings
-    )
+    return document(plan.corridor.name, answer(plan), [for_people(plan)], plan.warnings)
 
 
 def comparison_markdown(comparison: Comparison) -> str:

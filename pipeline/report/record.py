@@ -6,28 +6,29 @@ import dataclasses
 import json
 from typing import Any
 
-from pipeline.planning import Plan
+from pipeline.planning.result import Plan
+from pipeline.planning.saved import FORMAT_VERSION
 from pipeline.version import __version__
-
-FORMAT_VERSION = 1
 
 
 def plan_record(plan: Plan) -> dict[str, Any]:
-    corridor, solution, stretch = plan.corridor, plan._solution, plan.longest_stretch
+    corridor, search, stretch = plan.corridor, plan.search, plan.longest_stretch
     return {
         "format_version": FORMAT_VERSION,
         "corridor": corridor.name,
+        "goal": plan.goal,
         "formulation": plan.formulation,
         "sites": plan.sites,
         "chromosome": plan.chromosome,
         "objective": rounded(plan.objective),
         "cost": plan.cost,
         "upper_bound": rounded(plan.upper_bound),
+        "lower_bound": rounded(plan.lower_bound),
         "gap": rounded(plan.gap),
         "optimal": bool(plan.optimal),
-        "solver": solution.solver,
+        "solver": search.solver,
         "seed": corridor.settings.seed,
-        "solve_seconds": round(solution.seconds, 4),
+        "solve_seconds": round(search.seconds, 4),
         "warnings": plan.warnings,
         "longest_stretch": stretch and dataclasses.asdict(stretch),
         "settings": corridor.settings.model_dump(mode="json"),

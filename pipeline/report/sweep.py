@@ -9,24 +9,26 @@ from typing import Any
 import pandas as pd
 
 from pipeline.errors import listing
+from pipeline.files.spreadsheet import csv_file
+from pipeline.goals import find_goal
+from pipeline.planning.saved import FORMAT_VERSION
 from pipeline.report.charts.canvas import png
 from pipeline.report.charts.curves import draw_sweep
-from pipeline.report.record import FORMAT_VERSION
-from pipeline.report.sentences import benefit_text, share_text
-from pipeline.spreadsheet import csv_file
+from pipeline.report.sentences import share_text
 
 
 def sweep_table(points: pd.DataFrame) -> pd.DataFrame:
     def figures(column: pd.Series, style: Any = "{:,.2f}".format) -> list[str]:
         return ["" if pd.isna(value) else style(value) for value in column]
 
+    goal = find_goal(points.attrs["goal"])
     budget = {"Budget": figures(points["budget"])} if points["budget"].notna().any() else {}
     return pd.DataFrame(
         {
             **budget,
             "Readers": figures(points["readers"], str),
-            "Benefit": figures(points["objective"], benefit_text),
-            "Added": figures(points["objective"].diff(), "{:+,.3f}".format),
+            goal.measure.capitalize(): figures(points["objective"], goal.text),
+            "Change": figures(points["objective"].diff(), lambda step: "+-"[step < 0] + goal.text(abs(step))),
             "Cost": figures(points["cost"]),
             "Result": [_verdict(point) for point in points.itertuples()],
             "Sites": [listing(point.sites, 12) or point.note for point in points.itertuples()],

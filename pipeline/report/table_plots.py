@@ -11,8 +11,8 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from pipeline.lookup.check import cell_name, speed_mph
-from pipeline.lookup.table import Table
+from pipeline.traffic.tables.inspection import cell_name, speed_mph
+from pipeline.traffic.tables.table import Table
 
 # A plot is a slice through the grid. One axis gets a line for each value; the rest are held fixed.
 _LINES = ("truck_pct", "grade_pct", "on_ramp_share", "off_ramp_share", "ffs_mph", "lanes")

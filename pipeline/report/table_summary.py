@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pipeline.corridor import Corridor
-from pipeline.lookup.interpolate import look_up
-from pipeline.lookup.table import Table
 from pipeline.report.terminal import print_table, print_text
+from pipeline.traffic.tables.interpolate import look_up
+from pipeline.traffic.tables.table import Table
 
 
 def print_tables(tables: Iterable[Table]) -> None:

@@ -10,18 +10,16 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from pipeline.planning import Plan
-from pipeline.report.readers import for_people, readers_table
+from pipeline.planning.result import Plan
+from pipeline.report.readers import for_people
 from pipeline.report.sentences import answer
-from pipeline.siting.road import measure_road
 
 _MOST_ROWS = 30
 
 
 def print_plan(plan: Plan) -> None:
-    road = measure_road(plan.corridor)
-    print_text(plan.corridor.name, answer(plan, road))
-    readers = for_people(readers_table(plan, road))
+    print_text(plan.corridor.name, answer(plan))
+    readers = for_people(plan)
     print_table(readers.head(_MOST_ROWS))
     if len(readers) > _MOST_ROWS:
         print(f"... and {len(readers) - _MOST_ROWS:,} more in readers.csv")

@@ -5,22 +5,24 @@ from __future__ import annotations
 import networkx as nx
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import dijkstra
 
-from pipeline.siting.road import Road
+from pipeline.network.distances import Road
+from pipeline.network.graph import Network
 from pipeline.siting.rules import FIXED
 
 
-def evenly_spaced(sites: pd.DataFrame, road: Road | None, readers: int) -> list[str]:
+def evenly_spaced(sites: pd.DataFrame, readers: int, network: Network | None, road: Road | None) -> list[str]:
     """Fixed sites are kept and forbidden ones avoided; cost and distance rules are not looked at."""
     usable = sites[sites["status"] != "forbidden"]
-    fixed = usable["status"].isin(FIXED).to_numpy()
-    if road is None:  # with no distances, by the order of the sites
+    fixed, readers = usable["status"].isin(FIXED).to_numpy(), min(readers, len(usable))
+    if network is None or road is None:  # with no distances, by the order of the sites
         chosen = _nearest_to_marks(usable.index.to_numpy(float), fixed, readers)
     elif road.is_one_road:
-        ring = road.length if len(road.graph) == road.graph.number_of_edges() else None
-        chosen = _nearest_to_marks(road.along[usable["site"]].to_numpy(), fixed, readers, ring)
+        ring = road.length if len(network.nodes) == network.graph.number_of_edges() else None
+        chosen = _nearest_to_marks(road.sites_along(usable["site"]), fixed, readers, ring)
     else:
-        chosen = _farthest_apart(road.graph.to_undirected(), pd.Index(usable["site"]), fixed, readers)
+        chosen = _farthest_apart(network, list(usable["site"]), fixed, readers)
     return list(usable["site"].iloc[np.sort(chosen)])
 
 
@@ -37,12 +39,16 @@ def _nearest_to_marks(
     return np.asarray(linear_sum_assignment(misfit - fixed * (readers * misfit.max() + 1))[1])
 
 
-def _farthest_apart(graph: nx.Graph, ids: pd.Index, fixed: np.ndarray, readers: int) -> np.ndarray:
+def _farthest_apart(network: Network, ids: list[str], fixed: np.ndarray, readers: int) -> np.ndarray:
     """On a network, each next reader goes to the site farthest from those placed."""
+    lengths = nx.to_scipy_sparse_array(network.graph)
+    nodes = [network.nodes.get_indexer(network.site_nodes[site]) for site in ids]
+    every, firsts = np.concatenate(nodes), np.cumsum([0, *map(len, nodes[:-1])])
     chosen: list[int] = []
     waiting, nearest = np.flatnonzero(fixed).tolist(), np.full(len(ids), np.inf)
     while len(chosen) < readers:
         chosen.append(waiting.pop() if waiting else int(nearest.argmax()))
-        distances = pd.Series(nx.single_source_dijkstra_path_length(graph, ids[chosen[-1]]))
-        nearest = np.fmin(nearest, distances.reindex(ids).to_numpy(float))
+        distances = dijkstra(lengths, directed=False, indices=nodes[chosen[-1]], min_only=True)
+        nearest = np.minimum(nearest, np.minimum.reduceat(distances[every], firsts))
+        nearest[chosen[-1]] = -1.0
     return np.array(chosen, dtype=int)

@@ -12,25 +12,25 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from pipeline import limits
-from pipeline.benefits.network import LENGTH_TOLERANCE, road_graph
 from pipeline.corridor import Corridor
-from pipeline.corridor.units import Distance
 from pipeline.errors import Finding, InputError, listing
-from pipeline.siting.stretches import beginnings, paths_from
-from pipeline.solve import Ladder, Rule
+from pipeline.files import limits
+from pipeline.files.units import Distance
+from pipeline.network.graph import LENGTH_TOLERANCE, Network
+from pipeline.network.stretches import beginnings, paths_from
+from pipeline.solve import Loosening, Rule
 
 FIXED = ["required", "existing"]
 _STEP = {"mi": 0.01, "km": 0.01, "ft": 10.0, "m": 1.0}  # in which a looser distance is suggested
 
 
-def siting_rules(corridor: Corridor) -> tuple[Rule, ...]:
+def siting_rules(corridor: Corridor, network: Network | None) -> tuple[Rule, ...]:
     sites, settings = corridor.sites, corridor.settings
     rules = list(statuses(sites))
-    if settings.min_spacing:
-        rules.append(min_spacing(road_graph(corridor.segments), sites, settings.min_spacing))
-    if settings.max_gap:
-        rules.append(max_gap(road_graph(corridor.segments, longest=True), sites, settings.max_gap))
+    if network and settings.min_spacing:
+        rules.append(min_spacing(network, sites, settings.min_spacing))
+    if network and settings.max_gap:
+        rules.append(max_gap(network, sites, settings.max_gap))
     return tuple(rules)
 
 
@@ -41,7 +41,7 @@ def statuses(sites: pd.DataFrame) -> Iterator[Rule]:
 
 
 def _status(sites: pd.DataFrame, status: str) -> Rule:
-    """A reader at each fixed site, or at no forbidden one. The ladder frees ever more of them."""
+    """A reader at each fixed site, or at no forbidden one. The loosening frees ever more of them."""
     chosen, fixed = np.flatnonzero(sites["status"] == status), status in FIXED
     text = f"{status} site{'s' * (len(chosen) > 1)} {listing(sites['site'].iloc[chosen])}"
 
@@ -51,23 +51,20 @@ def _status(sites: pd.DataFrame, status: str) -> Rule:
         return Rule.over(f"{which} to candidate", [chosen.tolist()], len(sites), least, most)
 
     least, most = (1, None) if fixed else (0, 0)
-    return Rule.over(text, chosen[:, None], len(sites), least, most, Ladder(len(chosen), freeing))
+    return Rule.over(text, chosen[:, None], len(sites), least, most, Loosening(len(chosen), freeing))
 
 
-def min_spacing(graph: nx.DiGraph, sites: pd.DataFrame, spacing: Distance) -> Rule:
+def min_spacing(network: Network, sites: pd.DataFrame, spacing: Distance) -> Rule:
     """No two readers nearer than `spacing` along the road, unless both are fixed."""
-    position = {site: index for index, site in enumerate(sites["site"])}
     reach = spacing.metres * (1 - LENGTH_TOLERANCE)
-    ahead = [
-        [
-            position[node]
-            for node in nx.single_source_dijkstra_path_length(graph, site, reach)
-            if node in position
-        ]
-        for site in position
-    ]
+    ahead = []  # a site, then those within reach of one of its nodes
+    for site, nodes in enumerate(network.site_nodes.values()):
+        for node in nodes:
+            reached = nx.single_source_dijkstra_path_length(network.graph, node, reach)
+            near_sites = (other for each in reached for other in network.sites_at.get(each, ()))
+            ahead.append(list(dict.fromkeys([site, *near_sites])))
     clash = np.zeros((len(sites), len(sites)), dtype=bool)
-    for site, near in enumerate(ahead):
+    for site, *near in ahead:
         clash[site, near] = clash[near, site] = True
     fixed = np.flatnonzero(sites["status"].isin(FIXED))
     clash[np.ix_(fixed, fixed)] = False
@@ -79,37 +76,37 @@ def min_spacing(graph: nx.DiGraph, sites: pd.DataFrame, spacing: Distance) -> Ru
             groups.append([site, *others])  # one group says more to a solver than all its pairs
         else:
             groups += [[site, other] for other in others if clash[site, other]]
-    ladder = _ladder(spacing, 0.0, lambda looser: min_spacing(graph, sites, looser))
-    return Rule.over(f"min_spacing = {spacing}", groups, len(sites), most=1, ladder=ladder)
+    loosening = _loosening(spacing, 0.0, lambda looser: min_spacing(network, sites, looser))
+    return Rule.over(f"min_spacing = {spacing}", groups, len(sites), most=1, loosening=loosening)
 
 
-def max_gap(graph: nx.DiGraph, sites: pd.DataFrame, gap: Distance) -> Rule:
+def max_gap(network: Network, sites: pd.DataFrame, gap: Distance) -> Rule:
     """Every path longer than `gap` passes a reader between its ends."""
-    position = {site: index for index, site in enumerate(sites["site"])}
-    reach, whole = gap.metres * (1 + LENGTH_TOLERANCE), graph.size(weight="weight")
+    graph, sites_at = network.graph, network.sites_at
+    reach, whole = gap.metres * (1 + LENGTH_TOLERANCE), graph.size(weight="longest")
     groups: dict[frozenset[int], None] = {}
-    starts = beginnings(graph, position) if reach < whole else []
+    starts = beginnings(graph, sites_at) if reach < whole else []
     paths = (path for start in starts for path in paths_from(graph, start, lambda _, length: length <= reach))
     for steps, (path, _, length) in enumerate(paths):
         if steps > limits.ROUTE_STEPS:
             remedy = "Set a shorter max_gap, list fewer sites, or plan the network in parts"
             raise InputError(Finding(f"max_gap = {gap} spans too many different routes to list", remedy))
         if length > reach:
-            groups[frozenset(position[node] for node in path[1:] if node in position)] = None
-    ladder = _ladder(gap, whole, lambda looser: max_gap(graph, sites, looser))
-    return Rule.over(f"max_gap = {gap}", map(sorted, groups), len(sites), least=1, ladder=ladder)
+            groups[frozenset(site for node in path[1:] for site in sites_at.get(node, ()))] = None
+    loosening = _loosening(gap, whole, lambda looser: max_gap(network, sites, looser))
+    return Rule.over(f"max_gap = {gap}", map(sorted, groups), len(sites), least=1, loosening=loosening)
 
 
 def max_moves(sites: pd.DataFrame, last: Collection[str], moves: int) -> Rule:
     """At most `moves` of the last plan's sites are dropped. Those no longer sites count as dropped."""
     kept = np.flatnonzero(sites["site"].isin(last)).tolist()
-    ladder = Ladder(max(len(last) - moves, 0), lambda rung: max_moves(sites, last, moves + rung))
+    loosening = Loosening(max(len(last) - moves, 0), lambda step: max_moves(sites, last, moves + step))
     return Rule.over(
-        f"max_moves = {moves}", [kept], len(sites), least=max(len(last) - moves, 0), ladder=ladder
+        f"max_moves = {moves}", [kept], len(sites), least=max(len(last) - moves, 0), loosening=loosening
     )
 
 
-def _ladder(distance: Distance, loosest_m: float, rule: Callable[[Distance], Rule]) -> Ladder:
+def _loosening(distance: Distance, loosest_m: float, rule: Callable[[Distance], Rule]) -> Loosening:
     """Round steps from `distance` to `loosest_m`, at which the rule no longer binds."""
     step = _STEP[distance.unit]
     here, there = distance.value / step, loosest_m / Distance(step, distance.unit).metres
@@ -117,4 +114,4 @@ def _ladder(distance: Distance, loosest_m: float, rule: Callable[[Distance], Rul
         steps = range(math.floor(here + 1e-6) + 1, math.ceil(there) + 1)
     else:
         steps = range(math.ceil(here - 1e-6) - 1, -1, -1)
-    return Ladder(len(steps), lambda rung: rule(Distance(round(steps[rung - 1] * step, 2), distance.unit)))
+    return Loosening(len(steps), lambda at: rule(Distance(round(steps[at - 1] * step, 2), distance.unit)))

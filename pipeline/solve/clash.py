@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 from pipeline.solve.check import money
 from pipeline.solve.feasibility import find_plan
 from pipeline.solve.model import reduce
-from pipeline.solve.problem import Chromosome, Ladder, Problem, Rule
-from pipeline.solve.run import OutOfTimeError, Run
+from pipeline.solve.problem import Chromosome, Loosening, Problem, Rule
+from pipeline.solve.run import OutOfTimeError, SolverRun
 
 
 @dataclass(frozen=True)
@@ -25,24 +25,25 @@ class Setting:
         return f"{self.name} = {money(self.value) if self.name == 'budget' else self.value}"
 
 
-Demand = Rule | Setting
+Constraint = Rule | Setting
 
 
-def explain(problem: Problem, run: Run) -> str:
+def explain(problem: Problem, run: SolverRun) -> str:
     """The message for a problem known to have no plan. A time limit only makes it say less."""
     trials = Trials(problem, run)
-    demands = _demands(problem)
-    clash, remedies = demands, []
+    constraints = _constraints(problem)
+    clash, remedies = constraints, []
     with suppress(OutOfTimeError):
-        for demand in reversed(demands):
-            if not trials.works(rest := _without(clash, demand)):
+        for constraint in reversed(constraints):
+            if not trials.works(rest := _without(clash, constraint)):
                 clash = rest
-        for demand in reversed(clash):
-            if trials.works(rest := _without(demands, demand)):
-                remedies.append(_remedy(demand, trials.loosen(demand, rest)))
+        for constraint in reversed(clash):
+            if trials.works(rest := _without(constraints, constraint)):
+                remedies.append(_remedy(constraint, trials.loosen(constraint, rest)))
         if not remedies:
             return (
-                f"{_describe(clash, problem)}, and that is not the only clash. {_mend_all(demands, trials)}"
+                f"{_describe(clash, problem)}, and that is not the only clash. "
+                f"{_mend_all(constraints, trials)}"
             )
 
     facts = _describe(clash, problem)
@@ -55,46 +56,51 @@ def explain(problem: Problem, run: Run) -> str:
 
 @dataclass(frozen=True)
 class Trials:
-    """The problem's sites under other demands than its own."""
+    """The problem's sites under other constraints than its own."""
 
     problem: Problem
-    run: Run
+    run: SolverRun
 
-    def plan(self, demands: Sequence[Demand], *, cheapest: bool = False) -> Chromosome | None:
-        settings = {demand.name: demand.value for demand in demands if isinstance(demand, Setting)}
-        rules = tuple(demand for demand in demands if isinstance(demand, Rule))
-        model = reduce(Problem(self.problem.benefit, self.problem.cost, rules=rules, **settings))  # type: ignore[arg-type]
+    def plan(self, constraints: Sequence[Constraint], *, cheapest: bool = False) -> Chromosome | None:
+        settings = {
+            constraint.name: constraint.value for constraint in constraints if isinstance(constraint, Setting)
+        }
+        rules = tuple(constraint for constraint in constraints if isinstance(constraint, Rule))
+        model = reduce(Problem(self.problem.objective, self.problem.cost, rules=rules, **settings))  # type: ignore[arg-type]
         if model is None or (plan := find_plan(model, self.run, cheapest=cheapest)) is None:
             return None
         return model.chromosome(plan)
 
-    def works(self, demands: Sequence[Demand]) -> bool:
-        return self.plan(demands) is not None
+    def works(self, constraints: Sequence[Constraint]) -> bool:
+        return self.plan(constraints) is not None
 
-    def least_cost(self, demands: Sequence[Demand]) -> float:
-        return math.fsum(self.problem.cost[self.plan(demands, cheapest=True)])
+    def least_cost(self, constraints: Sequence[Constraint]) -> float:
+        return math.fsum(self.problem.cost[self.plan(constraints, cheapest=True)])
 
-    def loosen(self, demand: Demand, rest: Sequence[Demand]) -> Demand | None:
-        """The nearest setting of a demand that works with the rest, which work alone. None: it has to go."""
-        if isinstance(demand, Rule):
-            return self._nearest_rung(demand.ladder, rest) if demand.ladder else None
-        if demand.name == "budget":
-            return replace(demand, value=self.least_cost(rest))
-        return replace(demand, value=self._nearest_count(int(demand.value), rest))
+    def loosen(self, constraint: Constraint, rest: Sequence[Constraint]) -> Constraint | None:
+        """The nearest setting of a constraint that works with the rest, which work alone.
 
-    def _nearest_rung(self, ladder: Ladder, rest: Sequence[Demand]) -> Rule | None:
-        """Searched in doubling steps from the near end, since a far rung may be a very large rule."""
+        None: it has to go.
+        """
+        if isinstance(constraint, Rule):
+            return self._nearest_step(constraint.loosening, rest) if constraint.loosening else None
+        if constraint.name == "budget":
+            return replace(constraint, value=self.least_cost(rest))
+        return replace(constraint, value=self._nearest_count(int(constraint.value), rest))
 
-        def works_at(rung: int) -> bool:
-            return self.works([*rest, ladder.rung(rung)])
+    def _nearest_step(self, loosening: Loosening, rest: Sequence[Constraint]) -> Rule | None:
+        """Searched in doubling steps from the near end, since a far step may be a very large rule."""
+
+        def works_at(step: int) -> bool:
+            return self.works([*rest, loosening.at(step)])
 
         low, high = 1, 1
-        while high <= ladder.rungs and not works_at(high):
+        while high <= loosening.steps and not works_at(high):
             low, high = high + 1, 2 * high
-        first = low + bisect_left(range(low, min(high, ladder.rungs + 1)), True, key=works_at)
-        return ladder.rung(first) if first <= ladder.rungs else None
+        first = low + bisect_left(range(low, min(high, loosening.steps + 1)), True, key=works_at)
+        return loosening.at(first) if first <= loosening.steps else None
 
-    def _nearest_count(self, wanted: int, rest: Sequence[Demand]) -> int:
+    def _nearest_count(self, wanted: int, rest: Sequence[Constraint]) -> int:
         sites = self.problem.sites
         wanted = min(wanted, sites)
 
@@ -107,9 +113,9 @@ class Trials:
         return fewer if fewer >= 0 and self.works([*rest, Setting("readers", fewer)]) else wanted + distance
 
 
-def _demands(problem: Problem) -> list[Demand]:
+def _constraints(problem: Problem) -> list[Constraint]:
     """Everything asked of a plan, from the hardest to change to the easiest."""
-    rules = sorted(problem.rules, key=lambda rule: rule.ladder is not None)
+    rules = sorted(problem.rules, key=lambda rule: rule.loosening is not None)
     names = ("readers", "max_readers", "budget")
     return [
         *rules,
@@ -117,27 +123,29 @@ def _demands(problem: Problem) -> list[Demand]:
     ]
 
 
-def _without(demands: Sequence[Demand], demand: Demand) -> list[Demand]:
-    return [other for other in demands if other is not demand]
+def _without(constraints: Sequence[Constraint], constraint: Constraint) -> list[Constraint]:
+    return [other for other in constraints if other is not constraint]
 
 
-def _mend_all(demands: Sequence[Demand], trials: Trials) -> str:
-    """Where no one change is enough: keep each demand in turn, loosened as far as those before it need."""
-    kept: list[Demand] = []
+def _mend_all(constraints: Sequence[Constraint], trials: Trials) -> str:
+    """Where no one change is enough: keep each constraint in turn, loosened as far as those
+    before it need.
+    """
+    kept: list[Constraint] = []
     changes = []
-    for demand in demands:
-        if trials.works([*kept, demand]):
-            kept.append(demand)
+    for constraint in constraints:
+        if trials.works([*kept, constraint]):
+            kept.append(constraint)
             continue
-        looser = trials.loosen(demand, kept)
-        changes.append(_remedy(demand, looser))
+        looser = trials.loosen(constraint, kept)
+        changes.append(_remedy(constraint, looser))
         kept += [looser] if looser else []
     return f"These changes work together: {_and(changes)}."
 
 
-def _remedy(demand: Demand, looser: Demand | None) -> str:
+def _remedy(constraint: Constraint, looser: Constraint | None) -> str:
     if looser is None:
-        return f"drop {demand.text}"
+        return f"drop {constraint.text}"
     if isinstance(looser, Setting) and looser.name == "budget":
         return f"raise the budget to {money(looser.value)}"
     if isinstance(looser, Setting) and looser.name == "readers":
@@ -145,9 +153,9 @@ def _remedy(demand: Demand, looser: Demand | None) -> str:
     return f"set {looser.text}"
 
 
-def _describe(clash: Sequence[Demand], problem: Problem) -> str:
+def _describe(clash: Sequence[Constraint], problem: Problem) -> str:
     if len(clash) > 1:
-        return f"No plan can meet {_and([demand.text for demand in clash])} together"
+        return f"No plan can meet {_and([constraint.text for constraint in clash])} together"
     if isinstance(clash[0], Setting) and clash[0].name == "readers":
         return (
             f"No plan can meet {clash[0].text} with only {problem.sites:,} site{'s' * (problem.sites != 1)}"
@@ -155,14 +163,14 @@ def _describe(clash: Sequence[Demand], problem: Problem) -> str:
     return f"No plan can meet {clash[0].text}"
 
 
-def _is_only_cost(clash: Sequence[Demand], trials: Trials) -> bool:
-    return [getattr(demand, "name", "") for demand in clash] == [
+def _is_only_cost(clash: Sequence[Constraint], trials: Trials) -> bool:
+    return [getattr(constraint, "name", "") for constraint in clash] == [
         "readers",
         "budget",
     ] and not trials.problem.rules
 
 
-def _describe_cost(clash: Sequence[Demand], trials: Trials) -> str:
+def _describe_cost(clash: Sequence[Constraint], trials: Trials) -> str:
     readers, budget = trials.problem.readers or 0, trials.problem.budget or 0.0
     cost = f"cost{'s' * (readers == 1)} at least {money(trials.least_cost(clash[:1]))}"
     return f"{_readers(readers)} {cost} and the budget is {money(budget)}"

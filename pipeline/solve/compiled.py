@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import threading
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
+from importlib.resources import files
 from typing import Any, NamedTuple
 
 import numba
@@ -14,7 +17,7 @@ from scipy.sparse import csr_array
 
 from pipeline.solve.model import Model
 from pipeline.solve.problem import Floats, Integers
-from pipeline.solve.run import Run
+from pipeline.solve.run import SolverRun
 
 COMPILING = "compiling the solver (first run only)"
 
@@ -30,11 +33,24 @@ OPTIONS: dict[str, Any] = {
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls, and keep the result on disk where that is possible."""
+    """Compile a function that Python calls, and keep the result on disk where that is possible.
+
+    numba's cache watches the kernel's own file only, but its steps lie in others. So its name in the
+    cache holds a checksum of the source of its whole folder and of this file.
+    """
+    if package := (function.__module__ or "").rpartition(".")[0]:
+        function.__qualname__ += f"_{_checksum(package):08x}"
     try:
         return numba.njit(cache=True, **OPTIONS)(function)
     except RuntimeError:  # neither the install nor the user's cache folder can be written
         return numba.njit(**OPTIONS)(function)
+
+
+@cache
+def _checksum(package: str) -> int:
+    sources = [file for file in files(package).iterdir() if file.name.endswith(".py")]
+    sources = [*sorted(sources, key=str), files(__package__) / "compiled.py"]
+    return zlib.crc32(b"".join(file.read_bytes() for file in sources))
 
 
 def step(function: Callable[..., Any]) -> Any:
@@ -44,14 +60,14 @@ def step(function: Callable[..., Any]) -> Any:
 
 
 @contextmanager
-def loading(run: Run) -> Iterator[None]:
+def loading(run: SolverRun) -> Iterator[None]:
     """Around a kernel's first call: stop the clock, and tell the user if it has to be compiled."""
     with run.off_the_clock(), event.install_listener("numba:compile", _Announcer(run)):
         yield
 
 
 class _Announcer(event.Listener):
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: SolverRun) -> None:
         self._run, self._thread = run, threading.get_ident()
 
     def on_start(self, _: event.Event) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.solve.model import Model
+from pipeline.solve.pair_model import PairModel
 from pipeline.solve.problem import Chromosome, Floats
 
 Masks = NDArray[np.int64]
@@ -22,7 +23,7 @@ def is_small(model: Model) -> bool:
     return model.sites <= MASK_SITES and model.count_plans(FEW_PLANS) < FEW_PLANS
 
 
-def best_plan(model: Model) -> Chromosome:
+def best_plan(model: PairModel) -> Chromosome:
     """The plan of greatest benefit, and of those the cheapest. The model must allow some plan."""
     masks = _allowed_masks(model)
     values = _benefits(model, masks)
@@ -53,7 +54,7 @@ def _allowed_masks(model: Model) -> Masks:
     return masks
 
 
-def _benefits(model: Model, masks: Masks) -> Floats:
+def _benefits(model: PairModel, masks: Masks) -> Floats:
     """Eq. 3 of each mask, summed from a table for each block of sites and each pair of blocks."""
     pairs = np.triu(model.benefit, 1) + np.diag(model.own)
     blocks = _blocks(model.sites, masks)

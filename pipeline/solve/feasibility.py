@@ -7,10 +7,10 @@ import numpy as np
 from pipeline.solve import enumeration
 from pipeline.solve.model import Model
 from pipeline.solve.problem import Chromosome
-from pipeline.solve.run import Run
+from pipeline.solve.run import SolverRun
 
 
-def find_plan(model: Model, run: Run, *, cheapest: bool = False) -> Chromosome | None:
+def find_plan(model: Model, run: SolverRun, *, cheapest: bool = False) -> Chromosome | None:
     """Any allowed plan, or the cheapest. None is a proof, never a search that gave up."""
     plan = np.zeros(model.sites, bool)
     plan[np.argsort(model.problem.cost[model.free], kind="stable")[: model.fewest]] = True

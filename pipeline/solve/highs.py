@@ -10,12 +10,12 @@ import numpy as np
 from pipeline.errors import ReaderplanError
 from pipeline.solve.model import Model
 from pipeline.solve.problem import Chromosome
-from pipeline.solve.run import Run
+from pipeline.solve.run import SolverRun
 
 STAGE = "checking the rules"
 
 
-def solve_rules(model: Model, run: Run, *, cheapest: bool) -> Chromosome | None:
+def solve_rules(model: Model, run: SolverRun, *, cheapest: bool) -> Chromosome | None:
     highs = _program(model, cheapest)
     while True:
         _run_watched(highs, run)
@@ -60,7 +60,7 @@ def _exclude(highs: highspy.Highs, model: Model, plan: Chromosome) -> None:
     highs.addRow(0, int(paid.sum()) - 1, len(cover), cover, np.ones(len(cover)))
 
 
-def _run_watched(highs: highspy.Highs, run: Run) -> None:
+def _run_watched(highs: highspy.Highs, run: SolverRun) -> None:
     """Run HiGHS on another thread, so that this one still sees the time limit and Ctrl-C."""
     run.tick(STAGE)
     highs.HandleUserInterrupt = True

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from pipeline.solve.model import Model
 from pipeline.solve.problem import Chromosome, Floats, Integers
-from pipeline.solve.run import Run
+from pipeline.solve.run import SolverRun
 
 STAGE = "paper's GA"
 TRIES = 10  # at making a child that is allowed and new, before its parents are given up
@@ -26,18 +26,10 @@ class PaperSettings:
     crossover_rate: float = 1.0
     mutation_rate: float = 1.0
 
-    def __post_init__(self) -> None:
-        for name, least in (("population", 2), ("generations", 1), ("elite", 1)):
-            if getattr(self, name) < least:
-                raise ValueError(f"{name} must be at least {least}")
-        if self.crossover_points not in (1, 2):
-            raise ValueError("crossover_points must be 1 or 2")
-        for name in ("crossover_rate", "mutation_rate"):
-            if not 0 <= getattr(self, name) <= 1:
-                raise ValueError(f"{name} must be from 0 to 1")
 
-
-def evolve(model: Model, settings: PaperSettings, start: Chromosome | None, rng: Generator, run: Run) -> int:
+def evolve(
+    model: Model, settings: PaperSettings, start: Chromosome | None, rng: Generator, run: SolverRun
+) -> int:
     """Breed from the eight batches, offering each generation's best to `run`. Returns how many were made."""
     allowance = model.count_plans(limit=settings.population * settings.generations)
     made: set[bytes] = set()
@@ -58,7 +50,7 @@ def evolve(model: Model, settings: PaperSettings, start: Chromosome | None, rng:
 
 
 def _initial_population(
-    start: Chromosome | None, wanted: int, made: set[bytes], model: Model, rng: Generator, run: Run
+    start: Chromosome | None, wanted: int, made: set[bytes], model: Model, rng: Generator, run: SolverRun
 ) -> list[Chromosome]:
     population: list[Chromosome] = []
     if start is not None:
@@ -88,7 +80,7 @@ def _children(
     model: Model,
     settings: PaperSettings,
     rng: Generator,
-    run: Run,
+    run: SolverRun,
 ) -> list[Chromosome]:
     cumulative = rank_probabilities(len(best)).cumsum()[:-1]
     children: list[Chromosome] = []

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
+
+if TYPE_CHECKING:
+    from pipeline.solve.model import Model
+    from pipeline.solve.run import SolverRun
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -15,11 +22,11 @@ Chromosome = NDArray[np.bool_]  # one gene a site: True where there is a reader 
 
 
 @dataclass(frozen=True)
-class Ladder:
-    """Ever looser settings of one rule: `rung(1)` is the nearest, `rung(rungs)` the loosest."""
+class Loosening:
+    """Ever looser settings of one rule: `at(1)` is the nearest, `at(steps)` the loosest."""
 
-    rungs: int
-    rung: Callable[[int], Rule]
+    steps: int
+    at: Callable[[int], Rule]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +37,7 @@ class Rule:
     groups: csr_array  # groups x sites, ones where the site is in the group
     least: int = 0
     most: int | None = None
-    ladder: Ladder | None = None  # searched for the least change that works, when rules clash
+    loosening: Loosening | None = None  # searched for the least change that works, when rules clash
 
     @classmethod
     def over(
@@ -40,21 +47,53 @@ class Rule:
         sites: int,
         least: int = 0,
         most: int | None = None,
-        ladder: Ladder | None = None,
+        loosening: Loosening | None = None,
     ) -> Rule:
         """A rule over groups given as lists of site positions."""
         members = [np.asarray(group, dtype=np.int32) for group in groups]
         starts = np.cumsum([0, *map(len, members)])
         columns = np.concatenate([np.empty(0, np.int32), *members])
         matrix = csr_array((np.ones(len(columns), np.int32), columns, starts), shape=(len(members), sites))
-        return cls(text, matrix, least, most, ladder)
+        return cls(text, matrix, least, most, loosening)
+
+
+class Tracker(Protocol):
+    """One plan, and what each change to it would be worth."""
+
+    value: float
+
+    def flip(self, site: int) -> None:
+        """Add a reader at the site, or drop the one that is there."""
+
+    def gains(self, sites: Integers) -> Floats:
+        """What flipping each of these sites, alone, would add to the value."""
+
+
+class Objective(ABC):
+    """What a set of sites is worth. More is better, so an error is given with a minus sign."""
+
+    @abstractmethod
+    def __call__(self, chromosome: Chromosome) -> float: ...
+
+    @abstractmethod
+    def tracker(self, chromosome: Chromosome) -> Tracker: ...
+
+    @abstractmethod
+    def improve(
+        self, model: Model, solver: str, start: Chromosome | None, rng: Generator, run: SolverRun
+    ) -> None:
+        """Offer better plans to `run` and tighten its bound, as the solver "auto", "ga" or "exact" should."""
+
+    def prepare(self, model: Model) -> Model:
+        """The model, with whatever this objective's methods need added to it."""
+        return model
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Choose sites so that the benefit is greatest, within the reader count, the budget and the rules."""
+    """Choose sites so that the objective is greatest, within the reader count, the budget and the rules."""
 
-    benefit: Floats  # symmetric: b_ij + b_ji at [i, j] and [j, i]; a site's own benefit at [i, i]
+    objective: Objective
     cost: Floats
     readers: int | None = None  # exactly this many (Eq. 4)
     max_readers: int | None = None
@@ -64,11 +103,6 @@ class Problem:
     @property
     def sites(self) -> int:
         return len(self.cost)
-
-    def objective(self, chromosome: Chromosome) -> float:
-        """Eq. 3: each pair of readers counts once, and so does each reader's own benefit."""
-        among = self.benefit[np.ix_(chromosome, chromosome)]
-        return float((among.sum() + among.trace()) / 2)
 
 
 @dataclass(frozen=True, eq=False)

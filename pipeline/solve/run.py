@@ -6,7 +6,9 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from threading import Event
 
+from pipeline.errors import ReaderplanError
 from pipeline.solve.model import Model
 from pipeline.solve.problem import Chromosome
 
@@ -19,11 +21,13 @@ TOLERANCE = 1e-9  # a plan is optimal when no other can be better by this share
 
 
 class OutOfTimeError(Exception):
-    """The time limit has passed. Like Ctrl-C, this unwinds the solver, and the Run keeps the best so far."""
+    """The time limit has passed. Like Ctrl-C, this unwinds the solver, and the best plan is kept."""
 
 
-class Run:
-    def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
+class SolverRun:
+    def __init__(
+        self, time_limit: float | None = None, progress: Progress | None = None, cancel: Event | None = None
+    ) -> None:
         self.plan: Chromosome | None = None  # of the model's free sites
         self.best = -math.inf
         self.bound = math.inf
@@ -34,6 +38,7 @@ class Run:
         self._deadline = math.inf if time_limit is None else time_limit  # in `seconds`, like the next report
         self._next_report = QUIET_SECONDS
         self._progress = progress
+        self._cancel = cancel
 
     @property
     def seconds(self) -> float:
@@ -46,7 +51,7 @@ class Run:
 
     @property
     def to_beat(self) -> float:
-        return self.best * (1 + TOLERANCE)
+        return self.best * (1 + math.copysign(TOLERANCE, self.best))
 
     @property
     def proven(self) -> bool:
@@ -69,6 +74,10 @@ class Run:
 
     def tick(self, stage: str) -> None:
         """Solvers call this between short pieces of work. It enforces the time limit and reports progress."""
+        if self._cancel is not None and self._cancel.is_set():
+            if self.plan is None:
+                raise ReaderplanError("The search was stopped before it had found a plan.")
+            raise KeyboardInterrupt
         if self.seconds >= self._deadline:
             self.stopped = "time limit"
             raise OutOfTimeError

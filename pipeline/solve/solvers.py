@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from threading import Event
 
 import numpy as np
-from numpy.random import Generator
 
 from pipeline.errors import Finding, InfeasibleError, InputError, ReaderplanError, suggest
-from pipeline.solve import enumeration
 from pipeline.solve import paper_ga as paper
 from pipeline.solve.check import broken_rules
 from pipeline.solve.clash import explain
@@ -17,14 +16,9 @@ from pipeline.solve.feasibility import find_plan
 from pipeline.solve.model import Model, reduce
 from pipeline.solve.paper_ga import PaperSettings
 from pipeline.solve.problem import Chromosome, Problem, Solution
-from pipeline.solve.proof.row_bound import row_bound
-from pipeline.solve.run import OutOfTimeError, Progress, Run
+from pipeline.solve.run import OutOfTimeError, Progress, SolverRun
 
 SOLVERS = ("auto", "ga", "paper-ga", "exact")
-BRIEF_GA = PaperSettings(population=10, generations=12, elite=5)
-GA_SHARE = 0.7  # of a time limit, where a proof is to follow
-# What `auto` spends on proof, in steps of about a nanosecond.
-PROOF_WORK_BY_SITES = {50: 4e8, 60: 1.5e9, 200: 1.5e9, 1000: 3e9, 5000: 1.5e10}
 
 
 def solve(
@@ -36,25 +30,32 @@ def solve(
     start: Chromosome | None = None,
     paper_ga: PaperSettings = PaperSettings(),  # noqa: B008 (frozen, so safe to share)
     progress: Progress | None = None,
+    cancel: Event | None = None,
 ) -> Solution:
     """The best plan that `solver` finds, checked against the rules. docs/solvers.md describes each solver.
 
     `start` is a plan to go on from. It may break the rules; if it keeps them, the answer is no worse.
-    At the time limit, or on Ctrl-C, the best plan so far is returned and `Solution.stopped` says why.
-    `Solution.solver` is the name asked for. Raises InfeasibleError when it is proven that no plan exists.
+    At the time limit, on Ctrl-C or once `cancel` is set, the best plan so far is returned and
+    `Solution.stopped` says why. `Solution.solver` is the name asked for. Raises InfeasibleError when it is
+    proven that no plan exists.
     """
     if solver not in SOLVERS:
         raise InputError(Finding("There is no such solver", suggest(solver, SOLVERS), value=solver))
     if start is not None and np.shape(start) != (problem.sites,):
         raise ValueError(f"start has {np.size(start)} genes, but the problem has {problem.sites} sites")
-    run = Run(time_limit, progress)
+    run = SolverRun(time_limit, progress, cancel)
     if (model := reduce(problem)) is None:
         raise InfeasibleError(explain(problem, run))
+    model = problem.objective.prepare(model)
     genes = None if start is None else np.asarray(start, dtype=bool)[model.free]
     try:
         with suppress(OutOfTimeError):
             _first_plan(model, genes, run)
-            _improve(model, solver, genes, paper_ga, np.random.default_rng(seed), run)
+            rng = np.random.default_rng(seed)
+            if solver == "paper-ga" or (solver == "ga" and not model.sites):
+                paper.evolve(model, paper_ga, genes, rng, run)
+            else:
+                problem.objective.improve(model, solver, genes, rng, run)
     except KeyboardInterrupt:
         if run.plan is None:
             raise
@@ -62,7 +63,7 @@ def solve(
     return _solution(model, solver, run)
 
 
-def _first_plan(model: Model, start: Chromosome | None, run: Run) -> None:
+def _first_plan(model: Model, start: Chromosome | None, run: SolverRun) -> None:
     """Have a plan in hand before any search, so that a search can fail or be stopped without harm."""
     if start is not None:
         run.offer(model, start)
@@ -72,35 +73,7 @@ def _first_plan(model: Model, start: Chromosome | None, run: Run) -> None:
         run.offer(model, plan)
 
 
-def _improve(
-    model: Model, solver: str, start: Chromosome | None, settings: PaperSettings, rng: Generator, run: Run
-) -> None:
-    if solver == "paper-ga" or (solver == "ga" and not model.sites):
-        paper.evolve(model, settings, start, rng, run)
-    elif solver == "ga":
-        _memetic_ga(model, start, rng, run)
-    elif enumeration.is_small(model):
-        with suppress(OutOfTimeError):
-            paper.evolve(model, BRIEF_GA, start, rng, run)
-        run.offer(model, enumeration.best_plan(model))
-        run.tighten(run.best)
-    else:
-        run.tighten(row_bound(model))
-        with run.share_of_time(GA_SHARE):
-            _memetic_ga(model, start, rng, run)
-        with run.off_the_clock():
-            from pipeline.solve.proof.tree import prove
-        effort = np.interp(model.sites, list(PROOF_WORK_BY_SITES), list(PROOF_WORK_BY_SITES.values()))
-        prove(model, run, math.inf if solver == "exact" else float(effort))
-
-
-def _memetic_ga(model: Model, start: Chromosome | None, rng: Generator, run: Run) -> None:
-    with run.off_the_clock():
-        from pipeline.solve.memetic.evolution import evolve
-    evolve(model, start, rng, run)
-
-
-def _solution(model: Model, solver: str, run: Run) -> Solution:
+def _solution(model: Model, solver: str, run: SolverRun) -> Solution:
     if run.plan is None:
         raise ReaderplanError(
             "The time limit passed before a plan was found or shown not to exist. Allow more time."

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from pipeline.examples import example_names
+from pipeline.files.examples import example_names
 
 
 @pytest.mark.parametrize("solver", ["auto", "exact", "paper-ga"])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline.lookup.simulation import traffic
+from pipeline.traffic.tables.simulation import drivers
 
 GRID = "[basic]\nlanes = 2\nlength_m = 300\ndemand_vphpl = [600]\ntruck_pct = [0, 20]\n"
 WIDE_ROAD = "type,length_m,lanes,demand_vph\nbasic,500,3,3000\nbasic,200,7,3500\n"
@@ -92,8 +92,8 @@ def test_simulate_for_a_corridor_puts_it_on_the_grid(cli, folder):
 @pytest.mark.slow
 def test_a_failed_run_is_reported_and_the_others_are_kept(cli, folder, monkeypatch):
     pytest.importorskip("sumo", reason="needs the sumo extra")
-    monkeypatch.setitem(traffic.TRUCK, "maxSpeed", "0.01")
-    monkeypatch.setattr("pipeline.lookup.simulation.run.CLEARING_S", 30)
+    monkeypatch.setitem(drivers.TRUCK, "maxSpeed", "0.01")
+    monkeypatch.setattr("pipeline.traffic.tables.simulation.sumo_run.CLEARING_S", 30)
     tables = folder(**{"grid.toml": GRID})
     result = cli("tables", "simulate", tables / "grid.toml")
     assert result.code == 1

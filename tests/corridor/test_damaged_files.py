@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pipeline
-from pipeline import limits
+from pipeline.files import limits
 
 SEGMENTS = """\
 segment,from_node,to_node,period,type,length_ft,lanes,demand_vph,on_ramp_vph,off_ramp_vph,mean_s,std_s

@@ -11,7 +11,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from pipeline.hosting.server import LocalServer
+from pipeline.operations.hosting.server import LocalServer
 
 PATIENCE = 600  # seconds: the machine may be busy
 

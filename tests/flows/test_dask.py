@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from pipeline.errors import ReaderplanError
-from pipeline.hosting import workers
+from pipeline.operations.hosting import workers
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow

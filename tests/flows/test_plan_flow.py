@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from pipeline import shipped
+from pipeline.files import shipped
 
 slow = pytest.mark.slow
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.history.store import open_history
+from pipeline.operations.history.store import open_history
 
 pytestmark = pytest.mark.slow
 DOCS = Path(__file__).parents[2] / "docs" / "scheduling.md"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.history.store import open_history
+from pipeline.operations.history.store import open_history
 
 pytestmark = pytest.mark.slow
 posix = pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")

@@ -1,7 +1,7 @@
 import pytest
 
-from pipeline.history import reoptimization, survey
-from pipeline.history.replan import replan
+from pipeline.operations.history import reoptimization, survey
+from pipeline.operations.history.replan import replan
 
 
 @pytest.fixture

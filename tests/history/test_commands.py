@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipeline.history.wording import key_of, outcome_markdown
+from pipeline.operations.history.wording import key_of, outcome_markdown
 
 
 @pytest.fixture

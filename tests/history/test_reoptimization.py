@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from pipeline.history.store import open_history
+from pipeline.operations.history.store import open_history
 
 needs_links = pytest.mark.skipif(os.name == "nt", reason="links need special rights on Windows")
 
@@ -31,7 +31,7 @@ def test_a_failed_corridor_is_tried_again_and_recovers_when_reverted(corridor, r
 def test_a_crash_in_planning_fails_one_corridor_and_passes(corridor, run, monkeypatch):
     folder = corridor(ab=1.0)
     with monkeypatch.context() as patch:
-        patch.setattr("pipeline.history.replan.plan", lambda _: 1 / 0)
+        patch.setattr("pipeline.operations.history.replan.plan", lambda _: 1 / 0)
         [failed] = run(folder)
     assert (failed.plan, run.error.exit_code) == (None, 1)
     assert "ZeroDivisionError" in failed.failure.message

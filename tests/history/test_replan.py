@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from pipeline.history.replan import replan
+from pipeline.operations.history.replan import replan
 
 
 def test_a_small_gain_keeps_the_plan_with_its_true_benefit_and_gap(corridor, run):

@@ -8,16 +8,16 @@ from contextlib import closing
 import pytest
 
 from pipeline.errors import InputError
-from pipeline.history.database import HistoryError, locked
-from pipeline.history.outcome import Outcome
-from pipeline.history.store import open_history
+from pipeline.operations.history.database import HistoryError, locked
+from pipeline.operations.history.outcome import Outcome
+from pipeline.operations.history.store import open_history
 
 WRITER = """
 import sys
 from pathlib import Path
-from pipeline.history.database import locked
-from pipeline.history.outcome import Outcome
-from pipeline.history.store import open_history
+from pipeline.operations.history.database import locked
+from pipeline.operations.history.outcome import Outcome
+from pipeline.operations.history.store import open_history
 
 folder = Path(sys.argv[1])
 with open_history(folder, create=True) as history, locked(folder / "run.lock", sys.exit):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.history import survey
+from pipeline.operations.history import survey
 
 
 def test_content_decides_and_not_file_time(corridor, run):
@@ -24,7 +24,7 @@ def test_a_flag_or_a_new_version_plans_again(corridor, run, monkeypatch):
     folder = corridor(ab=1.0)
     run(folder)
     assert run(folder, max_moves=1)[0].difference.settings == {"max_moves": [None, 1]}
-    for module in ("pipeline.history.survey", "pipeline.report.record"):
+    for module in ("pipeline.operations.history.survey", "pipeline.report.record"):
         monkeypatch.setattr(f"{module}.__version__", "99")
     assert run(folder, max_moves=1)[0].difference.settings["version"][1] == "99"
     assert run(folder, max_moves=1)[0].status == "unchanged"

@@ -6,9 +6,9 @@ import pytest
 
 from pipeline.corridor import read_inputs
 from pipeline.errors import InputError, ReaderplanError
-from pipeline.history.replan import replan
-from pipeline.history.survey import Job
-from pipeline.hosting import workers
+from pipeline.operations.history.replan import replan
+from pipeline.operations.history.survey import Job
+from pipeline.operations.hosting import workers
 
 
 def test_calls_run_side_by_side_and_items_are_drawn_only_as_needed():

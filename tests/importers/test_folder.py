@@ -1,6 +1,6 @@
 import pytest
 
-from pipeline import atomic
+from pipeline.files import atomic
 
 FORMATS = ["freeval", "pems", "npmrds", "gmns", "osm"]
 

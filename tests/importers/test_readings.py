@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import pipeline
-from pipeline import limits
-from pipeline.importers.readings import batches
+from pipeline.files import limits
+from pipeline.importers.measurements import batches
 
 HEADER = "tmc_code,measurement_tstamp,travel_time_seconds\n"
 

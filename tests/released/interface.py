@@ -1,4 +1,7 @@
-"""The public interface as plain data. `python -m tests.released.interface` prints it, to pin a new release."""
+"""The public interface as plain data.
+
+`python -m tests.released.interface` prints it, to pin a new release.
+"""
 
 import dataclasses
 import inspect

@@ -101,7 +101,8 @@ def test_written_files_keep_their_names_and_columns(cli, saved):
     for command in (["plan"], ["compare"], ["sweep", "--readers", "2:3"]):
         assert cli(*command, "road", "--out", "out").code == 0
     columns = {
-        "readers": "site name status distance_mi cost benefit_lost substitute benefit_lost_with_substitute lat lon",
+        "readers": "site name status distance_mi cost benefit_lost substitute "
+        "benefit_lost_with_substitute lat lon",
         "links": "from_site to_site benefit",
         "segment_statistics": "segment from_node to_node period type length_m mean_s std_s source",
         "compare": "plan sites cost broken_rules benefit_b1 benefit_b2 loss_b1 loss_b2",

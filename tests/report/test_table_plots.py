@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from pipeline.corridor.reading import File
-from pipeline.lookup.table import read_table
+from pipeline.files.reading import File
 from pipeline.report.table_plots import plot_table, table_plots
+from pipeline.traffic.tables.table import read_table
 
 
 def table(text):

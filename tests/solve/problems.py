@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from pipeline.solve import Ladder, Problem, Rule
+from pipeline.solve import Loosening, PairSum, Problem, Rule
 
 TABLE_2 = [
     *(0.334, 0.287, 0.961, 0.800, 0.749, 0.651, 0.546),
@@ -22,27 +22,27 @@ TABLE_3 = [6.32, 9.16, 7.00, 3.63, 9.11, 1.24, 3.68, 5.15]
 def i35(**limits):
     upper = np.zeros((8, 8))
     upper[np.triu_indices(8, 1)] = TABLE_2
-    return Problem(upper + upper.T, np.array(TABLE_3), **limits)
+    return Problem(PairSum(upper + upper.T), np.array(TABLE_3), **limits)
 
 
 def dense(sites, seed=0, **limits):
     rng = np.random.default_rng(seed)
     upper = np.triu(rng.random((sites, sites)), 1)
-    return Problem(upper + upper.T, rng.uniform(1, 10, sites).round(2), **limits)
+    return Problem(PairSum(upper + upper.T), rng.uniform(1, 10, sites).round(2), **limits)
 
 
 def spacing(sites, width):
     """At most one reader in any `width` neighbouring sites."""
     windows = [range(first, first + width) for first in range(sites - width + 1)]
-    ladder = Ladder(width - 1, lambda rung: spacing(sites, width - rung))
-    return Rule.over(f"spacing = {width}", windows, sites, most=1, ladder=ladder)
+    loosening = Loosening(width - 1, lambda step: spacing(sites, width - step))
+    return Rule.over(f"spacing = {width}", windows, sites, most=1, loosening=loosening)
 
 
 def gap(sites, width):
     """At least one reader in any `width` neighbouring sites."""
     windows = [range(first, first + width) for first in range(sites - width + 1)]
-    ladder = Ladder(sites + 1 - width, lambda rung: gap(sites, width + rung))
-    return Rule.over(f"gap = {width}", windows, sites, least=1, ladder=ladder)
+    loosening = Loosening(sites + 1 - width, lambda step: gap(sites, width + step))
+    return Rule.over(f"gap = {width}", windows, sites, least=1, loosening=loosening)
 
 
 def random_problem(seed, most_sites=10):
@@ -72,7 +72,7 @@ def random_problem(seed, most_sites=10):
         lambda: Rule.over("districts", [some(6), some(6)], sites, least=1, most=2),
     ]
     return Problem(
-        benefit,
+        PairSum(benefit),
         cents / 100,
         readers=int(rng.integers(0, sites * 0.6 + 2)) if sometimes(0.5) else None,
         max_readers=int(rng.integers(0, sites + 2)) if sometimes(0.25) else None,
@@ -101,8 +101,8 @@ def allowed_plans(problem):
 
 
 def worth(problem, plan):
-    pairs = sum(problem.benefit[one, other] for one, other in combinations(plan, 2))
-    return pairs + sum(problem.benefit[site, site] for site in plan)
+    pairs = sum(problem.objective.benefit[one, other] for one, other in combinations(plan, 2))
+    return pairs + sum(problem.objective.benefit[site, site] for site in plan)
 
 
 def sites_of(solution):

@@ -9,7 +9,7 @@ from pipeline.solve.feasibility import find_plan
 from pipeline.solve.model import reduce
 from pipeline.solve.proof import relaxation, tree
 from pipeline.solve.proof.row_bound import row_bound
-from pipeline.solve.run import Run
+from pipeline.solve.run import SolverRun
 from tests.solve.problems import allowed_plans, dense, gap, random_problem, sites_of, spacing, worth
 
 SEEDS = [range(100), pytest.param(range(100, 1000), marks=pytest.mark.slow)]
@@ -45,7 +45,7 @@ def test_methods_for_large_problems_agree_with_brute_force(seeds, no_enumeration
         agree_with_brute_force(seed, ["auto"])
 
 
-class WatchedRun(Run):
+class WatchedRun(SolverRun):
     lowest_claim = np.inf
 
     def tighten(self, bound):
@@ -67,7 +67,8 @@ def prove_from_any_plan(model):
 
 def feasible_models(seeds, most_sites):
     models = (reduce(random_problem(seed, most_sites)) for seed in seeds)
-    return [model for model in models if model and model.sites and find_plan(model, Run()) is not None]
+    models = (model and model.problem.objective.prepare(model) for model in models)
+    return [model for model in models if model and model.sites and find_plan(model, SolverRun()) is not None]
 
 
 @pytest.mark.parametrize("seeds", SEEDS)

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
+import pipeline
 from pipeline.solve import SOLVERS, PaperSettings, solve
 from pipeline.solve.model import reduce
 from pipeline.solve.paper_ga import batch_order, crossover, evolve, mutate, rank_probabilities, repair
-from pipeline.solve.run import Run
+from pipeline.solve.run import SolverRun
 from tests.solve.problems import TABLE_3, dense, i35
 
 
@@ -66,7 +67,7 @@ def test_mutation_exchanges_two_dissimilar_genes():
 
 
 def made(problem, settings):
-    return evolve(reduce(problem), settings, None, np.random.default_rng(0), Run())
+    return evolve(reduce(problem), settings, None, np.random.default_rng(0), SolverRun())
 
 
 def test_no_more_chromosomes_are_made_than_the_enumeration_has():
@@ -81,6 +82,6 @@ def test_population_times_generations_are_made():
     "bad",
     [{"population": 1}, {"generations": 0}, {"elite": 0}, {"crossover_points": 3}, {"mutation_rate": 2}],
 )
-def test_bad_settings_are_named(bad):
-    with pytest.raises(ValueError, match=next(iter(bad))):
-        PaperSettings(**bad)
+def test_bad_settings_are_named(bad, examples):
+    with pytest.raises(pipeline.InputError, match=next(iter(bad))):
+        pipeline.load_corridor(examples / "i35", paper_ga=bad)

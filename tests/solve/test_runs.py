@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from pipeline.errors import InputError
-from pipeline.solve import SOLVERS, PaperSettings, Problem, broken_rules, compiled, run, solve
+from pipeline.solve import SOLVERS, PairSum, PaperSettings, Problem, broken_rules, compiled, run, solve
 from tests.solve.problems import dense, gap, i35, spacing
 
 BRIEF = PaperSettings(population=10, generations=5)
@@ -92,7 +92,7 @@ def test_a_short_run_is_silent(monkeypatch):
 
 
 def test_equal_benefits_are_proven_at_once():
-    found = solve(Problem(1 - np.eye(80), np.ones(80), readers=20, rules=(gap(80, 9),)))
+    found = solve(Problem(PairSum(1 - np.eye(80)), np.ones(80), readers=20, rules=(gap(80, 9),)))
     assert (found.objective, found.optimal) == (20 * 19 / 2, True)
 
 
@@ -130,3 +130,14 @@ def test_compiling_is_announced_and_happens_once(tmp_path):
     code = "solve(dense(40, readers=8), progress=lambda stage, *_: print(stage))"
     assert compiled.COMPILING in python(code, NUMBA_CACHE_DIR=str(tmp_path))
     assert compiled.COMPILING not in python(code, NUMBA_CACHE_DIR=str(tmp_path))
+
+
+@pytest.mark.slow
+def test_an_edited_step_is_compiled_afresh(tmp_path):
+    (tmp_path / "kernels").mkdir()
+    head = "from pipeline.solve.compiled import kernel, step\n"
+    (tmp_path / "kernels/outer.py").write_text(head + "from kernels.inner import f\ng = kernel(lambda: f())")
+    (tmp_path / "kernels/__init__.py").touch()
+    for answer in ("1", "22"):
+        (tmp_path / "kernels/inner.py").write_text(head + f"f = step(lambda: {answer})")
+        assert python("from kernels.outer import g; print(g())", PYTHONPATH=str(tmp_path)) == answer

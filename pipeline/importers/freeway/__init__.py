@@ -3,7 +3,7 @@
 network (links and turns) -> carriageways (mainline or ramp) -> cutting (influence areas) -> segments
 """
 
-from pipeline.importers.freeway.network import Link, Network, Role
-from pipeline.importers.freeway.segments import freeway_draft
+from pipeline.importers.freeway.drafting import freeway_draft
+from pipeline.importers.freeway.turns import Link, LinkGraph, Role
 
-__all__ = ["Link", "Network", "Role", "freeway_draft"]
+__all__ = ["Link", "LinkGraph", "Role", "freeway_draft"]

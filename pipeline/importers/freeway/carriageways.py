@@ -9,10 +9,10 @@ import networkx as nx
 import numpy as np
 
 from pipeline.errors import Finding, InputError, listing
-from pipeline.importers import roads
-from pipeline.importers.freeway.network import Link, Network, Role, is_sharp
+from pipeline.importers import road_choice
+from pipeline.importers.freeway.turns import Link, LinkGraph, Role, is_sharp
 
-Run = list[Link]  # links that follow one another; a carriageway is a run of mainline
+LinkChain = list[Link]  # links that follow one another; a carriageway is a run of mainline
 
 _LONGEST_RAMP_M = 2000
 _FEWEST_LANES = 1.8  # on average: a freeway seldom narrows to one lane, while a collector road often does
@@ -20,7 +20,7 @@ _HEADINGS = {"northbound": 1j, "southbound": -1j, "eastbound": 1, "westbound": -
 _LEAST_PROGRESS = 0.2  # toward a compass point, as a share of the straight line between a carriageway's ends
 
 
-def mainline(network: Network, turns: nx.DiGraph) -> list[Run]:
+def mainline(network: LinkGraph, turns: nx.DiGraph) -> list[LinkChain]:
     """Where the source does not say, a run that branches off another is a ramp if short or narrow.
 
     So is a short one that branches off none, if there are long ones: it is a piece of an interchange.
@@ -29,7 +29,7 @@ def mainline(network: Network, turns: nx.DiGraph) -> list[Run]:
     run_of = {link: position for position, run in enumerate(runs) for link in run}
     has_long = any(sum(link.length_m for link in run) >= _LONGEST_RAMP_M for run in runs)
 
-    def is_ramp(position: int, run: Run) -> bool:
+    def is_ramp(position: int, run: LinkChain) -> bool:
         if run[0].role == Role.MAINLINE:
             return False
         lengths, lanes = np.array([(link.length_m, link.lanes) for link in run]).T
@@ -42,7 +42,7 @@ def mainline(network: Network, turns: nx.DiGraph) -> list[Run]:
     return [run for position, run in enumerate(runs) if not is_ramp(position, run)]
 
 
-def through_runs(links: Sequence[Link], turns: nx.DiGraph) -> list[Run]:
+def through_runs(links: Sequence[Link], turns: nx.DiGraph) -> list[LinkChain]:
     """At a fork, a run goes on by its own name, or else by the most lanes, or else straightest."""
 
     def rank(turn: tuple[Link, Link]) -> tuple[bool, float, float]:
@@ -61,7 +61,7 @@ def through_runs(links: Sequence[Link], turns: nx.DiGraph) -> list[Run]:
     return [_from_plain_road(run, turns) if run[-1] in following else run for run in _walk(links, following)]
 
 
-def _from_plain_road(ring: Run, turns: nx.DiGraph) -> Run:
+def _from_plain_road(ring: LinkChain, turns: nx.DiGraph) -> LinkChain:
     """A ring, begun where no ramp meets it: a carriageway's ends have no influence areas."""
     plain = (
         at for at, link in enumerate(ring) if turns.in_degree(link) == turns.out_degree(ring[at - 1]) == 1
@@ -71,25 +71,27 @@ def _from_plain_road(ring: Run, turns: nx.DiGraph) -> Run:
 
 
 def choose(
-    network: Network, runs: list[Run], turns: nx.DiGraph, road: str | None, direction: str | None
-) -> list[Run]:
+    network: LinkGraph, runs: list[LinkChain], turns: nx.DiGraph, road: str | None, direction: str | None
+) -> list[LinkChain]:
     if road is not None:
         counts = Counter(name for run in runs for link in run for name in link.names)
-        if not (names := roads.matching_roads(road, counts)):
-            known = listing((name for name, _ in counts.most_common()), roads.LISTED) or "no names"
+        if not (names := road_choice.matching_roads(road, counts)):
+            known = listing((name for name, _ in counts.most_common()), road_choice.LISTED) or "no names"
             remedy = f"Leave --road out for the whole network, or use one that the mainline has: {known}"
             raise InputError(Finding(f"No one road matches {road!r}", remedy, network.file))
         runs = through_runs([link for run in runs for link in _named_part(run, names)], turns)
     if direction is not None:
         heads = [_headings(network, run) for run in runs]
-        runs = [run for run, own in zip(runs, heads, strict=True) if roads.direction_name(direction) in own]
+        runs = [
+            run for run, own in zip(runs, heads, strict=True) if road_choice.direction_name(direction) in own
+        ]
         if not runs:
             remedy = f"Leave --direction out, or use one of: {listing(sorted(set().union(*heads)))}"
             raise InputError(Finding(f"No carriageway runs in direction {direction!r}", remedy, network.file))
     return runs
 
 
-def connectors(network: Network, carriageways: list[Run], turns: nx.DiGraph) -> list[Run]:
+def connectors(network: LinkGraph, carriageways: list[LinkChain], turns: nx.DiGraph) -> list[LinkChain]:
     """The ramps on the way from one carriageway to another, in runs from fork to fork."""
     run_of = {link: position for position, run in enumerate(carriageways) for link in run}
     ramps = [link for link in network.links if link not in run_of and link.role != Role.MAINLINE]
@@ -120,11 +122,11 @@ def _reaching(turns: nx.DiGraph, ramps: Iterable[Link], run_of: dict[Link, int])
     return reached
 
 
-def _walk(links: Sequence[Link], following: dict[Link, Link]) -> list[Run]:
+def _walk(links: Sequence[Link], following: dict[Link, Link]) -> list[LinkChain]:
     """Rings, which have no first link, come last."""
     runs, seen, followed = [], set(), set(following.values())
     for first in sorted(links, key=followed.__contains__):
-        run: Run = []
+        run: LinkChain = []
         link: Link | None = first
         while link is not None and link not in seen:
             seen.add(link)
@@ -134,7 +136,7 @@ def _walk(links: Sequence[Link], following: dict[Link, Link]) -> list[Run]:
     return [run for run in runs if run]
 
 
-def _named_part(run: Run, names: set[str]) -> Run:
+def _named_part(run: LinkChain, names: set[str]) -> LinkChain:
     """From the first link with the name to the last, bridges and all, and on while no other name shows."""
     named = [at for at, link in enumerate(run) if names.intersection(link.names)]
     if not named:
@@ -144,7 +146,7 @@ def _named_part(run: Run, names: set[str]) -> Run:
     return run[first : min((at for at in other if at > named[-1]), default=len(run))]
 
 
-def _headings(network: Network, run: Run) -> set[str]:
+def _headings(network: LinkGraph, run: LinkChain) -> set[str]:
     """A carriageway that runs north-east is both northbound and eastbound. A ring has a sense."""
     if run[0].start == run[-1].end:
         x, y = np.concatenate([link.shape for link in run]).T

@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.corridor.units import METRES
+from pipeline.files.units import METRES
 
 _INFLUENCE = 1500 * METRES["ft"]  # past an on-ramp's gore, and before an off-ramp's
 _WEAVE_MARGIN = 500 * METRES["ft"]  # a weave's influence, beyond each of its gores

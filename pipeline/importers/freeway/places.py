@@ -8,24 +8,24 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.units import METRES
-from pipeline.importers.freeway.carriageways import Run
+from pipeline.files.units import METRES
+from pipeline.importers.freeway.carriageways import LinkChain
 from pipeline.importers.freeway.cutting import Piece
-from pipeline.importers.freeway.network import Network
-from pipeline.importers.roads import COMPASS
+from pipeline.importers.freeway.turns import LinkGraph
+from pipeline.importers.road_choice import COMPASS
 
 
 class Places:
     """A node of the source is a place for each way through it, so no route turns back on a two-way road."""
 
-    def __init__(self, network: Network, runs: Iterable[Run], turns: nx.DiGraph) -> None:
+    def __init__(self, network: LinkGraph, runs: Iterable[LinkChain], turns: nx.DiGraph) -> None:
         self._network = network
         self._same = nx.utils.UnionFind()
         for link, onward in turns.subgraph(link for run in runs for link in run).edges:
             self._same.union((link, "end"), (onward, "start"))
         self._sites: dict[Hashable, tuple[int, str, float, float]] = {}
 
-    def along(self, run: Run, bounds: np.ndarray, pieces: list[Piece], is_mainline: bool) -> list[int]:
+    def along(self, run: LinkChain, bounds: np.ndarray, pieces: list[Piece], is_mainline: bool) -> list[int]:
         """The node at each piece's start, then the last. What meets a weave's gore meets the weave's end."""
         starting_at, nodes = dict(zip(bounds, run, strict=False)), []
         heading = self._heading(run)
@@ -51,7 +51,7 @@ class Places:
     def sites(self) -> pd.DataFrame:
         return pd.DataFrame(self._sites.values(), columns=["site", "name", "lat", "lon"])
 
-    def _heading(self, run: Run) -> str:
+    def _heading(self, run: LinkChain) -> str:
         way = self._network.offset(run[0].shape[0], run[-1].shape[-1])
         letter = "NS"[way.imag < 0] if abs(way.imag) > abs(way.real) else "EW"[way.real < 0]
         return f" going {COMPASS[letter]}" if way else ""

@@ -1,4 +1,4 @@
-"""Benefit by generation of the GA, and by reader count or budget."""
+"""The objective by generation of the GA, and by reader count or budget."""
 
 from __future__ import annotations
 
@@ -6,14 +6,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pipeline.planning import Plan
+from pipeline.goals import find_goal
+from pipeline.planning.result import Plan
 from pipeline.report.charts.canvas import BLUE, INK, RED, short
-
-BENEFIT = "Benefit (sum of link factors, no unit)"
 
 
 def draw_progress(figure: Figure, plan: Plan) -> None:
-    best = plan._solution.progress
+    best = plan.search.progress
     figure.set_figheight(3.1)
     axes = figure.subplots()
     marker = "o" if len(best) <= 40 else ""
@@ -26,28 +25,27 @@ def draw_progress(figure: Figure, plan: Plan) -> None:
         color=BLUE,
         label="Best plan so far",
     )
-    if plan.upper_bound is not None:
-        axes.axhline(
-            plan.upper_bound, color=INK, ls="--", lw=1, label="Proven best" if plan.optimal else "Upper bound"
-        )
-    axes.set(xlabel="Generation (count)", ylabel=BENEFIT, xlim=(0, len(best) + 1))
+    if plan.bound is not None:
+        axes.axhline(plan.bound, color=INK, ls="--", lw=1, label="Proven best" if plan.optimal else "Bound")
+    axes.set(xlabel="Generation (count)", ylabel=find_goal(plan.goal).axis_label, xlim=(0, len(best) + 1))
     axes.margins(y=0.15)
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     figure.legend(loc="outside upper right", ncols=2)
 
 
 def draw_sweep(figure: Figure, points: pd.DataFrame, title: str) -> None:
-    swept = points.attrs["swept"]
+    swept, goal = points.attrs["swept"], find_goal(points.attrs["goal"])
+    bound = points["upper_bound" if goal.more_is_better else "lower_bound"]
     figure.set_figheight(4.2)
     axes, along, planned = figure.subplots(), points[swept].astype(float), points["objective"].notna()
     if planned.any():
         axes.plot(along, points["objective"], "o-", color=BLUE, ms=5, label="Best plan found")
-    if (planned & ~points["optimal"] & points["upper_bound"].notna()).any():
-        axes.plot(along, points["upper_bound"], "--", color=INK, lw=1, label="Upper bound")
+    if (planned & ~points["optimal"] & bound.notna()).any():
+        axes.plot(along, bound, "--", color=INK, lw=1, label="Bound")
     if not planned.all():
         axes.plot(along[~planned], 0 * along[~planned], "x", color=RED, ms=8, clip_on=False, label="No plan")
     xlabel = "Readers (count)" if swept == "readers" else "Budget (in the unit of the sites' cost)"
-    axes.set(title=short(title, 80), xlabel=xlabel, ylabel=BENEFIT, ylim=(0, None))
+    axes.set(title=short(title, 80), xlabel=xlabel, ylabel=goal.axis_label, ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(integer=swept == "readers"))
     axes.grid(axis="y", color="#e6e6e6")
     figure.legend(loc="outside lower center", ncols=3)

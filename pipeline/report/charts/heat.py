@@ -7,14 +7,16 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from pipeline.planning import Plan
+from pipeline.planning.result import Plan
 from pipeline.report.charts.canvas import INK, READER, short
 
 _MOST_CELLS = 400  # along a side: more would be finer than the page
 
 
 def draw_heat_map(figure: Figure, plan: Plan) -> None:
-    ids, chosen = list(plan.corridor.sites["site"]), np.flatnonzero(plan._solution.chromosome)
+    assert plan.benefits is not None
+    ids = list(plan.corridor.sites["site"])
+    chosen = np.flatnonzero(plan.corridor.sites["site"].isin(plan.sites))
     width, edges = figure.get_figwidth(), (-0.5, len(ids) - 0.5)
     figure.set_figheight(min(width + 0.1, 5.8))
     figure.set_layout_engine("compressed")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pipeline.planning import Plan
-from pipeline.siting.road import Road
+from pipeline.network.distances import Road
+from pipeline.planning.result import Plan
 
 _MOST_BRANCHES = 80
 _MOST_ROWS = 12
@@ -25,7 +25,7 @@ def segment_cvs(plan: Plan, road: Road) -> pd.DataFrame:
     """The road's segments with their type, and their CV weighted over the periods."""
     rows = plan.statistics
     assert rows is not None
-    weighted = rows["std_s"] / rows["mean_s"] * rows["period"].map(plan.corridor.periods)
+    weighted = rows["std_s"] / rows["mean_s"] * rows["period"].map(plan.periods)
     by_segment = rows.assign(cv=weighted).groupby("segment").agg({"type": "first", "cv": "sum"})
     return road.segments.assign(end=road.segments["start"] + road.segments["length"]).join(
         by_segment, how="inner"

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from pipeline.planning import Plan
+from pipeline.network.distances import Road
+from pipeline.planning.result import Plan
 from pipeline.report.charts.canvas import GREY, READER, short
 from pipeline.report.charts.layout import segment_cvs
-from pipeline.siting.road import Road
 
 _MOST_LABELS = 40
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.3}

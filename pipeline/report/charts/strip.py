@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from pipeline.planning import Plan
+from pipeline.planning.result import Plan
 from pipeline.report.charts.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, READER, SKY, short
 from pipeline.report.charts.layout import Layout
 
@@ -86,8 +86,9 @@ def draw_strip(figure: Figure, plan: Plan, layout: Layout, unit: str) -> None:
 
 def draw_site_row(figure: Figure, plan: Plan) -> None:
     """For benefits.csv, which has no road: the sites in order, with their cost."""
-    chosen, ids = plan._solution.chromosome, list(plan.corridor.sites["site"])
-    cost, place = plan._problem.cost, np.arange(len(ids))
+    sites = plan.corridor.sites
+    chosen, ids = sites["site"].isin(plan.sites).to_numpy(), list(sites["site"])
+    cost, place = sites["cost"].mask(sites["status"] == "existing", 0.0).to_numpy(), np.arange(len(ids))
     figure.set_figheight(3.2)
     axes = figure.subplots()
     thickness = max(min(40 * figure.get_figwidth() / len(ids), 24), 0.3)

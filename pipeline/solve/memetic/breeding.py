@@ -41,18 +41,18 @@ def child(land: Landscape, mother: Individual, father: Individual, rng: Generato
     return Individual(plan, (mother.price + father.price) / 2, (mother.fines + father.fines) / 2)
 
 
-def cousins(land: Landscape, champion: Individual, rng: Generator) -> list[Individual]:
+def other_counts(land: Landscape, champion: Individual, rng: Generator) -> list[Individual]:
     """The champion with one reader more and one fewer, twice each, where the count is open.
 
     A search that may change the count seldom stays long at one where the budget is harder to fill.
     """
-    readers, relatives = int(champion.plan.sum()), []
+    readers, variants = int(champion.plan.sum()), []
     for count in (readers - 1, readers + 1) * 2:
         if max(land.fewest, 1) <= count <= land.most:
             plan = champion.plan.copy()
             repair(plan, count, count, rng)
-            relatives.append(Individual(plan, champion.price, champion.fines, pinned=True))
-    return relatives
+            variants.append(Individual(plan, champion.price, champion.fines, pinned=True))
+    return variants
 
 
 def _first_affordable(land: Landscape, order: Integers) -> Chromosome:

@@ -42,7 +42,7 @@ class Individual:
     pinned: bool = False  # whether its search must keep its number of readers
 
 
-class Temperament(NamedTuple):
+class TabuSettings(NamedTuple):
     """How one search behaves. No one setting suits all problems, so each child draws its own."""
 
     stay_out: float  # the most moves for which a dropped reader may not come back
@@ -52,7 +52,7 @@ class Temperament(NamedTuple):
     fine_rate: float
 
     @classmethod
-    def draw(cls, land: Landscape, readers: int, rng: Generator) -> Temperament:
+    def draw(cls, land: Landscape, readers: int, rng: Generator) -> TabuSettings:
         def between(low: float, high: float) -> float:
             return low * (high / low) ** rng.random()
 
@@ -73,9 +73,9 @@ def improve(
     readers = int(plan.sum())
     if child.pinned:
         land = land._replace(fewest=readers, most=readers)
-    temperament = Temperament.draw(land, readers, rng)
+    settings = TabuSettings.draw(land, readers, rng)
     dice = rng.random((moves, 3))
-    benefit, price, work = search(land, walk, temperament, plan, child.price, land.unit_price, dice, stop)
+    benefit, price, work = search(land, walk, settings, plan, child.price, land.unit_price, dice, stop)
     return Individual(plan, price, walk.penalties.fine, benefit), work
 
 
@@ -89,7 +89,7 @@ def compile_search(land: Landscape) -> None:
 def search(
     land: Landscape,
     walk: Walk,
-    temperament: Temperament,
+    settings: TabuSettings,
     plan: Chromosome,
     price: float,
     unit_price: float,
@@ -115,16 +115,16 @@ def search(
             break
 
         streak = max(streak, 0) + 1 if over else min(streak, 0) - 1
-        factor = 1 + min(temperament.price_rate * (1 + (streak / STREAK) ** 2), 0.2)
+        factor = 1 + min(settings.price_rate * (1 + (streak / STREAK) ** 2), 0.2)
         price = min(price * factor, 1e6 * unit_price) if over else max(price / factor, 1e-4 * unit_price)
         if totals.broken:
-            raise_fines(groups, penalties, 1 + temperament.fine_rate, GREATEST_FINE * land.unit)
+            raise_fines(groups, penalties, 1 + settings.fine_rate, GREATEST_FINE * land.unit)
         elif (sound_moves := sound_moves + 1) % 8 == 0:
-            lower_fines(groups, penalties, 1 / (1 + 2 * temperament.fine_rate), LEAST_FINE * land.unit)
+            lower_fines(groups, penalties, 1 / (1 + 2 * settings.fine_rate), LEAST_FINE * land.unit)
 
         out, into = shortlist(land, walk, price, move, dice[move, 0], out, into)
-        out = refit(out, temperament.shortlist, land.unit)
-        into = refit(into, temperament.shortlist, land.unit)
+        out = refit(out, settings.shortlist, land.unit)
+        into = refit(into, settings.shortlist, land.unit)
         outs, ins = min(out.length, LONGEST_LIST), min(into.length, LONGEST_LIST)
         chosen = best_listed_move(land, walk, totals, price, outs, ins)
         work += 300 + sites + min(sites**2 // 2000, sites) + 3 * outs * ins  # long rows miss the cache
@@ -132,7 +132,7 @@ def search(
             chosen, looked_at = best_shift(land, walk, totals, price, dice[move, 0], chosen)
             work += 2 * looked_at + 3 * len(groups.low)
 
-        stay_out, stay_in = 1 + dice[move, 1] * temperament.stay_out, dice[move, 2] * temperament.stay_in
+        stay_out, stay_in = 1 + dice[move, 1] * settings.stay_out, dice[move, 2] * settings.stay_in
         totals = _make(land, walk, totals, chosen, move + int(stay_out + 1.5), move + int(stay_in + 1.5))
     return best, price, work
 

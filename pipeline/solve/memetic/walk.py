@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pipeline.solve.compiled import Groups, step
 from pipeline.solve.memetic.penalties import Penalties, recount
-from pipeline.solve.model import Model
+from pipeline.solve.pair_model import PairModel
 from pipeline.solve.problem import Floats, Integers
 
 
@@ -24,7 +24,7 @@ class Landscape(NamedTuple):
     unit: float  # about what one reader adds to a plan: the yardstick for prices and fines
 
     @classmethod
-    def of(cls, model: Model) -> Landscape:
+    def of(cls, model: PairModel) -> Landscape:
         unit = float(model.own.mean() + model.benefit.mean() * model.most) or 1.0
         limits = float(model.budget), int(model.fewest), int(model.most)
         return cls(model.benefit, model.own, model.cost, *limits, Groups.of(model), unit)

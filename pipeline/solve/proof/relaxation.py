@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from pipeline.solve.compiled import runs_of
-from pipeline.solve.model import Model
+from pipeline.solve.pair_model import PairModel
 from pipeline.solve.problem import Chromosome, Floats
 from pipeline.solve.proof.primal_dual import BUDGET, COUNT, Point, Rows, Steps
 
@@ -24,7 +24,7 @@ RULE_PACE = 2.5  # of the rules against the count and the budget
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    model: Model
+    model: PairModel
     rows: Rows
     members: csr_array  # rows x sites: ones on each row's runs
     weight: Floats  # each row's share of the step lengths
@@ -32,7 +32,7 @@ class Relaxation:
     scale: float  # a typical pair's benefit
 
     @classmethod
-    def of(cls, model: Model, best: float) -> Relaxation:
+    def of(cls, model: PairModel, best: float) -> Relaxation:
         members, sign, limit, weight = _counting_rows(model)
         exact_count = model.fewest == model.most
         # With the count fixed, costs can be measured from the average. Then the two rows do not pull alike.
@@ -83,7 +83,7 @@ class Relaxation:
         )
 
 
-def _counting_rows(model: Model) -> tuple[csr_array, Floats, Floats, Floats]:
+def _counting_rows(model: PairModel) -> tuple[csr_array, Floats, Floats, Floats]:
     """Members, signs, limits and weights: an empty row for the budget, the count, then the groups."""
     members = [csr_array((1, model.sites)), csr_array(np.ones((1, model.sites)))]
     signs, limits, weights = [np.array([0.0, 1.0])], [np.array([0.0, model.most])], [np.ones(2)]
@@ -102,7 +102,7 @@ def _counting_rows(model: Model) -> tuple[csr_array, Floats, Floats, Floats]:
     return table, np.concatenate(signs), np.concatenate(limits), np.concatenate(weights)
 
 
-def _scale(model: Model, best: float) -> float:
+def _scale(model: PairModel, best: float) -> float:
     """The best plan's average pair; or, where most pairs are worth nothing, a typical one of the others."""
     benefit, alone = model.benefit, model.benefit.diagonal()
     total = benefit.sum() - alone.sum()

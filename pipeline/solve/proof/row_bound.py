@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from pipeline.solve.model import Model
+from pipeline.solve.pair_model import PairModel
 
 BLOCK = 256  # rows at a time, so that the benefits are never copied whole
 
 
-def row_bound(model: Model) -> float:
+def row_bound(model: PairModel) -> float:
     """Give each site half the benefit of its best partners, and add up the best sites."""
     worth = model.own.copy()
     if (partners := model.most - 1) > 0:

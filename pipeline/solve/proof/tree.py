@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pipeline.solve.compiled import loading
-from pipeline.solve.model import Model
+from pipeline.solve.pair_model import PairModel
 from pipeline.solve.problem import Chromosome, Floats
 from pipeline.solve.proof.branch import Branch, WarmStart
 from pipeline.solve.proof.relaxation import Relaxation
-from pipeline.solve.run import Run
+from pipeline.solve.run import SolverRun
 
 STAGE = "proof"
 ROUND = 25  # iterations between looks at the bound
@@ -40,7 +40,7 @@ class Node:
         return sum(array.nbytes for array in self.start.point) if self.start else 0
 
 
-def prove(model: Model, run: Run, work: float = math.inf) -> None:
+def prove(model: PairModel, run: SolverRun, work: float = math.inf) -> None:
     """Lower `run.bound` until it meets the best plan, which may improve on the way, or the work is done."""
     tree = Tree(Relaxation.of(model, run.best), run, work)
     tree.add(Node(run.bound, np.zeros(model.sites, bool), np.ones(model.sites, bool), None))
@@ -54,7 +54,7 @@ def prove(model: Model, run: Run, work: float = math.inf) -> None:
 @dataclass
 class Tree:
     relaxation: Relaxation
-    run: Run
+    run: SolverRun
     work_left: float
     open: list[Node] = field(default_factory=list)
     held_bytes: int = 0

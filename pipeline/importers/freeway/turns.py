@@ -1,0 +1,103 @@
+"""Directed links, and the turns a driver can make between them."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+
+import networkx as nx
+import numpy as np
+
+_SHARPEST = 100  # degrees; anything sharper is a turn at a street, or back the way one came
+_HEADING_M = 50  # a heading is taken over this much of a link, since its last few metres are drawn loosely
+_LONGEST_CROSSOVER_M = 100
+
+
+class Role(Enum):
+    MAINLINE = "mainline"
+    RAMP = "ramp"
+    EITHER = "either"  # the source calls both freeway
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """Where the source has no number, it is NaN."""
+
+    start: str
+    end: str
+    role: Role
+    length_m: float
+    shape: np.ndarray  # two or more points (x, y), in the direction of travel
+    lanes: float = math.nan
+    ffs_mph: float = math.nan
+    volume_vph: float = math.nan
+    names: tuple[str, ...] = ()
+
+    def point(self, metres: float) -> np.ndarray:
+        """The point that far along the link."""
+        along = np.append(0, np.cumsum(np.hypot(*np.diff(self.shape, axis=0).T)))
+        return np.array([np.interp(metres / self.length_m * along[-1], along, axis) for axis in self.shape.T])
+
+
+@dataclass(frozen=True, eq=False)
+class LinkGraph:
+    file: str
+    links: list[Link]
+    geographic: bool  # whether points are (lon, lat), and not on some plane with north up
+    node_names: Mapping[str, str] = field(default_factory=dict)
+    terminals: Collection[str] = ()  # nodes at which ramps meet a street
+
+    def offset(self, start: np.ndarray, end: np.ndarray) -> complex:
+        """From one point to another, as east + north * 1j."""
+        east, north = end - start
+        return complex(east * (math.cos(math.radians(start[1])) if self.geographic else 1), north)
+
+    def departure(self, link: Link) -> complex:
+        return self.offset(link.shape[0], link.point(_HEADING_M))
+
+    def arrival(self, link: Link) -> complex:
+        return self.offset(link.point(link.length_m - _HEADING_M), link.shape[-1])
+
+
+def possible_turns(network: LinkGraph) -> nx.DiGraph:
+    """A graph of links, with an edge and its `angle` wherever traffic passes from one link to another."""
+    leaving, turns = defaultdict(list), nx.DiGraph()
+    turns.add_nodes_from(network.links)
+    for link in network.links:
+        leaving[link.start].append((link, network.departure(link)))
+    pairs = {(link.start, link.end) for link in network.links}
+    two_way = {start for start, end in pairs if (end, start) in pairs}
+    curves_are_drawn = any(len(link.shape) > 2 for link in network.links)
+
+    for link in network.links:
+        arrival = network.arrival(link)
+        for onward, departure in leaving[link.end]:
+            angle = abs(float(np.nan_to_num(np.angle(departure * arrival.conjugate(), deg=True))))
+            ramps = [link.role, onward.role].count(Role.RAMP)
+            # A loop ramp drawn as a straight line seems to turn sharply, though it does not.
+            angle_tells = link.end in two_way or (curves_are_drawn and ramps != 1)
+            at_street = ramps == 2 and link.end in network.terminals
+            if onward.end != link.start and not at_street and not (angle_tells and angle > _SHARPEST):
+                turns.add_edge(link, onward, angle=angle)
+    crossovers = [link for link in network.links if _is_crossover(network, link, turns)]
+    turns.remove_edges_from([*turns.in_edges(crossovers), *turns.out_edges(crossovers)])
+    return turns
+
+
+def _is_crossover(network: LinkGraph, link: Link, turns: nx.DiGraph) -> bool:
+    """A gap in the median, for patrol cars to turn round in."""
+    if link.length_m > _LONGEST_CROSSOVER_M or link.role == Role.MAINLINE:
+        return False
+    return any(
+        Role.RAMP not in (before.role, after.role)
+        and (network.arrival(before) * network.departure(after).conjugate()).real < 0
+        for before in turns.predecessors(link)
+        for after in turns.successors(link)
+    )
+
+
+def is_sharp(turn: Mapping[str, float]) -> bool:
+    return turn["angle"] > _SHARPEST

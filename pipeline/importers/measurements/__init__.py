@@ -1,0 +1,18 @@
+"""Files of readings, streamed, to each segment's statistics and travel_times.parquet.
+
+sources (files, folders, archives) -> batches (columns as written) -> values and clock -> store
+"""
+
+from pipeline.importers.measurements.batches import ReadingColumns
+from pipeline.importers.measurements.measure import Measurements, first_instant, measure
+from pipeline.importers.measurements.sources import Source, find_sources, is_archive
+
+__all__ = [
+    "Measurements",
+    "ReadingColumns",
+    "Source",
+    "find_sources",
+    "first_instant",
+    "is_archive",
+    "measure",
+]

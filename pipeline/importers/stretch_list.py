@@ -1,0 +1,116 @@
+"""One road in one direction, listed stretch by stretch as PeMS and NPMRDS list it, to a Draft."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from pipeline.errors import Finding, InputError, counted, listing
+from pipeline.importers.draft import Draft
+from pipeline.importers.measurements import Measurements
+from pipeline.importers.ramp_flows import ramp_flows
+from pipeline.importers.request import Request
+
+_DEFAULT_LANES = 3
+_COLUMNS = [
+    *("segment", "from_node", "to_node", "period", "type", "length_mi", "lanes"),
+    *("demand_vph", "on_ramp_vph", "off_ramp_vph", "mean_s", "std_s", "readings", "imputed_pct"),
+]
+
+
+def road_draft(
+    name: str, stretches: pd.DataFrame, measured: Measurements | None, request: Request, notes: list[str]
+) -> Draft:
+    """`stretches` are in driving order, with these columns.
+
+    segment, type, length_mi, lanes, demand_vph: as in segments.csv, where the last two may be blank
+    joined: whether it starts where the row before it ends (for the first row, where the last one ends)
+    start_name, start_lat, start_lon, and the same for its end
+    """
+    stretches = _with_nodes(stretches.reset_index(drop=True))
+    if measured is None:
+        segments = stretches.assign(mean_s=np.nan)
+        if request.period or request.days != "all":
+            notes = [*notes, "--period and --days choose among readings, and none were given."]
+    else:
+        shared = stretches.columns.intersection(measured.statistics.columns).drop("segment")
+        segments = stretches.drop(columns=shared).merge(measured.statistics, on="segment")
+        segments = segments.sort_values("period", key=lambda names: names.factorize()[0], kind="stable")
+        notes = [*notes, *measured.notes]
+    segments, more = _ready_for_lookup(segments.reset_index(drop=True), measured is not None, request)
+    if not request.period:
+        segments = segments.drop(columns="period", errors="ignore")
+    segments = segments.reindex(columns=_COLUMNS).round(
+        {"length_mi": 6, "mean_s": 4, "std_s": 4, "imputed_pct": 1, "demand_vph": 0}
+    )
+    return Draft(name, segments, _sites(stretches), notes + more, measured.travel_times if measured else None)
+
+
+def gap_note(gaps: list[str]) -> list[str]:
+    if not gaps:
+        return []
+    return [
+        f"The road has {counted(len(gaps), 'gap')}, which no link crosses: {listing(gaps, 20)}. "
+        "To bridge one, add a segment between its two nodes in segments.csv."
+    ]
+
+
+def _with_nodes(stretches: pd.DataFrame) -> pd.DataFrame:
+    """Nodes count up along the road. A gap has one on each side."""
+    joined = stretches["joined"].to_numpy(bool)
+    starts = np.cumsum(np.where(joined, 1, 2))
+    starts += 1 - starts[0]
+    ends = starts + 1
+    if joined[0]:
+        ends[-1] = 1
+    return stretches.assign(from_node=starts, to_node=ends)
+
+
+def _sites(stretches: pd.DataFrame) -> pd.DataFrame:
+    starts, ends = (
+        stretches[[node, f"{side}_name", f"{side}_lat", f"{side}_lon"]].set_axis(
+            ["site", "name", "lat", "lon"], axis="columns"
+        )
+        for node, side in (("from_node", "start"), ("to_node", "end"))
+    )
+    sites = pd.concat([starts, ends]).groupby("site", as_index=False).first()
+    sites.loc[sites["lat"].isna() | sites["lon"].isna(), ["lat", "lon"]] = np.nan
+    return sites
+
+
+def _ready_for_lookup(
+    segments: pd.DataFrame, has_readings: bool, request: Request
+) -> tuple[pd.DataFrame, list[str]]:
+    """Give lanes and flows to the rows that have no measured travel time."""
+    unread, notes = segments["mean_s"].isna(), list[str]()
+    if not unread.any():
+        return segments, notes
+
+    def named(where: pd.Series) -> str:
+        ids = segments.loc[where, "segment"].unique()
+        return f"{len(ids):,} of {counted(segments['segment'].nunique(), 'segment')} ({listing(ids, 5)})"
+
+    if has_readings:
+        notes.append(
+            f"Too few readings in some period, so the lookup tables stand in: {named(unread)}. The tables "
+            "give variation between vehicles, while readings give it between intervals."
+        )
+    if (laneless := unread & segments["lanes"].isna()).any():
+        notes.append(f"No lane count, so {_DEFAULT_LANES} is assumed: {named(laneless)}.")
+    lanes = segments["lanes"].mask(laneless, _DEFAULT_LANES)
+    lacking, known = unread & segments["demand_vph"].isna(), segments["demand_vph"] / lanes
+    if request.demand_vphpl:
+        per_lane, source = request.demand_vphpl, f"{request.demand_vphpl:,g} veh/h a lane (--demand-vphpl)"
+    elif known.notna().any():
+        periods = segments.get("period", pd.Series(0, segments.index))
+        per_lane, source = known.groupby(periods).ffill().bfill(), "that of the segment before, lane for lane"
+    else:
+        message = f"There are neither readings nor traffic volumes for {named(lacking)}"
+        remedy = "Name files of readings after the inventory, or give a demand, like --demand-vphpl 1500"
+        raise InputError(Finding(message, remedy, str(request.inventory)))
+    if lacking.any():
+        notes.append(f"No hourly volume, so the demand is {source}: {named(lacking)}.")
+    segments = segments.assign(lanes=lanes, demand_vph=segments["demand_vph"].mask(lacking, per_lane * lanes))
+    flows, more = ramp_flows(segments[unread], request.ramp_share)
+    notes.append("The source has no free-flow speeds, so the default is used. Put yours in a column ffs_mph.")
+    return segments.join(flows), notes + more

@@ -1,0 +1,1 @@
+"""Scheduled re-optimization: history, timetables, servers and workers."""

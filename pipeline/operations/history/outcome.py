@@ -1,0 +1,81 @@
+"""What became of each corridor in a run."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Status = Literal["new", "unchanged", "kept", "changed", "failed"]
+Record = dict[str, Any]  # a plan as plan.json holds it, with its settings and input hashes
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The last plan against the best new one. All benefits are on the new data."""
+
+    added: list[str]
+    dropped: list[str]
+    old_objective: float
+    new_objective: float  # also where that plan was not taken
+    unlimited_objective: float | None  # without max_moves, where that held the plan back
+    broken_rules: list[str]  # why the last plan is no longer allowed
+    inputs: dict[str, str]  # file: added, changed or removed
+    settings: dict[str, list[Any]]  # setting: [old, new]; readerplan's version counts as one
+
+
+@dataclass(frozen=True)
+class Failure:
+    message: str
+    exit_code: int
+    inputs: dict[str, str]  # the hashes of the files, if they could be read
+
+
+@dataclass(frozen=True)
+class Outcome:
+    path: str  # absolute: this, and not the name, tells corridors apart
+    name: str
+    status: Status
+    plan: Record | None  # the current one: after a failure, the last good plan
+    difference: Difference | None = None
+    failure: Failure | None = None
+
+    @property
+    def planned(self) -> bool:
+        """Whether this run worked the plan out, rather than carrying it over."""
+        return self.status in ("new", "kept", "changed")
+
+
+@dataclass(frozen=True)
+class RecordedRun:
+    number: int
+    started: str  # ISO 8601, in UTC
+    finished: str | None  # None while it runs, and for good if it was killed
+    error: str | None  # what stopped the run as a whole
+    outcomes: list[Outcome]
+
+
+def outcome_record(outcome: Outcome, always_plan: bool = False) -> dict[str, Any]:
+    """As --json prints it. A plan that was only carried over is not repeated in full."""
+    plan = outcome.plan or {}
+    return {
+        "corridor": outcome.name,
+        "path": outcome.path,
+        "status": outcome.status,
+        "sites": plan.get("sites", []),
+        "objective": plan.get("objective"),
+        "gap": plan.get("gap"),
+        "difference": outcome.difference and dataclasses.asdict(outcome.difference),
+        "error": outcome.failure and outcome.failure.message,
+        "plan": outcome.plan if always_plan or outcome.planned else None,
+    }
+
+
+def run_record(run: RecordedRun) -> dict[str, Any]:
+    return {
+        "run": run.number,
+        "started": run.started,
+        "finished": run.finished,
+        "error": run.error,
+        "corridors": [outcome_record(outcome) for outcome in run.outcomes],
+    }

@@ -1,0 +1,1 @@
+"""The stages joined up: the public functions, and the results they return."""

@@ -1,0 +1,81 @@
+"""Loading a corridor, from files or from DataFrames."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pipeline.corridor import Corridor, Inputs, parse_corridor, read_inputs, read_table_folders
+from pipeline.corridor.settings import read_toml, resolve
+from pipeline.errors import Finding, Findings, InputError
+from pipeline.files.reading import File
+from pipeline.goals import find_goal
+from pipeline.goals.benefit.formulations import find_formulation
+from pipeline.traffic.tables.table import gather_tables
+
+
+def load_corridor(path: str | PathLike[str], **settings: Any) -> Corridor:
+    """Read and check a corridor.
+
+    Args:
+        path: A folder, a workbook, or a file of segments.
+        **settings: They override those of corridor.toml.
+
+    Returns:
+        The corridor.
+
+    Raises:
+        InputError: Its `findings` hold every problem in the inputs.
+    """
+    return check_inputs(read_inputs(Path(path), settings))
+
+
+def make_corridor(
+    segments: pd.DataFrame | None = None,
+    sites: pd.DataFrame | None = None,
+    *,
+    benefits: pd.DataFrame | None = None,
+    travel_times: pd.DataFrame | None = None,
+    **settings: Any,
+) -> Corridor:
+    """Make a corridor from DataFrames laid out like its files. They pass the same checks.
+
+    Args:
+        segments: Like segments.csv.
+        sites: Like sites.csv.
+        benefits: In place of segments. A square matrix has the sites as its index and its columns.
+        travel_times: Like travel_times.csv.
+        **settings: Like corridor.toml.
+
+    Returns:
+        The corridor.
+
+    Raises:
+        InputError: Its `findings` hold every problem. The first row of a DataFrame is row 2.
+    """
+    if segments is None and benefits is None:
+        raise InputError(Finding("A corridor needs segments or benefits", "Pass one of them"))
+    frames = {"segments": segments, "sites": sites, "benefits": benefits, "travel_times": travel_times}
+    files = {
+        role: File(role, frame.to_csv(index=role == "benefits" and "benefit" not in frame).encode())
+        for role, frame in frames.items()
+        if frame is not None
+    }
+    tables = read_table_folders(map(Path, resolve({}, settings)[0].tables))
+    return check_inputs(Inputs("corridor", files, tables, settings))
+
+
+def check_inputs(inputs: Inputs) -> Corridor:
+    """The tables are read first: they say which types there are, and which columns each needs."""
+    found = Findings()
+    tables = gather_tables(inputs.tables, found)
+    with found.gathering():
+        file = inputs.files.get("settings")
+        settings = resolve(read_toml(file)[0], inputs.overrides)[0]
+        for key, find in (("goal", find_goal), ("formulation", find_formulation)):
+            find(getattr(settings, key), file.name if file and key not in inputs.overrides else "")
+    axes = {kind: [list(table.axes) for table in layers] for kind, layers in tables.items()}
+    return parse_corridor(inputs, axes, found)

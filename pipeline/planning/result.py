@@ -1,0 +1,94 @@
+"""A Plan: a plain result, which holds all that a report shows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pipeline.corridor import Corridor
+from pipeline.errors import Notice
+from pipeline.goals import find_goal
+from pipeline.network.distances import Road
+from pipeline.network.stretches import Stretch
+
+
+@dataclass(frozen=True)
+class SearchRecord:
+    solver: str
+    seconds: float
+    stopped: str | None  # "time limit" or "interrupted", where the search was cut short
+    progress: tuple[float, ...]  # the best objective after each generation of the GA
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """Where the readers go, how good that is, and what it was worked out from.
+
+    Attributes:
+        sites: The chosen sites, in the order of sites.csv.
+        chromosome: A 1 or a 0 for each site.
+        goal: What the plan is for. It says what `objective` measures.
+        cost: Existing readers are free.
+        upper_bound: Where more is better, no plan within the rules exceeds it. None if there is no bound.
+        lower_bound: The same, where less is better.
+        gap: The greater of the objective and its bound over the lesser, minus 1.
+        optimal: True only when proven.
+        readers: A row for each reader, as in readers.csv.
+        longest_stretch: The longest drive that passes no reader. None where there are no segments.
+        warnings: Those of every stage, each a `Notice`.
+        statistics: The segments' statistics. None where benefits.csv stands in for segments.
+        benefits: The links' benefits, under the goal `benefit`.
+    """
+
+    corridor: Corridor
+    statistics: pd.DataFrame | None
+    benefits: pd.DataFrame | None
+    goal: str
+    sites: list[str]
+    objective: float
+    cost: float
+    bound: float | None
+    optimal: bool
+    readers: pd.DataFrame
+    warnings: list[Notice]
+    search: SearchRecord
+    periods: Mapping[str, float]
+    road: Road | None = None
+    longest_stretch: Stretch | None = None
+    suggested_gap: str | None = None  # a max_gap that would spread readers that bunch
+    provenance: tuple[str, ...] = ()  # where the travel times come from, in sentences
+
+    @property
+    def chromosome(self) -> str:
+        return "".join("01"[int(gene)] for gene in self.corridor.sites["site"].isin(self.sites))
+
+    @property
+    def upper_bound(self) -> float | None:
+        return self.bound if find_goal(self.goal).more_is_better else None
+
+    @property
+    def lower_bound(self) -> float | None:
+        return None if find_goal(self.goal).more_is_better else self.bound
+
+    @property
+    def gap(self) -> float | None:
+        return gap_between(self.objective, self.bound)
+
+    @property
+    def formulation(self) -> str:
+        if self.benefits is None:
+            return self.corridor.settings.formulation
+        return str(self.benefits.attrs.get("formulation", "given"))
+
+    def __repr__(self) -> str:
+        return f"Plan(sites={self.sites}, objective={self.objective:.6g}, optimal={self.optimal})"
+
+
+def gap_between(objective: float, bound: float | None) -> float | None:
+    """None without a bound, or where that would divide by zero."""
+    if bound is None:
+        return None
+    low, high = sorted((objective, bound))
+    return high / low - 1 if low else None if high else 0.0

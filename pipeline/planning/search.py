@@ -1,0 +1,123 @@
+"""The whole way from a Corridor to a Plan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from threading import Event
+
+import pandas as pd
+
+from pipeline.corridor import Corridor
+from pipeline.errors import Notice
+from pipeline.files.units import METRES
+from pipeline.goals.study import Study
+from pipeline.network.stretches import Stretch, longest_stretch
+from pipeline.planning.choice import Choice, Progress
+from pipeline.planning.result import Plan, SearchRecord
+from pipeline.planning.substitutes import readers_table
+from pipeline.siting.posing import chromosome_of
+from pipeline.solve import Solution
+
+_BUNCHED = 2.5  # times the stretch that evenly spaced readers would leave
+
+
+def plan(
+    corridor: Corridor,
+    statistics: pd.DataFrame | None = None,
+    benefits: pd.DataFrame | None = None,
+    *,
+    start: Collection[str] | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+) -> Plan:
+    """Choose the sites.
+
+    Args:
+        corridor: Its settings give the goal, the reader count, the budget and the rules.
+        statistics: From `segment_statistics`, perhaps edited. By default they are worked out.
+        benefits: From `link_benefits`, likewise. Only the goal `benefit` uses them.
+        start: Sites to begin from. If they meet the rules, the answer is no worse.
+        progress: Called every few seconds with the stage, the best objective so far and the bound.
+        cancel: Set it from another thread to stop the search and get the best plan so far.
+
+    Returns:
+        The plan.
+
+    Raises:
+        InputError: An edited stage does not fit the corridor, or the goal lacks an input.
+        InfeasibleError: No plan can meet the rules.
+    """
+    choice = Choice.of(Study(corridor, statistics, benefits))
+    chromosome = None if start is None else chromosome_of(corridor, start)
+    return plan_of(choice, choice.solve(chromosome, progress, cancel))
+
+
+def plan_of(choice: Choice, solution: Solution) -> Plan:
+    study, goal, sites = choice.study, choice.goal, choice.sites(solution.chromosome)
+    score, progress = goal.score(solution.objective), tuple(map(goal.score, solution.progress))
+    result = Plan(
+        corridor=study.corridor,
+        statistics=None,
+        benefits=choice.posed.benefits,
+        goal=goal.name,
+        sites=sites,
+        objective=score,
+        cost=choice.cost(solution.chromosome),
+        bound=choice.shown(solution.upper_bound),
+        optimal=solution.optimal,
+        readers=readers_table(choice, solution.chromosome),
+        warnings=[*choice.warnings, *goal.doubts(study, sites, score), *_doubts(choice, solution)],
+        search=SearchRecord(solution.solver, solution.seconds, solution.stopped, progress),
+        periods=study.corridor.periods,
+    )
+    if not study.has_road:
+        return result
+    stretch = _longest_stretch(study, sites)
+    return replace(
+        result,
+        statistics=study.traffic.statistics,
+        periods=study.traffic.periods,
+        road=study.road,
+        longest_stretch=stretch,
+        suggested_gap=_suggested_gap(study, len(sites), stretch),
+        provenance=study.traffic.provenance,
+    )
+
+
+def _longest_stretch(study: Study, sites: Collection[str]) -> Stretch:
+    return longest_stretch(study.network.graph, study.network.nodes_read(sites))
+
+
+def _suggested_gap(study: Study, readers: int, stretch: Stretch) -> str | None:
+    """Half as much again as even spacing, if the plan leaves far more.
+
+    It is never less than even spacing plus the longest gap between sites, which one road can always meet.
+    """
+    corridor, road = study.corridor, study.road
+    even, longest = road.length / (readers + 1), stretch.length_m / METRES[road.unit]
+    if (
+        corridor.settings.max_gap
+        or readers < 2
+        or longest < min(_BUNCHED * even, max(1.5 * even, road.length / 2))
+    ):
+        return None
+    allowed = corridor.sites["site"][corridor.sites["status"] != "forbidden"]
+    unavoidable = _longest_stretch(study, list(allowed)).length_m / METRES[road.unit]
+    gap = math.ceil(10 * max(1.5 * even, even + unavoidable) - 1e-9) / 10
+    return f"{gap:g} {road.unit}" if gap < longest else None
+
+
+def _doubts(choice: Choice, solution: Solution) -> Iterator[Notice]:
+    problem = choice.problem
+    if problem.readers is None and problem.max_readers is None and problem.budget is None:
+        yield Notice(
+            "No reader count or budget is set, so nothing limits the plan. Give --readers or --budget.",
+            "plan",
+        )
+    if solution.stopped:
+        yield Notice(
+            f"The search was cut short ({solution.stopped}), so the same seed may give another plan.",
+            "search",
+        )

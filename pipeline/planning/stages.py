@@ -1,0 +1,70 @@
+"""The stages before the search, for those who want to look at them or edit them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from pipeline.corridor import Corridor
+from pipeline.errors import InfeasibleError, Notice, ReaderplanError
+from pipeline.goals.benefit.formulations import Formulation
+from pipeline.goals.benefit.matrix import benefit_matrix
+from pipeline.goals.study import Study
+from pipeline.network.distances import Road
+from pipeline.planning.choice import Choice
+from pipeline.solve import PaperSettings, solve
+
+
+def segment_statistics(corridor: Corridor) -> pd.DataFrame:
+    """Work out each segment's travel time.
+
+    Args:
+        corridor: One with segments.
+
+    Returns:
+        A row for each segment and period, with `mean_s`, `std_s` and their `source`. Warnings are in
+        `attrs["warnings"]`.
+
+    Raises:
+        InputError: No table serves a segment or, under `strict`, one is off every grid.
+    """
+    return Study(corridor).traffic.statistics
+
+
+def link_benefits(
+    corridor: Corridor, statistics: pd.DataFrame | None = None, formulation: str | Formulation | None = None
+) -> pd.DataFrame:
+    """Work out each link's benefit factor.
+
+    Args:
+        corridor: Its sites are the links' ends.
+        statistics: From `segment_statistics`, perhaps edited. By default they are worked out.
+        formulation: A name or a function. By default, the corridor's setting.
+
+    Returns:
+        A square table like the paper's Table 2: row = from, column = to, NaN = no link. Its `attrs` hold
+        the "formulation" and any "warnings".
+
+    Raises:
+        InputError: The statistics do not fit the corridor, or the formulation fails.
+    """
+    return benefit_matrix(Study(corridor, statistics), formulation)
+
+
+def check(corridor: Corridor) -> tuple[list[Notice], Road | None]:
+    """The warnings of every stage, with a clash of rules if a few seconds show one; and the road."""
+    choice = Choice.of(Study(corridor))
+    warnings = list(choice.warnings)
+    try:
+        solve(choice.problem, "paper-ga", time_limit=5, paper_ga=PaperSettings(2, generations=1))
+    except InfeasibleError as error:  # only a warning, since flags may yet change the rules
+        warnings.append(Notice(str(error), "rules"))
+    except ReaderplanError:  # out of time, with neither plan nor proof
+        pass
+    return warnings, choice.study.road if choice.study.has_road else None
+
+
+def stage_warnings(corridor: Corridor, stages: Iterable[pd.DataFrame | None]) -> list[str]:
+    later = (stage.attrs.get("warnings", ()) for stage in stages if stage is not None)
+    return [*corridor.warnings, *(warning for warnings in later for warning in warnings)]

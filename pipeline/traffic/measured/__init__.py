@@ -1,0 +1,1 @@
+"""Travel times that were measured: samples, and their means and covariances."""

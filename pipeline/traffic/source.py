@@ -1,0 +1,34 @@
+"""What every source of traffic gives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pipeline.errors import Notice, counted, listing
+from pipeline.traffic.measured.samples import Samples
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    statistics: pd.DataFrame  # a row for each period and segment, in the corridor's order
+    periods: Mapping[str, float]  # weights that sum to 1
+    samples: Mapping[str, Samples]  # by period; empty where there are none
+    warnings: tuple[Notice, ...] = ()
+    method: tuple[str, ...] = ()  # what the source assumes, in sentences
+
+    def of_period(self, period: str) -> pd.DataFrame:
+        return self.statistics[self.statistics["period"] == period].reset_index(drop=True)
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """Of the periods that count."""
+        return {period: weight for period, weight in self.periods.items() if weight}
+
+    @property
+    def provenance(self) -> tuple[str, ...]:
+        sources = self.statistics.groupby("source", sort=False)["segment"].nunique()
+        each = (f"{source} ({counted(segments, 'segment')})" for source, segments in sources.items())
+        return f"Travel times: {listing(each)}.", *self.method

@@ -1,0 +1,65 @@
+"""The tables in lookup_tables/, against their grid, their provenance and the Highway Capacity Manual."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import pipeline
+from pipeline.files import shipped
+from pipeline.traffic.tables.simulation.campaign import simulate_tables
+from pipeline.traffic.tables.simulation.grid import WantedCells, read_grid
+from pipeline.traffic.tables.simulation.sumo import simulator_version
+from pipeline.traffic.tables.simulation.tally import Tally
+
+PUBLISHED = Path(__file__).resolve().parents[3] / "shared" / "data" / "hcm" / "example1_results.csv"
+REQUESTS = {request.kind: request for request in read_grid(shipped.TABLES / "grid.toml")}
+(SETUP,) = json.loads((shipped.TABLES / "simulation.json").read_text(encoding="utf-8"))["setups"]
+
+
+@pytest.mark.parametrize("kind", ["basic", "merge", "diverge", "weave"])
+def test_a_table_is_its_whole_grid_with_every_seed(kind):
+    samples = Tally(REQUESTS[kind], shipped.TABLES).samples
+    assert set(samples) == set(REQUESTS[kind].cells)
+    assert min(sample.runs for sample in samples.values()) == REQUESTS[kind].seeds
+
+
+@pytest.mark.parametrize("kind", ["basic", "merge", "diverge", "weave"])
+def test_light_traffic_runs_near_free_flow_speed_and_longer_takes_longer(kind):
+    table = pd.read_csv(shipped.TABLES / f"{kind}.csv").query("demand_vphpl == 50")
+    share = table["length_m"] / table["mean_s"] / 0.44704 / table["ffs_mph"]
+    assert share.between(0.65, 1.05).all()
+    others = [axis for axis in REQUESTS[kind].axes if axis != "length_m"]
+    assert (table.sort_values("length_m").groupby(others)["mean_s"].diff().dropna() > 0).all()
+
+
+@pytest.mark.skipif(not PUBLISHED.exists(), reason="the HCM's published speeds are not beside the repository")
+def test_the_hcm_facility_runs_at_its_published_speeds():
+    statistics = pipeline.segment_statistics(pipeline.load_corridor(shipped.EXAMPLES / "hcm", strict=True))
+    published = pd.read_csv(PUBLISHED, dtype={"period": str, "segment": str})
+    rows = statistics.merge(published, on=["period", "segment"])
+    error = (rows["length_ft"] / 5280 / (rows["mean_s"] / 3600) / rows["speed_mph"] - 1).abs()
+    assert len(rows) == 55
+    assert error.mean() < 0.05
+    assert error.groupby(rows["seg_type"]).mean().max() < 0.10
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["basic", "merge", "diverge", "weave"])
+def test_simulating_again_gives_the_shipped_rows(kind, tmp_path):
+    pytest.importorskip("sumo", reason="needs the sumo extra")
+    if simulator_version() != SETUP["simulator"]:
+        pytest.skip(f"the tables were made with {SETUP['simulator']}")
+    table = pd.read_csv(shipped.TABLES / f"{kind}.csv")
+    demand = table["demand_vphpl"].unique()[1]
+    rows = table.query(f"lanes == 2 and ffs_mph == 75 and demand_vphpl == {demand}")
+    for share in rows.filter(like="share"):
+        rows = rows[rows[share] == 0.4]
+    axes = REQUESTS[kind].axes
+    cells = tuple(map(tuple, rows[list(axes)].to_numpy()))
+    simulate_tables([WantedCells(kind, axes, cells, int(rows["runs"].max()))], tmp_path)
+    again = pd.read_csv(tmp_path / f"{kind}.csv")
+    # Exact on the system that made them; another system's arithmetic may send vehicles other ways.
+    assert again["mean_s"].tolist() == pytest.approx(rows["mean_s"].tolist(), rel=0.02)
+    assert again["vehicles"].tolist() == rows["vehicles"].tolist()
