@@ -21,9 +21,11 @@ if TYPE_CHECKING:
     from pipeline.goals.benefit.formulations import register_formulation
     from pipeline.goals.benefit.links import Links
     from pipeline.planning.comparing import Comparison, compare
+    from pipeline.planning.evaluating import evaluate
     from pipeline.planning.loading import load_corridor, make_corridor
     from pipeline.planning.result import Plan
     from pipeline.planning.saved import SavedPlan, load_plan
+    from pipeline.planning.scoring import Evaluation
     from pipeline.planning.search import plan
     from pipeline.planning.stages import link_benefits, segment_statistics
     from pipeline.planning.sweeping import sweep
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Comparison",
     "Corridor",
+    "Evaluation",
     "Finding",
     "InfeasibleError",
     "InputError",
@@ -42,6 +45,7 @@ __all__ = [
     "SavedPlan",
     "__version__",
     "compare",
+    "evaluate",
     "link_benefits",
     "load_corridor",
     "load_plan",
@@ -61,6 +65,8 @@ _MODULES = {
     "goals.benefit.formulations": ("register_formulation",),
     "goals.benefit.links": ("Links",),
     "planning.comparing": ("Comparison", "compare"),
+    "planning.evaluating": ("evaluate",),
+    "planning.scoring": ("Evaluation",),
     "planning.loading": ("load_corridor", "make_corridor"),
     "planning.result": ("Plan",),
     "planning.saved": ("SavedPlan", "load_plan"),

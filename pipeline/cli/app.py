@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from pipeline.cli import corridors, importing, plan, scheduling, studies, tables
+from pipeline.cli import corridors, evaluate, importing, plan, scheduling, studies, tables
 from pipeline.cli.console import stderr
 from pipeline.errors import InfeasibleError, InputError, ReaderplanError
 from pipeline.version import __version__
@@ -20,6 +20,7 @@ app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 app.command()(plan.plan)
+app.command()(evaluate.evaluate)
 app.command()(studies.compare)
 app.command()(studies.sweep)
 app.command()(corridors.init)

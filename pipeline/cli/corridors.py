@@ -23,12 +23,17 @@ def init(
     print(f'Wrote {", ".join(names)} in {folder}. Edit them, then run: readerplan plan "{folder}"')
 
 
-def check(corridor: options.Corridor, tables: options.Tables = None, strict: options.Strict = False) -> None:
+def check(
+    corridor: options.Corridor,
+    goal: options.Goal = None,
+    tables: options.Tables = None,
+    strict: options.Strict = False,
+) -> None:
     """Report every problem in a corridor's inputs, at once."""
     from pipeline.planning import stages
     from pipeline.report.sentences import contents
 
-    loaded = pipeline.load_corridor(corridor, **options.settings(tables=tables, strict=strict))
+    loaded = pipeline.load_corridor(corridor, **options.settings(goal=goal, tables=tables, strict=strict))
     warnings, road = stages.check(loaded)
     warn(warnings)
     print(

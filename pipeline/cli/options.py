@@ -14,6 +14,16 @@ Corridor = Annotated[Path, Argument(help="A corridor's folder or workbook.", sho
 Readers = Annotated[int | None, Option(metavar="N", help="Exactly this many readers.")]
 MaxReaders = Annotated[int | None, Option(metavar="N", help="At most this many readers.")]
 Budget = Annotated[float | None, Option(metavar="B", help="In the unit of the sites' cost.")]
+Goal = Annotated[
+    str | None,
+    Option(
+        metavar="NAME", help="benefit (the paper's, the default) or accuracy (the least error of trip times)."
+    ),
+]
+MaxError = Annotated[
+    str | None, Option(metavar="TIME", help='The cheapest plan within this error, like "20 s".')
+]
+Sites = Annotated[str | None, Option(metavar="2,5,9", help="Your own sites, to be scored.")]
 Formulation = Annotated[
     str | None,
     Option(metavar="F", help="b1 (the default), b2, measured, or FILE.py:FUNCTION."),
@@ -57,6 +67,10 @@ def settings(**flags: Any) -> dict[str, Any]:
     if ".py:" in given.get("formulation", ""):
         given["formulation"] = _register_from_file(given["formulation"])
     return given
+
+
+def site_list(sites: str | None) -> list[str] | None:
+    return None if sites is None else [site.strip() for site in sites.split(",") if site.strip()]
 
 
 def out_folder(out: Path | None, corridor: Path) -> Path:

@@ -14,9 +14,11 @@ from pipeline.cli.prefect import load_flows
 
 def plan(
     corridor: options.Corridor,
+    goal: options.Goal = None,
     readers: options.Readers = None,
     max_readers: options.MaxReaders = None,
     budget: options.Budget = None,
+    max_error: options.MaxError = None,
     formulation: options.Formulation = None,
     tables: options.Tables = None,
     min_spacing: options.MinSpacing = None,

@@ -18,12 +18,12 @@ from pipeline.files.atomic import write_files
 
 def compare(
     corridor: options.Corridor,
-    sites: Annotated[
-        str | None, Option(metavar="2,5,9", help="Your own sites, to score beside the plans.")
-    ] = None,
+    sites: options.Sites = None,
+    goal: options.Goal = None,
     readers: options.Readers = None,
     max_readers: options.MaxReaders = None,
     budget: options.Budget = None,
+    max_error: options.MaxError = None,
     formulation: options.Formulation = None,
     tables: options.Tables = None,
     min_spacing: options.MinSpacing = None,
@@ -36,6 +36,9 @@ def compare(
     json: options.Json = False,
     strict: options.Strict = False,
     flow: options.Flow = False,
+    no_report: Annotated[
+        bool, Option("--no-report", hidden=True)
+    ] = False,  # so that all of plan's flags pass
 ) -> None:
     """Plan under every formulation, and score each plan by the others."""
     settings = options.settings(**locals())
@@ -45,7 +48,7 @@ def compare(
     from pipeline.report.record import json_text
     from pipeline.report.terminal import print_table, print_text
 
-    own = None if sites is None else [site.strip() for site in sites.split(",") if site.strip()]
+    own = options.site_list(sites)
     if flow:
         comparison = load_flows().compare_formulations(str(corridor), own, settings)
     else:
@@ -72,6 +75,7 @@ def sweep(
     budget: Annotated[
         str | None, Option(metavar="FROM:TO[:STEP]", help="Budgets, like 10:60:5; or one.")
     ] = None,
+    goal: options.Goal = None,
     max_readers: options.MaxReaders = None,
     formulation: options.Formulation = None,
     tables: options.Tables = None,
@@ -85,7 +89,7 @@ def sweep(
     json: options.Json = False,
     strict: options.Strict = False,
 ) -> None:
-    """Show the benefit at each reader count, or at each budget."""
+    """Show the best plan at each reader count, or at each budget."""
     settings = options.settings(**locals())
 
     from pipeline.report.record import json_text

@@ -13,9 +13,10 @@ from pipeline.corridor.given import read_given
 from pipeline.corridor.inputs import Inputs
 from pipeline.corridor.periods import align_periods, period_weights
 from pipeline.corridor.segments import Axes, read_segments
-from pipeline.corridor.settings import Settings, read_toml, resolve
+from pipeline.corridor.settings import RIVALS, Settings, read_toml, resolve
 from pipeline.corridor.sites import every_node, read_sites
 from pipeline.corridor.travel_times import read_travel_times, with_measured
+from pipeline.corridor.trip_table import read_trips
 from pipeline.errors import Finding, Findings, Notice, notices
 
 _DISTANCE_RULES = ("min_spacing", "max_gap", "max_link_length")
@@ -38,6 +39,9 @@ class Corridor:
     inputs: Inputs = field(repr=False)
     # The nodes that each site reads. A site that is not listed reads the node of its own name.
     site_nodes: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    trips: pd.DataFrame | None = field(default=None, repr=False)  # from_node, to_node, trips, perhaps period
+    # The nodes of each end of a trip that is not a node itself.
+    trip_ends: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
 
 
 def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
@@ -78,6 +82,12 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
     if segments is not None:
         where = files["settings"].name if "settings" in files else ""
         periods = period_weights(list(segments["period"].unique()), settings.periods, where, found)
+    trips = None
+    if "trips" in files and segments is not None:
+        with found.gathering():
+            trips = read_trips(files["trips"], nodes or [], list(periods), found)
+    elif "trips" in files and given:
+        found.warnings.append(Finding("Not used: trips need segments", "", files["trips"].name))
     notes = files["notes"].content.decode("utf-8-sig", "replace").splitlines() if "notes" in files else []
 
     found.raise_errors()
@@ -94,14 +104,16 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
         notes=tuple(line.strip() for line in notes if line.strip()),
         warnings=notices(found.warnings),
         inputs=inputs,
+        trips=trips,
     )
 
 
 def with_settings(corridor: Corridor, **overrides: Any) -> Corridor:
     """The corridor under other settings, without parsing its tables again: not for `tables` or `periods`."""
     earlier = dict(corridor.inputs.overrides)
-    if "readers" in overrides or "max_readers" in overrides:
-        earlier.pop("readers", None), earlier.pop("max_readers", None)
+    for key in overrides:
+        for rival in RIVALS.get(key, ()):
+            earlier.pop(rival, None)
     inputs, found = dataclasses.replace(corridor.inputs, overrides=earlier | overrides), Findings()
     settings = _settings(inputs, found)
     found.raise_errors()

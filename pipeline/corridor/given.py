@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import pandera.pandas as pa
 
-from pipeline.corridor.schemas import BENEFITS, NOT_NEGATIVE, number
+from pipeline.corridor.schemas import BENEFITS
 from pipeline.corridor.sites import enforce_site_limit
+from pipeline.corridor.square import read_matrix
 from pipeline.errors import Finding, Findings, InputError, listing
 from pipeline.files import limits
-from pipeline.files.reading import File, Sheet, clean_id, read_sheet, repeated, validate
+from pipeline.files.reading import File, Sheet, read_sheet, repeated, validate
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,42 +93,4 @@ def _unknown_sites(sheet: Sheet, names: pd.Series, known: pd.Index) -> list[Find
 
 
 def _from_matrix(sheet: Sheet, found: Findings) -> Given:
-    corner, *columns = sheet.cells.columns
-    if columns and sheet.headers[columns[-1]].lower() in ("total", "totals", "sum"):
-        columns.pop()
-    starts = sheet.cells[corner].map(clean_id)
-    ends = pd.Index([clean_id(sheet.headers[column]) for column in columns], dtype="str")
-    remedy = (
-        "Give a square matrix with the same ids across and down, or the columns from_site, to_site, benefit"
-    )
-    faults = repeated(sheet, starts.to_frame(), corner, "Give each site one row")
-    faults += sheet.findings(~starts.isin(ends), corner, "No column has this site", remedy)
-    for wrong, message in ((ends.duplicated(), "is there twice"), (~ends.isin(starts), "has no row")):
-        if wrong.any():
-            faults.append(
-                sheet.finding(
-                    f"The column of site {listing(ends[wrong])} {message}", remedy, sheet.header_row
-                )
-            )
-    if faults:
-        raise InputError(*faults[:20])
-
-    # Checked as one long column, since thousands of short ones are slow.
-    stacked = pd.concat([sheet.cells[column] for column in columns], ignore_index=True).to_frame(
-        "matrix_cell"
-    )
-    schema = pa.DataFrameSchema({"matrix_cell": number(NOT_NEGATIVE)})
-    stacked.index += 1
-    numbers, faults = validate(
-        dataclasses.replace(sheet, cells=stacked, headers={"matrix_cell": "matrix_cell"}), schema
-    )
-    for fault in faults:
-        if fault.row is not None:
-            across, down = divmod(fault.row - 1, len(starts))
-            fault = sheet.finding(fault.message, fault.remedy, starts.index[down], columns[across])
-        found.errors.append(fault)
-    values = numbers["matrix_cell"].to_numpy().reshape(len(ends), len(starts)).T
-    matrix = pd.DataFrame(
-        np.where(values == 0, np.nan, values), pd.Index(starts.to_numpy(), dtype="str"), ends
-    )
-    return Given(matrix.reindex(ends), sheet)
+    return Given(read_matrix(sheet, "site", list(BENEFITS.columns), found), sheet)

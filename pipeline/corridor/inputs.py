@@ -24,6 +24,7 @@ ROLES = {  # role: file name, endings, limit
     "segments": ("segments", (*_TABLES, ".txt"), limits.SEGMENTS_FILE),
     "sites": ("sites", (*_TABLES, ".txt"), limits.SITES_FILE),
     "benefits": ("benefits", (*_TABLES, ".txt"), limits.BENEFITS_FILE),
+    "trips": ("trips", (*_TABLES, ".txt"), limits.TRIPS_FILE),
     "travel_times": ("travel_times", (".parquet", *_TABLES), limits.READINGS_FILE),
 }
 
@@ -41,7 +42,7 @@ class Inputs:
     """Everything a plan depends on. It can be hashed, or sent to a machine with another disk."""
 
     name: str  # the folder's
-    files: Mapping[str, File]  # by role: settings, notes, segments, sites, benefits, travel_times
+    files: Mapping[str, File]  # by role: settings, notes, segments, sites, benefits, trips, travel_times
     tables: tuple[TableFolder, ...]  # the shipped tables first; later ones win
     overrides: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[Finding, ...] = ()
@@ -147,7 +148,7 @@ def _read_single(path: Path) -> tuple[dict[str, File], list[Finding]]:
 
 def _sheets(book: File, otherwise: str = "segments") -> dict[str, File]:
     titles = workbook.sheet_titles(book) if workbook.is_workbook(book) else {}
-    roles = [role for role in ("segments", "sites", "benefits", "travel_times") if role in titles]
+    roles = [role for role in ("segments", "sites", "benefits", "trips", "travel_times") if role in titles]
     meant = closest("sites", titles, cutoff=0.8) or next((name for name in titles if "sites" in name), None)
     if meant and "sites" not in roles and len(titles) > 1:
         raise book.error(f"The sheet {titles[meant]!r} would not be read", "Name it 'sites'")

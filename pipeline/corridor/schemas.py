@@ -131,6 +131,33 @@ TRAVEL_TIMES = pa.DataFrameSchema(
     metadata={"keys": ["timestamp", "segment"]},
 )
 
+TRIPS = pa.DataFrameSchema(
+    {
+        **{
+            f"{end}_node": text(
+                required=True,
+                blank=False,
+                id=True,
+                aliases=[
+                    end,
+                    word,
+                    f"{word[0]}_zone_id",
+                    *(
+                        f"{side}_{of}"
+                        for side in (end, word, word[0])
+                        for of in ("zone", "taz", "node", "node_id", "site", "id")
+                    ),
+                ],
+            )
+            for end, word in (("from", "origin"), ("to", "destination"))
+        },
+        "trips": number(NOT_NEGATIVE, required=True, aliases=["volume", "demand", "flow", "vehicles"]),
+        "period": text(id=True, aliases=["time_period"]),
+    },
+    name="trips",
+    metadata={"keys": ["from_node", "to_node"]},
+)
+
 # Axes of lookup tables that are worked out from other columns, and the columns each needs.
 DERIVED_AXES = {
     "demand_vphpl": ("demand_vph", "lanes"),

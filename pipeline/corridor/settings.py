@@ -20,10 +20,15 @@ from pydantic import (
 
 from pipeline.errors import Finding, suggest
 from pipeline.files.reading import File
-from pipeline.files.units import Distance
+from pipeline.files.units import Distance, Duration
 
 SOLVERS = ("auto", "ga", "paper-ga", "exact")
-_RIVALS = {"readers": "max_readers", "max_readers": "readers"}
+# A flag or a keyword sets aside its rivals in corridor.toml.
+RIVALS = {
+    "readers": ("max_readers", "max_error"),
+    "max_readers": ("readers",),
+    "max_error": ("readers",),
+}
 
 
 def _no_truth_value(value: object) -> object:
@@ -51,6 +56,7 @@ def _folders(value: Any) -> list[str]:
 Count = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_no_truth_value)]
 Amount = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_no_truth_value)]
 Length = Annotated[Distance, PlainValidator(lambda value: Distance.parse(str(value))), PlainSerializer(str)]
+Time = Annotated[Duration, PlainValidator(lambda value: Duration.parse(str(value))), PlainSerializer(str)]
 Line = Annotated[str, BeforeValidator(_one_line)]
 
 
@@ -81,6 +87,7 @@ class Settings(Section):
     max_readers: Count | None = None
     budget: Amount | None = None
     goal: Annotated[Line, AfterValidator(str.lower)] = "benefit"
+    max_error: Time | None = None
     formulation: Line = "b1"
     min_spacing: Length | None = None
     max_gap: Length | None = None
@@ -113,8 +120,14 @@ def resolve(
     written: Mapping[str, Any], overrides: Mapping[str, Any], file: File | None = None
 ) -> tuple[Settings, list[Finding]]:
     """The settings with `overrides` laid on top, and what is wrong with them (left at their defaults)."""
-    values = {key: value for key, value in written.items() if overrides.get(_RIVALS.get(key, "")) is None}
-    values |= overrides
+    aside = {rival for key, value in overrides.items() if value is not None for rival in RIVALS.get(key, ())}
+    if overrides.get("goal") not in (None, "accuracy"):
+        aside.add("max_error")
+    values = {key: value for key, value in written.items() if key not in aside} | dict(overrides)
+    if values.get("max_error") is not None and (
+        "goal" not in values or ("goal" not in overrides and "max_error" in overrides)
+    ):
+        values["goal"] = "accuracy"
 
     def finding(path: tuple[Any, ...], value: object, message: str, remedy: str) -> Finding:
         setting = ".".join(map(str, path))
@@ -126,6 +139,10 @@ def resolve(
     if values.get("readers") is not None and values.get("max_readers") is not None:
         findings.append(
             finding(("max_readers",), values["max_readers"], "readers is set too", "Keep one of them")
+        )
+    if values.get("max_error") is not None and str(values["goal"]).lower() != "accuracy":
+        findings.append(
+            finding(("max_error",), values["max_error"], "Only the goal accuracy takes it", "Set that goal")
         )
     try:
         return Settings.model_validate(values), findings

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,10 @@ def _instants(sheet: Sheet, stamps: pd.Series, found: Findings) -> pd.Series:
         return stamps
     instants = pd.to_datetime(spellings, format="ISO8601", errors="coerce", utc=True)
     if not instants.isna().any():
+        if offset := re.search(
+            r":\d\d(?:\.\d+)? ?([+-]\d\d):?(\d\d)$", spellings[0]
+        ):  # keep the road's own days
+            instants = instants.tz_convert(f"{offset[1]}:{offset[2]}")
         return pd.Series(instants[stamps.cat.codes], stamps.index).astype("category")
     if instants.notna().any():
         odd, remedy = stamps.isin(spellings[instants.isna()]), "Write them all like 2025-10-31 17:05"

@@ -23,6 +23,9 @@ SITES = 10_000  # the benefit matrix is sites x sites: 800 MB at this limit
 PERIODS = 300
 MEASURED_SEGMENTS = 10_000  # their covariance matrix is segments x segments
 MEASURED_CELLS = 100_000_000  # intervals x segments in one period
+ACCURACY_SITES = 2_000
+ACCURACY_SEGMENTS = 3_000
+ACCURACY_CELLS = 40_000_000  # periods x segments x segments
 GRID_CELLS = 5_000_000  # of one lookup table, holes too
 AXES = 12
 SWEEP_POINTS = 1_000
@@ -34,6 +37,7 @@ SEGMENTS_FILE = Size(megabytes=50, rows=300_000)
 SITES_FILE = Size(megabytes=10, rows=SITES + 1_000)  # room for titles and blank rows
 TABLE_FILE = Size(megabytes=50, rows=300_000)
 BENEFITS_FILE = Size(megabytes=250, rows=13_000_000, columns=SITES + 1, cells=40_000_000)
+TRIPS_FILE = Size(megabytes=100, rows=2_000_000, columns=5_001, cells=26_000_000)
 READINGS_FILE = Size(megabytes=250, rows=30_000_000, cells=120_000_000)
 
 # What the importers read. Readings are streamed, so only those that are kept count against READINGS_FILE.

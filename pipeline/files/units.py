@@ -48,3 +48,18 @@ class Distance:
 
     def __str__(self) -> str:
         return f"{self.value:.12g} {self.unit}"
+
+
+@dataclass(frozen=True)
+class Duration:
+    seconds: float
+
+    @classmethod
+    def parse(cls, text: str) -> Duration:
+        pattern = r"(\d{1,9}\.?\d*|\.\d+) *(?:(s|secs?|seconds?)|mins?|minutes?)"
+        if not (match := re.fullmatch(pattern, text.strip().lower())):
+            raise ValueError('A time needs a number and a unit: Write it like "20 s" (or min)')
+        return cls(float(match[1]) * (1 if match[2] else 60))
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.12g} s"

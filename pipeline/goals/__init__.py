@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from pipeline.errors import Finding, InputError, suggest
+from pipeline.goals.accuracy import Accuracy
 from pipeline.goals.benefit import Benefit
 from pipeline.goals.goal import Goal
 
-GOALS: dict[str, Goal] = {goal.name: goal for goal in (Benefit(),)}
+GOALS: dict[str, Goal] = {goal.name: goal for goal in (Benefit(), Accuracy())}
 
 
 def find_goal(name: str, file: str = "") -> Goal:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from pipeline.corridor import Settings
 from pipeline.errors import Notice
 from pipeline.goals.study import Study
 from pipeline.solve import Objective
@@ -45,6 +46,16 @@ class Goal(ABC):
     def gain(self, old: float, new: float) -> float:
         """By how much the score `new` is better than `old`."""
         return new - old if self.more_is_better else old - new
+
+    def fits(self, study: Study) -> bool:
+        """Whether a corridor with segments is within the goal's limits."""
+        return True
+
+    def enough(self, settings: Settings) -> tuple[float, str] | None:
+        """Where the settings ask for the cheapest plan that is good enough: the solver's value, and
+        in words.
+        """
+        return None
 
     def doubts(self, study: Study, sites: list[str], score: float) -> list[Notice]:
         """Warnings about a plan."""

@@ -12,6 +12,8 @@ from pipeline.corridor import Corridor, with_settings
 from pipeline.errors import Notice, notices
 from pipeline.network.distances import Road, measure_road
 from pipeline.network.graph import Network
+from pipeline.network.trees import Router
+from pipeline.network.trips import Trips, trips_by_period
 from pipeline.traffic import Traffic, traffic_of
 
 Stage = TypeVar("Stage")
@@ -51,6 +53,19 @@ class Study:
         return self.once(_traffic)
 
     @property
+    def router(self) -> Router:
+        return self.once(_router)
+
+    @property
+    def trips(self) -> dict[str, Trips]:
+        """For each period that counts."""
+        return self.once(_trips)
+
+    def on(self, traffic: Traffic) -> Study:
+        """The same road under other traffic."""
+        return Study(self.corridor, stages={_network: self.network, _traffic: traffic})
+
+    @property
     def warnings(self) -> tuple[Notice, ...]:
         return notices([*self.corridor.warnings, *(self.traffic.warnings if self.has_road else ())])
 
@@ -60,8 +75,16 @@ def _network(study: Study) -> Network:
 
 
 def _road(study: Study) -> Road:
-    return measure_road(study.network)
+    return measure_road(study.network, study.corridor.sites)
 
 
 def _traffic(study: Study) -> Traffic:
     return traffic_of(study.corridor, study.statistics)
+
+
+def _router(study: Study) -> Router:
+    return Router(study.network, study.traffic.usual_seconds)
+
+
+def _trips(study: Study) -> dict[str, Trips]:
+    return trips_by_period(study.corridor, study.router, list(study.traffic.weights))

@@ -14,6 +14,9 @@ _MILES_A_READER = 3
 _FEWEST_READERS, _MOST_READERS = 3, 20
 
 
+_GOAL = '# goal = "accuracy"  # the least error of trip times, in place of the paper\'s benefit\n'
+
+
 @dataclass(frozen=True, eq=False)
 class Draft:
     name: str
@@ -39,7 +42,7 @@ class Draft:
         placeholders = [
             "The source has no costs, so every site costs 1, a placeholder. Put yours in sites.csv.",
             f"readers = {self.readers} is a placeholder. Set your own count or budget in corridor.toml, "
-            'and a rule like max_gap = "5 mi": without one, readers crowd where travel times vary most.',
+            'and goal = "accuracy": without it, readers crowd where travel times vary most.',
         ]
         return [" ".join(note.split()) for note in dict.fromkeys([*self.notes, *placeholders])]
 
@@ -48,7 +51,7 @@ class Draft:
         sites.insert(1, "cost", 1)
         name = json.dumps("".join(filter(str.isprintable, self.name)), ensure_ascii=False)
         return {
-            "corridor.toml": f"name = {name}\nreaders = {self.readers}  # a placeholder\n".encode(),
+            "corridor.toml": f"name = {name}\nreaders = {self.readers}  # a placeholder\n{_GOAL}".encode(),
             "notes.txt": "".join(f"{note}\n" for note in self.all_notes).encode(errors="replace"),
             "segments.csv": csv_file(self.segments.dropna(axis="columns", how="all").convert_dtypes()),
             "sites.csv": csv_file(sites),

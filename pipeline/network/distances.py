@@ -21,8 +21,9 @@ class Road:
 
     unit: str  # "mi" or "km", after the corridor's own lengths
     along: pd.Series  # by node
-    segments: pd.DataFrame  # by id: from_node, to_node, length, branch, start
+    segments: pd.DataFrame  # by id: from_node, to_node, length, branch, order in the branch, start
     site_nodes: Mapping[str, tuple[str, ...]]
+    names: Mapping[str, str]  # of the nodes that a site with a name reads
     pieces: int  # roads or networks that do not meet
 
     @property
@@ -38,11 +39,14 @@ class Road:
     def sites_along(self, sites: Iterable[str]) -> np.ndarray:
         return np.asarray(self.along[[self.site_nodes[site][0] for site in sites]], dtype=float)
 
+    def place(self, node: str) -> str:
+        return self.names.get(node, node)
+
     def distance(self, metres: float) -> str:
         return f"{metres / METRES[self.unit]:,.2f} {self.unit}"
 
 
-def measure_road(network: Network) -> Road:
+def measure_road(network: Network, sites: pd.DataFrame) -> Road:
     graph, unit, rows = network.graph, network.unit, network.segments.set_index("segment")
     starts, ends, lengths = (
         list(rows["from_node"]),
@@ -50,17 +54,25 @@ def measure_road(network: Network) -> Road:
         rows["length_m"].to_numpy() / METRES[unit],
     )
     along: dict[str, float] = {}
-    branch, start = np.empty(len(rows), dtype=int), np.empty(len(rows))
+    (branch, order), start = np.empty((2, len(rows)), dtype=int), np.empty(len(rows))
     for number, path in enumerate(_branches(graph, starts, ends, lengths)):
         nodes = [starts[path[0]], *(ends[segment] for segment in path)]
         at = np.concatenate([[0], lengths[path].cumsum()])
         at += next((along[nodes[tip]] - at[tip] for tip in (0, -1) if nodes[tip] in along), 0.0)
         for node, distance in zip(nodes, at, strict=True):
             along.setdefault(node, distance)
-        branch[path], start[path] = number, at[:-1]
-    segments = rows[["from_node", "to_node"]].assign(length=lengths, branch=branch, start=start - start.min())
+        branch[path], order[path], start[path] = number, range(len(path)), at[:-1]
+    segments = rows[["from_node", "to_node"]].assign(
+        length=lengths, branch=branch, order=order, start=start - start.min()
+    )
+    names = {
+        node: name
+        for site, name in sites[["site", "name"]].to_numpy()
+        if name
+        for node in network.site_nodes[site]
+    }
     pieces = nx.number_weakly_connected_components(graph)
-    return Road(unit, pd.Series(along) - start.min(), segments, network.site_nodes, pieces)
+    return Road(unit, pd.Series(along) - start.min(), segments, network.site_nodes, names, pieces)
 
 
 def _branches(

@@ -8,6 +8,7 @@ import networkx as nx
 import pandas as pd
 
 from pipeline.corridor import Corridor
+from pipeline.network.turns import allowed_turns, plain_roads, u_turns
 
 # Two lengths this close (relative) are equal: three segments of 0.1 mi do not exceed 0.3 mi.
 LENGTH_TOLERANCE = 1e-9
@@ -39,6 +40,12 @@ class Network:
         for position, nodes in enumerate(self.site_nodes.values()):
             for node in nodes:
                 self.sites_at.setdefault(node, []).append(position)
+        self.graph.graph["u_turns"] = banned = u_turns(self.graph, self.sites_at)
+        self.turns = allowed_turns(rows["from_node"].tolist(), rows["to_node"].tolist(), banned)
+        self.roads = plain_roads(self.turns)
+
+    def positions_read(self, sites: Iterable[str]) -> set[int]:
+        return set(self.nodes.get_indexer(list(self.nodes_read(sites))).tolist())
 
     def nodes_read(self, sites: Iterable[str]) -> set[str]:
         return {node for site in sites for node in self.site_nodes[site]}

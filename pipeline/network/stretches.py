@@ -1,7 +1,7 @@
 """Stretches of road without a reader.
 
-A stretch is any path a driver can take that passes no node twice, the slower of two parallel roads
-too. It begins at a reader or where a road starts. On a ring it may end where it began.
+A stretch is any path a driver can take that passes no node twice and makes no U-turn, the slower of two
+parallel roads too. It begins at a reader or where a road starts. On a ring it may end where it began.
 """
 
 from __future__ import annotations
@@ -36,8 +36,10 @@ def paths_from(
     while stack:
         edges, so_far = stack[-1]
         for node, edge in edges:
-            closes_ring = node == start and len(path) > 2  # there and back is a U-turn, not a ring
+            closes_ring = node == start
             if node in visited and not closes_ring:
+                continue
+            if len(path) > 1 and (path[-2], path[-1], node) in graph.graph["u_turns"]:
                 continue
             length = so_far + edge["longest"]
             yield path, node, length

@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from pipeline.corridor.sites import enforce_site_limit
-from pipeline.errors import Notice, notices
+from pipeline.errors import InfeasibleError, Notice, ReaderplanError, notices
 from pipeline.goals import find_goal
 from pipeline.goals.goal import Goal, Posed
 from pipeline.goals.study import Study
 from pipeline.siting.even import evenly_spaced
 from pipeline.siting.posing import counts_and_budget, make_problem
-from pipeline.solve import PaperSettings, Problem, Solution, solve
+from pipeline.solve import PaperSettings, Problem, Solution, broken_rules, solve
+from pipeline.solve.cheapest import cheapest_reaching
 
 Progress = Callable[[str, float | None, float | None], None]  # stage, best objective so far, bound
 
@@ -47,21 +48,50 @@ class Choice:
         return notices([*self.study.warnings, *self.posed.warnings])
 
     def solve(
-        self, start: np.ndarray | None = None, progress: Progress | None = None, cancel: Event | None = None
+        self,
+        start: np.ndarray | None = None,
+        progress: Progress | None = None,
+        cancel: Event | None = None,
+        quick: bool = False,
     ) -> Solution:
-        """With the corridor's solver, seed and time limit."""
-        settings = self.study.corridor.settings
-        return solve(
-            self.problem,
-            settings.solver,
-            seed=settings.seed,
-            time_limit=settings.time_limit,
-            start=start,
-            paper_ga=PaperSettings(**settings.paper_ga.model_dump()),
-            progress=progress
-            and (lambda stage, best, bound: progress(stage, self.shown(best), self.shown(bound))),
-            cancel=cancel,
-        )
+        """With the corridor's solver, seed and time limit: the best plan, or the cheapest that is enough."""
+        settings, spent = self.study.corridor.settings, [0.0]
+
+        def attempt(problem: Problem, start: np.ndarray | None, quick: bool) -> Solution:
+            solution = solve(
+                problem,
+                settings.solver,
+                seed=settings.seed,
+                time_limit=settings.time_limit and max(settings.time_limit - sum(spent), 1e-3),
+                start=start,
+                paper_ga=PaperSettings(**settings.paper_ga.model_dump()),
+                progress=progress and (lambda stage, *values: progress(stage, *map(self.shown, values))),
+                cancel=cancel,
+                quick=quick,
+            )
+            spent.append(solution.seconds)
+            return solution
+
+        if (target := self.goal.enough(settings)) is None:
+            return attempt(self.problem, start, quick)
+        (enough, asked), everywhere = target, np.ones(self.problem.sites, bool)
+        best = attempt(self.problem, everywhere, quick)
+        if best.objective < enough:
+            proven = best.upper_bound is not None and best.upper_bound < enough
+            reached = self.goal.text(
+                self.goal.score(best.objective) * 1.005
+            )  # so that it is never rounded down
+            raise (InfeasibleError if proven else ReaderplanError)(
+                f"{asked} {'is out of reach' if proven else 'was not reached'}: "
+                "the best plan within the sites, "
+                f"count, budget and rules has {reached}. Allow that, or more readers or sites."
+            )
+        return cheapest_reaching(self.problem, enough, best, attempt)
+
+    def broken_rules(self, chromosome: np.ndarray) -> list[str]:
+        target = self.goal.enough(self.study.corridor.settings)
+        short = [target[1]] if target and self.problem.objective(chromosome) < target[0] else []
+        return broken_rules(self.problem, chromosome) + short
 
     def score(self, chromosome: np.ndarray) -> float:
         return self.goal.score(self.problem.objective(chromosome))

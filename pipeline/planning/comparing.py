@@ -10,6 +10,7 @@ import pandas as pd
 
 from pipeline.corridor import Corridor
 from pipeline.errors import Notice
+from pipeline.goals import GOALS, find_goal
 from pipeline.goals.benefit.formulations import formulation_names
 from pipeline.goals.benefit.matrix import benefit_matrix
 from pipeline.goals.study import Study
@@ -17,7 +18,6 @@ from pipeline.planning.choice import Choice, Progress, even_sites
 from pipeline.planning.result import Plan
 from pipeline.planning.search import plan_of
 from pipeline.siting.posing import chromosome_of
-from pipeline.solve import broken_rules
 
 EVEN, YOURS = "evenly spaced", "your sites"
 
@@ -27,7 +27,7 @@ class Comparison:
     """Several plans of one corridor, each scored by the others' measures.
 
     Attributes:
-        plans: By formulation.
+        plans: By formulation, or by goal for the goals other than benefit.
         choices: The sites, cost and broken rules of each plan and baseline.
         scores: Each choice (row) by each measure (column).
         losses: The same, as the share by which it is worse than that measure's own plan.
@@ -43,14 +43,15 @@ class Comparison:
 
     @property
     def losses(self) -> pd.DataFrame:
-        """The share of a formulation's own best benefit (column) that a choice (row) gives up."""
+        """The share by which a choice (row) is worse than a measure's own plan (column)."""
         best = pd.Series({name: each.objective for name, each in self.plans.items()})
-        return (1 - self.scores / best.where(best > 0)).fillna(0.0).round(12) + 0.0
+        sign = pd.Series({name: find_goal(each.goal).gain(0, 1) for name, each in self.plans.items()})
+        return (sign * (1 - self.scores / best.where(best > 0))).fillna(0.0).round(12) + 0.0
 
     @property
     def agreed_sites(self) -> list[str]:
         """The sites in every formulation's plan."""
-        first, *others = (each.sites for each in self.plans.values())
+        first, *others = (each.sites for each in self.plans.values() if each.goal == "benefit")
         shared = set(first).intersection(*others)
         return [site for site in first if site in shared]
 
@@ -63,6 +64,8 @@ def compare(
     corridor: Corridor, sites: Collection[str] | None = None, *, progress: Progress | None = None
 ) -> Comparison:
     """Plan under every formulation that applies, and score each plan by all of them.
+
+    The other goals take part too if the corridor has one of them, or has trips.
 
     Args:
         corridor: Its reader count, budget and rules hold for every plan.
@@ -78,20 +81,26 @@ def compare(
     """
     yours = {} if sites is None else {YOURS: chromosome_of(corridor, sites)}
     study = Study(corridor)
-    rivals, plans = {name: Choice.of(each) for name, each in _rivals(study).items()}, {}
-    for name, choice in rivals.items():
+    rivals: dict[str, Choice] = {}
+    plans: dict[str, Plan] = {}
+    own_name, studies = _rivals(study)
+    for name in sorted(studies, key=lambda name: name != own_name):
+        each = studies[name]
+        if plans and corridor.settings.max_error:  # the others get what that cost
+            each = each.under(budget=plans[own_name].cost, max_error=None)
+        choice = rivals[name] = Choice.of(each)
         plans[name] = plan_of(choice, choice.solve(progress=progress))
         if plans[name].search.stopped == "interrupted":
             raise KeyboardInterrupt  # half a comparison would mislead
-    name = corridor.settings.formulation if corridor.settings.formulation in plans else next(iter(plans))
-    own, even = rivals[name], even_sites(study, len(plans[name].sites))
+    rivals, plans = {name: rivals[name] for name in studies}, {name: plans[name] for name in studies}
+    own, even = rivals[own_name], even_sites(study, len(plans[own_name].sites))
     chosen = {name: chromosome_of(corridor, each.sites) for name, each in plans.items()}
     chosen |= {EVEN: chromosome_of(corridor, even), **yours}
     choices = pd.DataFrame(
         {
             "sites": [own.sites(genes) for genes in chosen.values()],
             "cost": [own.cost(genes) for genes in chosen.values()],
-            "broken_rules": [broken_rules(own.problem, genes) for genes in chosen.values()],
+            "broken_rules": [own.broken_rules(genes) for genes in chosen.values()],
         },
         index=list(chosen),
     )
@@ -100,11 +109,24 @@ def compare(
     return Comparison(corridor, plans, choices, pd.DataFrame(scores, choices.index), ratios)
 
 
-def _rivals(study: Study) -> dict[str, Study]:
+def _rivals(study: Study) -> tuple[str, dict[str, Study]]:
+    """The name of the corridor's own plan, and the studies of all.
+
+    The goals other than benefit take part where the corridor has chosen one, or gives trips.
+    """
+    settings = study.corridor.settings
     if not study.has_road:
-        return {"given": study}
+        return "given", {"given": study}
     names = [name for name in formulation_names() if name != "measured" or study.traffic.samples]
-    return {name: study.under(goal="benefit", formulation=name) for name in names}
+    studies = {name: study.under(goal="benefit", formulation=name, max_error=None) for name in names}
+    if settings.goal != "benefit" or study.corridor.trips is not None:
+        for name, goal in GOALS.items():
+            if name == settings.goal != "benefit":
+                studies[name] = study
+            elif name != "benefit" and goal.fits(study):
+                studies[name] = study.under(goal=name, max_error=None)
+    own = settings.formulation if settings.goal == "benefit" else settings.goal
+    return own if own in studies else names[0], studies
 
 
 def _against_measured(study: Study, plans: Mapping[str, Plan]) -> pd.DataFrame | None:

@@ -39,6 +39,7 @@ def make_corridor(
     *,
     benefits: pd.DataFrame | None = None,
     travel_times: pd.DataFrame | None = None,
+    trips: pd.DataFrame | None = None,
     **settings: Any,
 ) -> Corridor:
     """Make a corridor from DataFrames laid out like its files. They pass the same checks.
@@ -48,6 +49,7 @@ def make_corridor(
         sites: Like sites.csv.
         benefits: In place of segments. A square matrix has the sites as its index and its columns.
         travel_times: Like travel_times.csv.
+        trips: Like trips.csv.
         **settings: Like corridor.toml.
 
     Returns:
@@ -58,14 +60,26 @@ def make_corridor(
     """
     if segments is None and benefits is None:
         raise InputError(Finding("A corridor needs segments or benefits", "Pass one of them"))
-    frames = {"segments": segments, "sites": sites, "benefits": benefits, "travel_times": travel_times}
+    frames = {
+        "segments": segments,
+        "sites": sites,
+        "benefits": benefits,
+        "travel_times": travel_times,
+        "trips": trips,
+    }
     files = {
-        role: File(role, frame.to_csv(index=role == "benefits" and "benefit" not in frame).encode())
+        role: File(role, frame.to_csv(index=_is_matrix(role, frame)).encode())
         for role, frame in frames.items()
         if frame is not None
     }
     tables = read_table_folders(map(Path, resolve({}, settings)[0].tables))
     return check_inputs(Inputs("corridor", files, tables, settings))
+
+
+def _is_matrix(role: str, frame: pd.DataFrame) -> bool:
+    if role == "trips":
+        return set(map(str, frame.index)) == set(map(str, frame.columns))
+    return role == "benefits" and "benefit" not in frame
 
 
 def check_inputs(inputs: Inputs) -> Corridor:

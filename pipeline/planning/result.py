@@ -12,6 +12,7 @@ from pipeline.errors import Notice
 from pipeline.goals import find_goal
 from pipeline.network.distances import Road
 from pipeline.network.stretches import Stretch
+from pipeline.planning.scoring import Evaluation
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ class Plan:
         lower_bound: The same, where less is better.
         gap: The greater of the objective and its bound over the lesser, minus 1.
         optimal: True only when proven.
+        error_s: Of trip times, on the data it was planned from. None where there are no segments.
+        even_error_s: The same for as many readers, evenly spaced.
+        evaluation: Those errors in full, as an `Evaluation`.
+        curve: The errors at other reader counts or budgets.
         readers: A row for each reader, as in readers.csv.
         longest_stretch: The longest drive that passes no reader. None where there are no segments.
         warnings: Those of every stage, each a `Notice`.
@@ -55,7 +60,10 @@ class Plan:
     warnings: list[Notice]
     search: SearchRecord
     periods: Mapping[str, float]
+    placeholder_costs: bool
     road: Road | None = None
+    evaluation: Evaluation | None = None
+    curve: pd.DataFrame | None = None
     longest_stretch: Stretch | None = None
     suggested_gap: str | None = None  # a max_gap that would spread readers that bunch
     provenance: tuple[str, ...] = ()  # where the travel times come from, in sentences
@@ -75,6 +83,14 @@ class Plan:
     @property
     def gap(self) -> float | None:
         return gap_between(self.objective, self.bound)
+
+    @property
+    def error_s(self) -> float | None:
+        return None if self.evaluation is None else self.evaluation.error_s
+
+    @property
+    def even_error_s(self) -> float | None:
+        return None if self.evaluation is None else self.evaluation.even_error_s
 
     @property
     def formulation(self) -> str:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from threading import Event
 
 import pandas as pd
 
 from pipeline.corridor import Corridor
-from pipeline.errors import Notice
+from pipeline.errors import notices
 from pipeline.files.units import METRES
 from pipeline.goals.study import Study
 from pipeline.network.stretches import Stretch, longest_stretch
 from pipeline.planning.choice import Choice, Progress
+from pipeline.planning.curve import error_curve
+from pipeline.planning.doubts import has_placeholder_costs, plan_doubts
 from pipeline.planning.result import Plan, SearchRecord
+from pipeline.planning.scoring import Scorer
 from pipeline.planning.substitutes import readers_table
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve import Solution
@@ -68,20 +71,25 @@ def plan_of(choice: Choice, solution: Solution) -> Plan:
         bound=choice.shown(solution.upper_bound),
         optimal=solution.optimal,
         readers=readers_table(choice, solution.chromosome),
-        warnings=[*choice.warnings, *goal.doubts(study, sites, score), *_doubts(choice, solution)],
+        warnings=[*choice.warnings, *plan_doubts(choice, solution)],
         search=SearchRecord(solution.solver, solution.seconds, solution.stopped, progress),
         periods=study.corridor.periods,
+        placeholder_costs=has_placeholder_costs(study.corridor),
     )
     if not study.has_road:
         return result
-    stretch = _longest_stretch(study, sites)
+    stretch, scorer = _longest_stretch(study, sites), Scorer(study)
+    evaluation = scorer.evaluation(sites)
     return replace(
         result,
         statistics=study.traffic.statistics,
         periods=study.traffic.periods,
         road=study.road,
+        evaluation=evaluation,
+        curve=error_curve(choice, solution, scorer, evaluation),
+        warnings=list(notices([*evaluation.warnings, *result.warnings])),
         longest_stretch=stretch,
-        suggested_gap=_suggested_gap(study, len(sites), stretch),
+        suggested_gap=_suggested_gap(study, len(sites), stretch) if goal.name == "benefit" else None,
         provenance=study.traffic.provenance,
     )
 
@@ -107,17 +115,3 @@ def _suggested_gap(study: Study, readers: int, stretch: Stretch) -> str | None:
     unavoidable = _longest_stretch(study, list(allowed)).length_m / METRES[road.unit]
     gap = math.ceil(10 * max(1.5 * even, even + unavoidable) - 1e-9) / 10
     return f"{gap:g} {road.unit}" if gap < longest else None
-
-
-def _doubts(choice: Choice, solution: Solution) -> Iterator[Notice]:
-    problem = choice.problem
-    if problem.readers is None and problem.max_readers is None and problem.budget is None:
-        yield Notice(
-            "No reader count or budget is set, so nothing limits the plan. Give --readers or --budget.",
-            "plan",
-        )
-    if solution.stopped:
-        yield Notice(
-            f"The search was cut short ({solution.stopped}), so the same seed may give another plan.",
-            "search",
-        )

@@ -59,10 +59,17 @@ def sweep(
     swept, values = "budget" if readers is None else "readers", sorted(set(np.array(list(given)).tolist()))
     limits.enforce(len(values), limits.SWEEP_POINTS, "points", "sweep", "Take a larger step")
     choice, start = Choice.of(Study(corridor)), None
-    points = [choice.under(**{swept: value}) for value in values]
+    points = [choice.under(**{swept: value}, max_error=None) for value in values]
     bound = "upper_bound" if choice.goal.more_is_better else "lower_bound"
     rows: list[dict[str, Any]] = []
     warnings = list(choice.warnings)
+    if choice.goal.name == "accuracy" and choice.study.traffic.basis == "tables":
+        warnings.append(
+            Notice(
+                "These errors come from the lookup tables. They rank plans, but are far below the road's.",
+                "tables",
+            )
+        )
     for point in points:
         row = counts_and_budget(point.study.corridor)
         try:

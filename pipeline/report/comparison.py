@@ -23,7 +23,7 @@ def comparison_sentences(comparison: Comparison) -> list[str]:
         sentences = [f"The formulations agree on {counted(len(agreed), 'site')}: {listing(agreed, 40)}."]
     else:
         sentences = ["The formulations agree on no site."]
-    sentences.append("Each formulation scores each plan; in brackets is the loss against its own best plan.")
+    sentences.append("Each method scores each plan; in brackets is the loss against its own best plan.")
     for name, broken in comparison.choices["broken_rules"].items():
         if broken:
             sentences.append(f"Rules that the plan '{name}' breaks: {'; '.join(broken)}.")
@@ -61,7 +61,10 @@ def comparison_rows(comparison: Comparison) -> pd.DataFrame:
         sites=comparison.choices["sites"].map("; ".join),
         broken_rules=comparison.choices["broken_rules"].map("; ".join),
     )
-    rows = choices.join([comparison.scores.add_prefix("benefit_"), comparison.losses.add_prefix("loss_")])
+    scores = comparison.scores.rename(
+        columns=lambda name: f"benefit_{name}" if comparison.plans[name].goal == "benefit" else name
+    )
+    rows = choices.join([scores, comparison.losses.add_prefix("loss_")])
     return rows.reset_index(names="plan")
 
 
@@ -70,7 +73,8 @@ def comparison_record(comparison: Comparison) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "corridor": comparison.corridor.name,
-        "formulations": list(comparison.plans),
+        "formulations": [name for name, each in comparison.plans.items() if each.goal == "benefit"],
+        "goals": list(dict.fromkeys(each.goal for each in comparison.plans.values())),
         "agreed_sites": comparison.agreed_sites,
         "plans": [
             {

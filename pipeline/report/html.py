@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import base64
+import math
 from functools import partial
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from pipeline.goals import find_goal
 from pipeline.planning.result import Plan
 from pipeline.report.charts.canvas import NARROW, WIDE, Draw, svg
-from pipeline.report.charts.curves import draw_progress
+from pipeline.report.charts.curves import draw_error_curve, draw_progress
 from pipeline.report.charts.heat import draw_heat_map
 from pipeline.report.charts.layout import lay_out
 from pipeline.report.charts.map import draw_map
 from pipeline.report.charts.strip import draw_site_row, draw_strip
+from pipeline.report.errors_in_words import sections_for_people
 from pipeline.report.readers import for_people
 from pipeline.report.record import plan_record
-from pipeline.report.sentences import answer, assumptions, contents
+from pipeline.report.sentences import answer, assumptions, contents, coverage_of_road
 from pipeline.report.terminal import is_numeric
 
 
@@ -33,10 +36,11 @@ def report_html(plan: Plan) -> str:
         charts["map"] = partial(draw_map, plan=plan, road=road)
     if plan.benefits is not None and (plan.benefits.to_numpy() > 0).any():
         charts["heat"] = partial(draw_heat_map, plan=plan)
-    if plan.search.progress:
+    if plan.curve is not None and len(plan.curve) > 1 and plan.curve["even_error_s"].nunique() > 1:
+        charts["curve"] = partial(draw_error_curve, plan=plan)
+    if len(set(plan.search.progress)) > 1:
         charts["progress"] = partial(draw_progress, plan=plan)
 
-    table = for_people(plan)
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -47,14 +51,17 @@ def report_html(plan: Plan) -> str:
         record=plan_record(plan),
         contents=contents(plan.corridor, road),
         answer=answer(plan),
+        road_sentences=coverage_of_road(plan),
+        purpose=find_goal(plan.goal).purpose,
+        is_numeric=is_numeric,
+        readers=for_people(plan),
+        sections=None if plan.evaluation is None else sections_for_people(plan.evaluation),
         charts={
             name: [_data_url(svg(draw, width)) for width in (WIDE, NARROW)] for name, draw in charts.items()
         },
         layout=layout,
-        improved=max(plan.search.progress, default=0) < plan.objective * (1 - 1e-9),
+        improved=bool(plan.search.progress) and not math.isclose(plan.search.progress[-1], plan.objective),
         periods=plan.periods,
-        table=table,
-        numeric=[is_numeric(table[heading]) for heading in table],
         assumptions=[*plan.corridor.notes, *assumptions(plan)],
     )
 

@@ -12,11 +12,13 @@ from pipeline.planning.comparing import Comparison
 from pipeline.planning.result import Plan
 from pipeline.report.comparison import comparison_sentences, comparison_tables
 from pipeline.report.readers import for_people
-from pipeline.report.sentences import answer
+from pipeline.report.sentences import answer, coverage_of_road
 
 
 def plan_markdown(plan: Plan) -> str:
-    return document(plan.corridor.name, answer(plan), [for_people(plan)], plan.warnings)
+    return document(
+        plan.corridor.name, [*answer(plan), *coverage_of_road(plan)], [for_people(plan)], plan.warnings
+    )
 
 
 def comparison_markdown(comparison: Comparison) -> str:

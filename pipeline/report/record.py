@@ -26,6 +26,8 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "lower_bound": rounded(plan.lower_bound),
         "gap": rounded(plan.gap),
         "optimal": bool(plan.optimal),
+        "error_s": rounded(plan.error_s),
+        "even_error_s": rounded(plan.even_error_s),
         "solver": search.solver,
         "seed": corridor.settings.seed,
         "solve_seconds": round(search.seconds, 4),

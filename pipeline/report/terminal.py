@@ -12,13 +12,13 @@ from rich.table import Table
 
 from pipeline.planning.result import Plan
 from pipeline.report.readers import for_people
-from pipeline.report.sentences import answer
+from pipeline.report.sentences import answer, coverage_of_road
 
 _MOST_ROWS = 30
 
 
 def print_plan(plan: Plan) -> None:
-    print_text(plan.corridor.name, answer(plan))
+    print_text(plan.corridor.name, [*answer(plan), *coverage_of_road(plan)])
     readers = for_people(plan)
     print_table(readers.head(_MOST_ROWS))
     if len(readers) > _MOST_ROWS:

@@ -30,6 +30,8 @@ Constraint = Rule | Setting
 
 def explain(problem: Problem, run: SolverRun) -> str:
     """The message for a problem known to have no plan. A time limit only makes it say less."""
+    if run.quick:
+        return "The rules clash."
     trials = Trials(problem, run)
     constraints = _constraints(problem)
     clash, remedies = constraints, []

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pipeline.solve.model import Model
 from pipeline.solve.pair_model import PairModel
 from pipeline.solve.problem import Chromosome, Floats
+from pipeline.solve.run import SolverRun
 
 Masks = NDArray[np.int64]
 
@@ -28,6 +29,21 @@ def best_plan(model: PairModel) -> Chromosome:
     masks = _allowed_masks(model)
     values = _benefits(model, masks)
     return _cheapest(model, masks[values == values.max()])
+
+
+def try_every_plan(model: Model, run: SolverRun, most: int) -> bool:
+    """For any objective: prove the best plan by scoring each, if there are at most so many."""
+    if model.sites > MASK_SITES or (model.sites > ALWAYS_SITES and model.count_plans(most + 1) > most):
+        return False
+    if len(masks := _allowed_masks(model)) > most:
+        return False
+    for first in range(0, len(masks), 500):
+        run.tick("trying every plan")
+        for plan in (masks[first : first + 500, None] >> np.arange(model.sites) & 1).astype(bool):
+            if model.objective(plan) >= run.best:
+                run.offer(model, plan)
+    run.tighten(run.best)
+    return True
 
 
 def cheapest_plan(model: Model) -> Chromosome | None:

@@ -60,7 +60,8 @@ class Rule:
 class Tracker(Protocol):
     """One plan, and what each change to it would be worth."""
 
-    value: float
+    @property
+    def value(self) -> float: ...
 
     def flip(self, site: int) -> None:
         """Add a reader at the site, or drop the one that is there."""

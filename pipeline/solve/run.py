@@ -26,7 +26,11 @@ class OutOfTimeError(Exception):
 
 class SolverRun:
     def __init__(
-        self, time_limit: float | None = None, progress: Progress | None = None, cancel: Event | None = None
+        self,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+        cancel: Event | None = None,
+        quick: bool = False,
     ) -> None:
         self.plan: Chromosome | None = None  # of the model's free sites
         self.best = -math.inf
@@ -39,6 +43,7 @@ class SolverRun:
         self._next_report = QUIET_SECONDS
         self._progress = progress
         self._cancel = cancel
+        self.quick = quick  # whether a rough answer will do
 
     @property
     def seconds(self) -> float:

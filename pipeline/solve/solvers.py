@@ -31,19 +31,20 @@ def solve(
     paper_ga: PaperSettings = PaperSettings(),  # noqa: B008 (frozen, so safe to share)
     progress: Progress | None = None,
     cancel: Event | None = None,
+    quick: bool = False,
 ) -> Solution:
     """The best plan that `solver` finds, checked against the rules. docs/solvers.md describes each solver.
 
     `start` is a plan to go on from. It may break the rules; if it keeps them, the answer is no worse.
     At the time limit, on Ctrl-C or once `cancel` is set, the best plan so far is returned and
-    `Solution.stopped` says why. `Solution.solver` is the name asked for. Raises InfeasibleError when it is
-    proven that no plan exists.
+    `Solution.stopped` says why. `Solution.solver` is the name asked for. With `quick`, long searches are cut
+    short and a clash is not explained. Raises InfeasibleError when it is proven that no plan exists.
     """
     if solver not in SOLVERS:
         raise InputError(Finding("There is no such solver", suggest(solver, SOLVERS), value=solver))
     if start is not None and np.shape(start) != (problem.sites,):
         raise ValueError(f"start has {np.size(start)} genes, but the problem has {problem.sites} sites")
-    run = SolverRun(time_limit, progress, cancel)
+    run = SolverRun(time_limit, progress, cancel, quick)
     if (model := reduce(problem)) is None:
         raise InfeasibleError(explain(problem, run))
     model = problem.objective.prepare(model)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from pipeline.errors import Notice, counted, listing
@@ -18,6 +19,23 @@ class Traffic:
     samples: Mapping[str, Samples]  # by period; empty where there are none
     warnings: tuple[Notice, ...] = ()
     method: tuple[str, ...] = ()  # what the source assumes, in sentences
+
+    @property
+    def basis(self) -> str:
+        """What an error rests on: "readings", "deviations" (measured ones), or the "tables" for the
+        most part.
+        """
+        if self.samples:
+            return "readings"
+        measured = self.statistics["source"] == "measured"
+        return "deviations" if np.average(measured, weights=self.statistics["length_m"]) >= 0.5 else "tables"
+
+    @property
+    def usual_seconds(self) -> np.ndarray:
+        """Each segment's mean, weighted over the periods."""
+        return np.sum(
+            [weight * self.of_period(period)["mean_s"] for period, weight in self.weights.items()], axis=0
+        )
 
     def of_period(self, period: str) -> pd.DataFrame:
         return self.statistics[self.statistics["period"] == period].reset_index(drop=True)

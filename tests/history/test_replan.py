@@ -103,3 +103,22 @@ def test_a_job_needs_no_disk(corridor, run):
     run(folder)
     folder.rename(folder.with_name("elsewhere"))
     assert replan(pickle.loads(pickle.dumps(run.planned[0]))).plan["sites"] == ["a", "b"]
+
+
+def test_under_accuracy_a_plan_changes_when_its_error_can_fall(run, tmp_path):
+    (road := tmp_path / "road").mkdir()
+    (road / "corridor.toml").write_text('goal = "accuracy"\nreaders = 3\nmax_moves = 1')
+
+    def outcome(*deviations):
+        (road / "segments.csv").write_text(
+            "length_mi,mean_s,std_s\n" + "".join(f"3,200,{each}\n" for each in deviations)
+        )
+        return run(road)[0]
+
+    assert outcome(50, 50, 1, 1, 1).plan["sites"][:2] == ["1", "2"]
+    assert outcome(50, 51, 1, 1, 1).status == "kept"
+    moved = outcome(1, 50, 50, 50, 50)
+    assert moved.status == "changed" and len(moved.difference.dropped) == 1
+    assert (
+        moved.difference.unlimited_objective < moved.difference.new_objective < moved.difference.old_objective
+    )

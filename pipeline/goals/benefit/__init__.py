@@ -8,6 +8,8 @@ from pipeline.goals.goal import Goal, Posed
 from pipeline.goals.study import Study
 from pipeline.solve import PairSum
 
+_LIGHT_VPHPL = 300
+
 
 class Benefit(Goal):
     name = measure = "benefit"
@@ -26,5 +28,41 @@ class Benefit(Goal):
         return f"{score:,.3f}" if abs(score) >= 0.1 or not score else f"{score:.3g}"
 
     def doubts(self, study: Study, sites: list[str], score: float) -> list[Notice]:
-        message = "The plan has no benefit: no link whose travel time varies has a reader at both ends."
-        return [] if score else [Notice(message, "plan")]
+        if not score:
+            return [
+                Notice(
+                    "The plan has no benefit: no link whose travel time varies has a reader at both ends.",
+                    "plan",
+                )
+            ]
+        if study.has_road and (share := _light_share(study, sites)) > 0.5:
+            message = (
+                f"The plan rests on light traffic: {share:.0%} of the road between its readers has under "
+                f"{_LIGHT_VPHPL} veh/h/ln. In the tables, vehicles on an empty road differ most, but few "
+                "trips gain. --goal accuracy counts the trips."
+            )
+            return [Notice(message, "plan")]
+        return []
+
+
+def _light_share(study: Study, sites: list[str]) -> float:
+    """Of the road in the plan's sections, that which is looked up and lightly used in every period."""
+    segments, statistics = study.corridor.segments, study.traffic.statistics
+    assert segments is not None
+    per_lane = (segments["demand_vph"] + segments["on_ramp_vph"]) / segments["lanes"]
+    light = (per_lane.groupby(segments["segment"], sort=False).max() < _LIGHT_VPHPL).to_numpy()
+    light = (
+        light
+        & (statistics["source"] != "measured").groupby(statistics["segment"], sort=False).any().to_numpy()
+    )
+    if not light.any():
+        return 0.0
+    timed = list(
+        {
+            segment
+            for section in study.router.sections(study.network.positions_read(sites))
+            for segment in section
+        }
+    )
+    length = study.network.segments["length_m"].to_numpy()[timed]
+    return float(length @ light[timed] / (length.sum() or 1.0))

@@ -30,9 +30,7 @@ def replan(job: Job) -> Outcome:
 
     last, sites = job.last["sites"], set(corridor.sites["site"])
     old = chromosome_of(corridor, sites.intersection(last))
-    broken = [f"site {site} is gone" for site in last if site not in sites] + broken_rules(
-        choice.problem, old
-    )
+    broken = [f"site {site} is gone" for site in last if site not in sites] + choice.broken_rules(old)
 
     def worth_changing(to: Solution) -> bool:
         return bool(broken) or _gains_enough(choice, old, to.chromosome)
@@ -56,8 +54,10 @@ def replan(job: Job) -> Outcome:
 
 def _gains_enough(choice: Choice, old: Chromosome, new: Chromosome) -> bool:
     """A tie is no gain, even where min_gain is 0; a gain of exactly min_gain is enough."""
-    before, min_gain = choice.score(old), choice.study.corridor.settings.min_gain
-    gain = choice.goal.gain(before, choice.score(new))
+    settings, before = choice.study.corridor.settings, choice.score(old)
+    gain, min_gain = choice.goal.gain(before, choice.score(new)), settings.min_gain
+    if choice.goal.enough(settings):  # both are good enough, so only money can be gained
+        before, gain = choice.cost(old), choice.cost(old) - choice.cost(new)
     return gain > before * TOLERANCE and gain >= before * (min_gain - TOLERANCE)
 
 
@@ -76,6 +76,10 @@ def _measured_against(best: Solution, choice: Choice, chromosome: Chromosome) ->
     """The plan with the bound of the unhindered search, so that its gap shows what holding still costs."""
     objective = choice.problem.objective(chromosome)
     optimal = best.optimal and objective + abs(objective) * TOLERANCE >= best.objective
+    if choice.goal.enough(choice.study.corridor.settings) and choice.cost(chromosome) > choice.cost(
+        best.chromosome
+    ):
+        best, optimal = dataclasses.replace(best, upper_bound=None), False
     bound = objective if optimal else best.upper_bound
     return dataclasses.replace(
         best, chromosome=chromosome, objective=objective, upper_bound=bound, optimal=optimal

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pipeline.goals import find_goal
 from pipeline.planning.result import Plan
-from pipeline.report.charts.canvas import BLUE, INK, RED, short
+from pipeline.report.charts.canvas import BLUE, GREY, INK, READER, RED, short
 
 
 def draw_progress(figure: Figure, plan: Plan) -> None:
@@ -31,6 +31,32 @@ def draw_progress(figure: Figure, plan: Plan) -> None:
     axes.margins(y=0.15)
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     figure.legend(loc="outside upper right", ncols=2)
+
+
+def draw_error_curve(figure: Figure, plan: Plan) -> None:
+    assert plan.curve is not None and plan.evaluation is not None
+    curve, relative = plan.curve, plan.evaluation.basis == "tables"
+    scale = 100 / plan.evaluation.no_readers_error_s if relative else 1.0
+    across, by_cost = curve[curve.attrs["across"]], curve.attrs["across"] == "cost"
+    figure.set_figheight(3.3)
+    axes = figure.subplots()
+    axes.plot(
+        across, scale * curve["even_error_s"], "s--", color=GREY, ms=4, label="As many readers, evenly spaced"
+    )
+    if curve["error_s"].count() > 1:
+        axes.plot(across, scale * curve["error_s"], "o-", color=BLUE, ms=4, label="Planned")
+    axes.plot(
+        plan.cost if by_cost else len(plan.sites),
+        scale * plan.evaluation.error_s,
+        **READER,
+        ms=11,
+        label="This plan",
+    )
+    ylabel = "Error (% of that with no readers)" if relative else "Error of trip times (s)"
+    axes.set(xlabel="Cost" if by_cost else "Readers", ylabel=ylabel, ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(int(figure.get_figwidth()) + 1, integer=not by_cost))
+    axes.grid(axis="y", color="#e6e6e6")
+    figure.legend(loc="outside upper center", ncols=3 if figure.get_figwidth() > 5 else 1)
 
 
 def draw_sweep(figure: Figure, points: pd.DataFrame, title: str) -> None:

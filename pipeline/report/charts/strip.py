@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 from pipeline.planning.result import Plan
 from pipeline.report.charts.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, READER, SKY, short
 from pipeline.report.charts.layout import Layout
+from pipeline.report.sentences import places
 
 _TYPES = {
     "basic": ("#d9d9d9", ""),
@@ -33,7 +34,8 @@ def draw_strip(figure: Figure, plan: Plan, layout: Layout, unit: str) -> None:
     bars = 1.5 if rows == 1 else 0.6 if rows <= 4 else 0.35
     placed = [[site for site in readers if layout.nodes[site][1] == row] for row in range(rows)]
     room = figure.get_figwidth() - 0.9
-    labels = [_fitted([short(site) for site in sites], room) for sites in placed]
+    names = {site: short(name or site, 26 if rows == 1 else 14) for site, name in places(plan).items()}
+    labels = [_fitted([names[site] for site in sites], room) for sites in placed]
     heights = [_BAND + bars + _MARKER + 0.08 + (_LEADER + height if height else 0) for height, _ in labels]
     floors = np.cumsum([0, *heights[::-1]])[::-1]  # the first row is on top; floors[0] is the ceiling
     figure.set_figheight(floors[0] + (1.0 if room > 5 else 1.2))
@@ -67,7 +69,7 @@ def draw_strip(figure: Figure, plan: Plan, layout: Layout, unit: str) -> None:
         axes.plot(at, np.full(len(at), tip), **READER, ms=7)
         if height:
             _label(
-                axes, at, [short(site) for site in sites], tip + _MARKER / 2, (last - first) / room, upright
+                axes, at, [names[site] for site in sites], tip + _MARKER / 2, (last - first) / room, upright
             )
 
     shares = (0, 0.5, 1) if rows == 1 else (0, 1)

@@ -51,7 +51,7 @@ class Readings:
         self._warn(~read, "has no readings, so its mean_s and std_s stand in")
         self._warn(read & (counts < _THIN), f"has under {_THIN} readings, so its measured variation is rough")
 
-        correlation = _correlation(times - mean)
+        correlation = pairwise_correlation(times - mean)
         np.fill_diagonal(correlation, np.nan)
         unknown = np.isnan(correlation)
         typical = 0.0 if unknown.all() else float(np.nanmean(correlation))
@@ -82,7 +82,7 @@ class Readings:
             )
 
 
-def _correlation(centred: np.ndarray) -> np.ndarray:
+def pairwise_correlation(centred: np.ndarray) -> np.ndarray:
     """Between each two columns, over the rows both have; NaN where those are too few."""
     present, values = (~np.isnan(centred)).astype(float), np.nan_to_num(centred)
     shared = present.T @ present

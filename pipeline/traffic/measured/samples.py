@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -11,11 +12,36 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.files import limits
 
+_DATE = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})")
+
 
 @dataclass(frozen=True, eq=False)
 class Samples:
     times: np.ndarray  # intervals x segments, in seconds; NaN where there is no reading
-    stamps: pd.Index  # of the intervals
+    stamps: pd.Index  # of the intervals: times, or the numbers of modelled days
+
+    @property
+    def days(self) -> int:
+        """Stamps that tell no date count as a day each."""
+        stamps = as_dates(self.stamps)
+        return len(set(self.stamps if stamps is None else stamps.normalize()))
+
+
+def as_dates(stamps: pd.Index) -> pd.DatetimeIndex | None:
+    """By the clock they were written in. None for stamps that are no dates."""
+    if isinstance(stamps, pd.DatetimeIndex):
+        return stamps.tz_localize(None)
+    if stamps.dtype.kind != "O" or not all(_DATE.match(str(stamp)) for stamp in stamps):
+        return None
+    parts = pd.DataFrame([_DATE.match(str(stamp)).groups() for stamp in stamps]).astype(int)  # type: ignore[union-attr]
+    orders = [(0, 1, 2)] if (parts[0] > 31).all() else [(2, 0, 1), (2, 1, 0)]
+    readings = []
+    for year, month, day in orders:
+        columns = {"year": parts[year] + 2000 * (parts[year] < 100), "month": parts[month], "day": parts[day]}
+        if (dates := pd.to_datetime(pd.DataFrame(columns), errors="coerce")).notna().all():
+            readings.append(pd.DatetimeIndex(dates))
+    # 10/01 to 10/09 are nine days of October, or the tenth of nine months: readings come day after day.
+    return min(readings, key=lambda dates: dates.max() - dates.min(), default=None)
 
 
 class ReadingsByPeriod(Mapping[str, Samples]):

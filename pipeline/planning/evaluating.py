@@ -1,0 +1,76 @@
+"""Scoring readers on days that took no part in choosing them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from pipeline.corridor import Corridor
+from pipeline.errors import Finding, InputError, Notice, listing, notices
+from pipeline.goals.study import Study
+from pipeline.planning.choice import Choice, Progress
+from pipeline.planning.doubts import data_doubts
+from pipeline.planning.scoring import Evaluation, Scorer
+from pipeline.siting.posing import chromosome_of
+from pipeline.traffic.measured.splitting import Split, split_days
+
+
+def evaluate(
+    corridor: Corridor,
+    sites: Collection[str] | None = None,
+    *,
+    test_from: str | date | None = None,
+    progress: Progress | None = None,
+) -> Evaluation:
+    """Score readers by the error of their trip times: fitted on earlier readings, tested on later ones.
+
+    Args:
+        corridor: One with segments. Without readings the score is that of the model alone.
+        sites: The readers. By default they are planned, for the corridor's goal, on the earlier days.
+        test_from: The first day to test on, like "2025-10-16". By default, the later half of the days.
+        progress: As for `plan`.
+
+    Returns:
+        The errors, beside those of no readers, even spacing and the worst failure of one reader.
+
+    Raises:
+        InputError: A site is unknown, or the readings do not reach both sides of `test_from`.
+        InfeasibleError: No sites are given, and no plan can meet the rules.
+    """
+    study = Study(corridor)
+    split = split_days(study.traffic, test_from) if study.traffic.samples else None
+    if split:
+        study = study.on(split.earlier)
+    elif test_from is not None:
+        raise InputError(
+            Finding("There are no readings to test on", "Add travel_times.csv, or drop --test-from")
+        )
+    warnings = [*study.warnings, *data_doubts(study)]
+    if sites is None:
+        choice = Choice.of(study)
+        chromosome = choice.solve(progress=progress).chromosome
+        warnings += choice.warnings
+    else:
+        chromosome = chromosome_of(corridor, sites)
+    result = Scorer(study, split.later if split else None).evaluation(
+        list(corridor.sites["site"][chromosome])
+    )
+    if split and result.basis == "readings":
+        result = replace(result, tested_on="later days")
+        warnings += _unread(study, split)
+    return replace(result, days=split.text if split else "", warnings=notices([*warnings, *result.warnings]))
+
+
+def _unread(study: Study, split: Split) -> Iterator[Notice]:
+    parts = [*split.earlier.samples.values(), *split.later.values()]
+    unread = np.any([(~np.isnan(each.times)).sum(axis=0) < 2 for each in parts], axis=0)
+    if unread.any():
+        named = listing(study.network.segments["segment"][unread])
+        yield Notice(
+            f"Segment {named} lacks earlier or later readings, "
+            "so its part of the error is modelled, not tested.",
+            "readings",
+        )

@@ -1,0 +1,110 @@
+"""An Evaluation as sentences, tables and JSON."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import pandas as pd
+
+from pipeline.errors import listing
+from pipeline.files.units import METRES
+from pipeline.planning.saved import FORMAT_VERSION
+from pipeline.planning.scoring import Evaluation
+
+_TRIPS = {
+    "trips.csv": "Trips are those of trips.csv.",
+    "flows": "Trips follow the flows: each exit takes its share of everyone on the road.",
+    "even": "Trips start and end evenly along the road, since neither trips.csv nor all flows are given.",
+}
+_BASES = {
+    "readings": "That is a fit to the readings it was planned from; readerplan evaluate tests on later days.",
+    "modelled days": "That is on modelled days, not measured ones.",
+    "deviations": "That is an estimate from standard deviations, "
+    "assuming a correlation that fades with distance.",
+    "tables": "The tables know only the spread between vehicles, "
+    "and a correlation that fades with distance is "
+    "assumed: that ranks plans, but gives no error in seconds to rely on.",
+}
+
+
+def seconds_text(seconds: float) -> str:
+    return f"{seconds:,.0f} s" if seconds >= 9.95 or not seconds else f"{seconds:.2g} s"
+
+
+def error_text(evaluation: Evaluation, error_s: float) -> str:
+    """Seconds from the tables alone would pass for a promise, so there a share stands in."""
+    if evaluation.basis != "tables":
+        return seconds_text(error_s)
+    return f"{error_s / (evaluation.no_readers_error_s or 1):.0%}"
+
+
+def what_it_buys(evaluation: Evaluation) -> list[str]:
+    own, none, even = (
+        error_text(evaluation, each)
+        for each in (evaluation.error_s, evaluation.no_readers_error_s, evaluation.even_error_s)
+    )
+    if evaluation.basis == "tables":
+        said = (
+            f"These readers leave {own} of the error that trip times have with none; "
+            f"even spacing leaves {even}."
+        )
+    else:
+        said = (
+            f"Trip times are off by about {own}, against {none} with no readers and {even} with even spacing."
+        )
+    return [said] if evaluation.tested_on == "later days" else [said, _BASES[evaluation.basis]]
+
+
+def trips_sentence(evaluation: Evaluation) -> str:
+    return _TRIPS[evaluation.trips]
+
+
+def failure_sentence(evaluation: Evaluation, place: str) -> str:
+    assert evaluation.worst_failure is not None
+    before, after = (error_text(evaluation, each.error_s) for each in (evaluation, evaluation.worst_failure))
+    return f"The reader whose failure hurts most is at {place}: the error goes from {before} to {after}."
+
+
+def unmeasured_sentence(evaluation: Evaluation) -> str:
+    rows = evaluation.unmeasured.sort_values("length_m", ascending=False)
+    if rows.empty:
+        return "All of the road lies between readers."
+    stretches = listing((f"{row.from_place} to {row.to_place}" for row in rows.itertuples()), 4)
+    length = f"{rows['length_m'].sum() / METRES[evaluation.unit]:,.2f} {evaluation.unit}"
+    return f"{length} of road is left unmeasured, and is taken at its usual time: {stretches}."
+
+
+def sections_for_people(evaluation: Evaluation) -> pd.DataFrame:
+    rows = evaluation.sections
+    shown = {
+        "From": rows["from_place"],
+        "To": rows["to_place"],
+        f"Length ({evaluation.unit})": (rows["length_m"] / METRES[evaluation.unit]).map("{:,.2f}".format),
+        "Usual time (s)": rows["mean_s"].map("{:,.0f}".format),
+    }
+    if evaluation.basis != "tables":
+        shown["Standard deviation (s)"] = rows["std_s"].map("{:,.1f}".format)
+        shown["Error inside (s)"] = rows["error_s"].map("{:,.1f}".format)
+    return pd.DataFrame(shown, dtype="str")
+
+
+def evaluation_sentences(evaluation: Evaluation) -> list[str]:
+    sentences = [
+        f"Readers: {listing(evaluation.sites, 25) or 'none'}.",
+        evaluation.days,
+        *what_it_buys(evaluation),
+    ]
+    if evaluation.basis != "tables":
+        sentences.append(f"The error is {evaluation.error_pct:.1f}% of the average trip's time.")
+    if evaluation.worst_failure:
+        sentences.append(failure_sentence(evaluation, f"site {evaluation.worst_failure.site}"))
+    return [*filter(None, sentences), unmeasured_sentence(evaluation), trips_sentence(evaluation)]
+
+
+def evaluation_record(name: str, evaluation: Evaluation) -> dict[str, Any]:
+    record = {field.name: getattr(evaluation, field.name) for field in dataclasses.fields(evaluation)}
+    del record["unit"]
+    record |= {table: record[table].to_dict("records") for table in ("sections", "unmeasured")}
+    record["worst_failure"] = evaluation.worst_failure and dataclasses.asdict(evaluation.worst_failure)
+    return {"format_version": FORMAT_VERSION, "corridor": name, **record}

@@ -1,0 +1,1 @@
+"""Costs that add up from each reader to the next along roads, so that a plan is a shortest path."""

@@ -1,0 +1,1 @@
+"""The error of sections on a network, where they branch and overlap."""
