@@ -10,6 +10,6 @@ from pipeline.report.charts.strip import draw_strip
 
 DOCS = Path(__file__).resolve().parent
 
-plan = pipeline.plan(pipeline.load_corridor(DOCS.parent / "corridors" / "i5"))
+plan = pipeline.plan(pipeline.load_corridor(DOCS.parent / "corridors" / "i5", goal="accuracy"))
 road = plan.road
 (DOCS / "i5.png").write_bytes(png(partial(draw_strip, plan=plan, layout=lay_out(plan, road), unit=road.unit)))

@@ -19,7 +19,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with: { python-version: "3.11" }
-      - run: python run.py plan corridors/hcm
+      - run: python run.py plan corridors/i5 --goal accuracy
       - run: python run.py test
       - run: |
           source .venv/Scripts/activate

@@ -1,4 +1,4 @@
-"""GMNS, the General Modeling LinkGraph Specification: a folder with link.csv, node.csv and perhaps more."""
+"""GMNS, the General Modeling Network Specification: a folder with link.csv, node.csv and perhaps more."""
 
 from __future__ import annotations
 

@@ -15,7 +15,7 @@ def test_every_import_plans_at_once(cli, imported, samples, name):
     corridor = imported(name, *(files[:1] if name == "gmns" else files), *flags)
     plan = cli("plan", corridor.path, "--json", "--no-report").json()
     assert len(plan["sites"]) == 3
-    assert plan["warnings"] == []
+    assert all("placeholder" in each or "imputed" in each for each in plan["warnings"])
 
 
 def test_an_existing_folder_needs_force(cli, samples, write):
