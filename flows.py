@@ -200,6 +200,7 @@ def serve(url: str, name: str, schedule: Schedule, parameters: dict[str, Any], p
     deployments.serve(reoptimize, url, name, schedule, parameters, pause)
 
 
+deployments.prepare_embedded_server()
 server_url, schedule_of = deployments.server_url, deployments.schedule_of
 
 

@@ -4,11 +4,15 @@ python run.py plan corridors/hcm    any readerplan command
 python run.py test                  the tests; further arguments go to pytest
 """
 
+import signal
+import sys
+
+if __name__ == "__main__":  # before the slower imports
+    signal.signal(signal.SIGINT, lambda *_: sys.exit(130))
+
 import hashlib
 import os
-import signal
 import subprocess
-import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent

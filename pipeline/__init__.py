@@ -9,15 +9,15 @@ write_plan(result, "plans/hcm")
 The names in `__all__` are the public interface. Everything else may change.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from pipeline.errors import Finding, InfeasibleError, InputError, Notice, ReaderplanError
 from pipeline.version import __version__
 
+TYPE_CHECKING = False  # without importing typing: the command must start at once, to answer Ctrl-C
 if TYPE_CHECKING:
+    from typing import Any
+
     from pipeline.corridor import Corridor
     from pipeline.corridor.writing import write_corridor
+    from pipeline.errors import Finding, InfeasibleError, InputError, Notice, ReaderplanError
     from pipeline.goals.benefit.formulations import register_formulation
     from pipeline.goals.benefit.links import Links
     from pipeline.planning.comparing import Comparison, compare
@@ -61,6 +61,7 @@ __all__ = [
 # Imported on first use, so that `readerplan --help` does not wait for pandas.
 _MODULES = {
     "corridor": ("Corridor",),
+    "errors": ("Finding", "InfeasibleError", "InputError", "Notice", "ReaderplanError"),
     "corridor.writing": ("write_corridor",),
     "goals.benefit.formulations": ("register_formulation",),
     "goals.benefit.links": ("Links",),
@@ -77,7 +78,9 @@ _MODULES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
+    from importlib import import_module
+
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"pipeline.{module}"), name)

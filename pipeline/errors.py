@@ -84,6 +84,7 @@ class Findings:
 
     errors: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # how the input was read, where nothing is in doubt
 
     @contextmanager
     def gathering(self) -> Iterator[None]:

@@ -82,11 +82,11 @@ def examples():
 def fresh_install(tmp_path_factory):
     """Installs a requirement into a new environment outside the checkout; returns its scripts folder."""
 
-    def install(requirement):
+    def install(*requirements):
         environment = tmp_path_factory.mktemp("environment")
         subprocess.run([sys.executable, "-m", "venv", environment], check=True)
         python = environment / SCRIPTS / "python"
-        subprocess.run([python, "-m", "pip", "install", "--quiet", "--no-compile", requirement], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "--no-compile", *requirements], check=True)
         return environment / SCRIPTS
 
     return install

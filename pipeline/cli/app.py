@@ -49,7 +49,7 @@ def _root(
     """Where to put travel-time readers on a freeway. Start with: readerplan init my_corridor"""
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
+def run(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:  # the process is ours
         # Sweeping the libraries' objects for garbage, as they load and at exit, slows a short run.
         gc.set_threshold(100_000)

@@ -16,6 +16,11 @@ def warn(warnings: Iterable[object]) -> None:
         stderr.print(f"Warning: {warning}", style="yellow")
 
 
+def note(remarks: Iterable[str]) -> None:
+    for remark in remarks:
+        stderr.print(f"Note: {remark}", style="dim")
+
+
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
     """Show a bar while the block runs. Yields the function to call with (done, total)."""

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import pipeline
 from pipeline.cli import options
-from pipeline.cli.console import warn
+from pipeline.cli.console import note, warn
 from pipeline.files.examples import DEFAULT, copy_example, example_names
 
 
@@ -35,6 +35,7 @@ def check(
 
     loaded = pipeline.load_corridor(corridor, **options.settings(goal=goal, tables=tables, strict=strict))
     warnings, road = stages.check(loaded)
+    note(loaded.remarks)
     warn(warnings)
     print(
         f"{loaded.name}: {contents(loaded, road)}. No errors"

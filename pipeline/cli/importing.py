@@ -16,7 +16,9 @@ from pipeline.errors import counted
 
 def import_(
     context: Context,
-    format_name: Annotated[str, Argument(metavar="FORMAT", help="freeval, pems, npmrds, gmns or osm.")],
+    format_name: Annotated[
+        str, Argument(metavar="FORMAT", help="freeval, pems, npmrds (also INRIX XD), gmns or osm.")
+    ],
     files: Annotated[
         list[Path],
         Argument(
@@ -26,7 +28,9 @@ def import_(
     ],
     out: Annotated[Path, Option(metavar="DIR", help="The corridor folder to write.")],
     road: Annotated[str | None, Option(metavar="R", help="Like I-95. gmns and osm default to all.")] = None,
-    direction: Annotated[str | None, Option(metavar="D", help="N, S, E or W; on a loop, CW or CCW.")] = None,
+    direction: Annotated[
+        str | None, Option(metavar="D", help="N, S, E, W or both; on a loop, CW or CCW.")
+    ] = None,
     period: Annotated[
         list[str] | None,
         Option(metavar="NAME=FROM-TO", help="Like pm=15:00-19:00, local time. May be repeated."),
@@ -38,7 +42,7 @@ def import_(
         str | None, Option(metavar="ZONE", help="Of stamps that name none, like UTC. Default: the road's.")
     ] = None,
     min_observed: Annotated[
-        float | None, Option(metavar="PCT", help="pems: leave out readings less observed than this.")
+        float | None, Option(metavar="PCT", help="pems, npmrds: leave out readings less observed than this.")
     ] = None,
     demand_vphpl: Annotated[
         float | None, Option(metavar="Q", help="Veh/h a lane, where the files have no hourly volume.")
@@ -54,7 +58,7 @@ def import_(
         Option(metavar="D", help="npmrds: this direction's share of the peak hour. Default 0.55."),
     ] = None,
     length_unit: Annotated[str | None, Option(metavar="UNIT", help="gmns: m, km, ft or mi.")] = None,
-    speed_unit: Annotated[str | None, Option(metavar="UNIT", help="gmns: mph or kmh.")] = None,
+    speed_unit: Annotated[str | None, Option(metavar="UNIT", help="gmns: mph, kmh or mps.")] = None,
     force: Annotated[
         bool, Option("--force", help="Replace the corridor in DIR. Other files there stay.")
     ] = False,

@@ -13,7 +13,11 @@ from pipeline.errors import Finding, InputError, suggest
 Corridor = Annotated[Path, Argument(help="A corridor's folder or workbook.", show_default=False)]
 Readers = Annotated[int | None, Option(metavar="N", help="Exactly this many readers.")]
 MaxReaders = Annotated[int | None, Option(metavar="N", help="At most this many readers.")]
-Budget = Annotated[float | None, Option(metavar="B", help="In the unit of the sites' cost.")]
+NewReaders = Annotated[int | None, Option(metavar="N", help="Exactly this many beside the existing ones.")]
+Budget = Annotated[
+    str | None, Option(metavar="B", help="In the unit of the sites' cost, like 30 or '$60,000'.")
+]
+Outliers = Annotated[str | None, Option(metavar="WHAT", help="keep (the default) or drop suspect readings.")]
 Goal = Annotated[
     str | None,
     Option(

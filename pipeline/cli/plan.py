@@ -8,7 +8,7 @@ from typer import Option
 
 import pipeline
 from pipeline.cli import options
-from pipeline.cli.console import solver_progress, stderr, warn
+from pipeline.cli.console import note, solver_progress, stderr, warn
 from pipeline.cli.prefect import load_flows
 
 
@@ -17,10 +17,12 @@ def plan(
     goal: options.Goal = None,
     readers: options.Readers = None,
     max_readers: options.MaxReaders = None,
+    new_readers: options.NewReaders = None,
     budget: options.Budget = None,
     max_error: options.MaxError = None,
     formulation: options.Formulation = None,
     tables: options.Tables = None,
+    outliers: options.Outliers = None,
     min_spacing: options.MinSpacing = None,
     max_gap: options.MaxGap = None,
     max_link_length: options.MaxLinkLength = None,
@@ -45,6 +47,7 @@ def plan(
     else:
         result = pipeline.plan(pipeline.load_corridor(corridor, **settings), progress=solver_progress)
         pipeline.write_plan(result, folder, report=not no_report)
+    note(result.corridor.remarks)
     warn(result.warnings)
     if json:
         print(json_text(plan_record(result)), end="")

@@ -81,7 +81,8 @@ def schedule(
     flows, name = load_flows(), key_of("history", str(history.resolve()))
     prefect_schedule = flows.schedule_of(timetable)
     shared = flows.server_url()
-    own = LocalServer(flows.deployments.prefect_home() / "readerplan" / name, port, _warn)
+    home = flows.deployments.prefect_home() / "readerplan" / name
+    own = LocalServer(home, port, _warn, flows.deployments.own_server_settings(home))
 
     def serve() -> None:
         exit_on_sigterm(0)  # again, since Prefect's runner leaves its own handler behind

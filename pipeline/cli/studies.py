@@ -14,6 +14,7 @@ from pipeline.cli.prefect import load_flows
 from pipeline.errors import Finding, InputError
 from pipeline.files import limits
 from pipeline.files.atomic import write_files
+from pipeline.files.units import parse_money
 
 
 def compare(
@@ -22,10 +23,12 @@ def compare(
     goal: options.Goal = None,
     readers: options.Readers = None,
     max_readers: options.MaxReaders = None,
+    new_readers: options.NewReaders = None,
     budget: options.Budget = None,
     max_error: options.MaxError = None,
     formulation: options.Formulation = None,
     tables: options.Tables = None,
+    outliers: options.Outliers = None,
     min_spacing: options.MinSpacing = None,
     max_gap: options.MaxGap = None,
     max_link_length: options.MaxLinkLength = None,
@@ -77,8 +80,10 @@ def sweep(
     ] = None,
     goal: options.Goal = None,
     max_readers: options.MaxReaders = None,
+    new_readers: options.NewReaders = None,
     formulation: options.Formulation = None,
     tables: options.Tables = None,
+    outliers: options.Outliers = None,
     min_spacing: options.MinSpacing = None,
     max_gap: options.MaxGap = None,
     max_link_length: options.MaxLinkLength = None,
@@ -122,7 +127,10 @@ def sweep(
 def _range(flag: str, text: str) -> list[float]:
     """Both ends count. Decimals, so that 0.1:0.3:0.1 does reach 0.3."""
     try:
-        first, last, step = [*map(Decimal, text.split(":")), *[Decimal(1)] * (text.count(":") == 1)]
+        first, last, step = [
+            *(Decimal(f"{parse_money(part)[0]:.15g}") for part in text.split(":")),
+            *[Decimal(1)] * (text.count(":") == 1),
+        ]
         points = int((last - first) // step) + 1 if step > 0 and last >= first else 0
     except (ArithmeticError, ValueError):
         points = 0

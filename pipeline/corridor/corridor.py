@@ -9,22 +9,24 @@ from typing import Any
 
 import pandas as pd
 
+from pipeline.corridor.cuts import cut_segments
 from pipeline.corridor.given import read_given
 from pipeline.corridor.inputs import Inputs
 from pipeline.corridor.periods import align_periods, period_weights
 from pipeline.corridor.segments import Axes, read_segments
 from pipeline.corridor.settings import RIVALS, Settings, read_toml, resolve
-from pipeline.corridor.sites import every_node, read_sites
-from pipeline.corridor.travel_times import read_travel_times, with_measured
-from pipeline.corridor.trip_table import read_trips
-from pipeline.errors import Finding, Findings, Notice, notices
+from pipeline.corridor.sites import every_node, read_sites, with_statuses
+from pipeline.corridor.travel_times import read_travel_times, screened, with_measured
+from pipeline.corridor.trip_table import read_trips, trip_ends
+from pipeline.errors import Finding, Findings, Notice, notices, suggest
+from pipeline.files.reading import snake_case
 
 _DISTANCE_RULES = ("min_spacing", "max_gap", "max_link_length")
 
 
 @dataclass(frozen=True, eq=False)
 class Corridor:
-    """One road in one direction, or a whole directed network, checked and ready to plan."""
+    """A road, in one direction or both, or a whole directed network, checked and ready to plan."""
 
     name: str
     settings: Settings = field(repr=False)
@@ -42,6 +44,17 @@ class Corridor:
     trips: pd.DataFrame | None = field(default=None, repr=False)  # from_node, to_node, trips, perhaps period
     # The nodes of each end of a trip that is not a node itself.
     trip_ends: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    uncut: pd.DataFrame | None = field(default=None, repr=False)  # the segments, if sites have cut any
+    mileposts: pd.DataFrame | None = field(default=None, repr=False)  # by node: route, direction, milepost
+    currency: str = field(default="", repr=False)
+    remarks: tuple[str, ...] = field(default=(), repr=False)  # how the files were read
+
+    @property
+    def whole(self) -> Corridor:
+        """With its segments as they were before any cut, which is how their traffic is worked out."""
+        if self.uncut is None:
+            return self
+        return dataclasses.replace(self, segments=self.uncut, uncut=None, sites=self.sites[:0])
 
 
 def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
@@ -49,67 +62,112 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
     files = inputs.files
     found.warnings += inputs.warnings
     settings = _settings(inputs, found)
-    segments = given = readings = sites = nodes = benefits = None
-    metric = False
+    road = given = sites = nodes = benefits = None
     if "segments" in files and "benefits" in files:
         found.errors += files["benefits"].error("There are segments too", "Keep one of the two").findings
-    if "segments" in files:
-        with found.gathering():
-            segments, metric = read_segments(files["segments"], axes, "travel_times" in files, found)
-            nodes = None if segments is None else _nodes(segments)
-    else:
-        with found.gathering():
+    with found.gathering():
+        if "segments" in files:
+            road = read_segments(inputs, axes, settings, found)
+            nodes = None if road.rows is None else _nodes(road.rows)
+        else:
             given = read_given(files["benefits"], found)
             nodes = list(given.matrix.index)
-    if "sites" in files:
+    if "sites" in files and (road or "segments" not in files):
         with found.gathering():
-            # Long rows need not name a site that has no benefit.
-            known = None if given and given.long is not None else nodes
-            among = "the ids in benefits.csv" if given else "the segments' nodes"
-            sites = read_sites(files["sites"], known, among, found)
+            known = None if given and given.long is not None else nodes  # long rows need not name every site
+            sites = read_sites(files["sites"], known, road, settings, found)
     elif nodes is not None:
-        sites = every_node(nodes)
-    if given and sites is not None:
-        benefits = given.for_sites(sites["site"].dropna().unique(), found)
-    if "travel_times" in files and "segments" in files:
-        with found.gathering():
-            ids = None if segments is None else pd.Index(segments["segment"].unique())
-            readings = read_travel_times(files["travel_times"], ids, found)
-            if segments is not None and readings is not None:
-                segments, readings = align_periods(segments, readings, files["travel_times"].name, found)
-                segments = with_measured(segments, readings, files["segments"].name, found)
+        sites = every_node(nodes, road.mileposts if road else None)
+    if given and sites:
+        benefits = given.for_sites(sites.rows["site"].dropna().unique(), found)
+    segments, readings = _with_readings(inputs, road.rows if road else None, settings, found)
     periods = {}
     if segments is not None:
         where = files["settings"].name if "settings" in files else ""
         periods = period_weights(list(segments["period"].unique()), settings.periods, where, found)
-    trips = None
-    if "trips" in files and segments is not None:
+    trips, ends = None, trip_ends(nodes or [], sites, files.get("zones"), found) if "trips" in files else {}
+    if "trips" in files and segments is not None and sites:
         with found.gathering():
-            trips = read_trips(files["trips"], nodes or [], list(periods), found)
-    elif "trips" in files and given:
-        found.warnings.append(Finding("Not used: trips need segments", "", files["trips"].name))
-    notes = files["notes"].content.decode("utf-8-sig", "replace").splitlines() if "notes" in files else []
+            trips = read_trips(files["trips"], [*(nodes or []), *sites.cuts, *ends], list(periods), found)
+    for role in ("trips", "travel_times", "ramps") if given else ():
+        found.warnings += (
+            files[role].error("Not used, since there are no segments", "").findings if role in files else ()
+        )
+    site_rows = with_statuses(sites.rows, settings.status, found) if sites else None
+    if not found.errors:
+        _check_settled_columns(
+            settings,
+            [*(road.headers if road else ()), *(sites.headers if sites else ())],
+            "ramps" in files,
+            found,
+        )
+    if sites and len({sites.currency, settings.currency} & set("$€£")) > 1:
+        found.errors.append(
+            Finding(
+                f"The budget is in {settings.currency} and the costs in {sites.currency}", "Use one currency"
+            )
+        )
 
+    if inputs.imported:  # its notes tell of these already
+        found.warnings = [
+            each for each in found.warnings if not each.message.startswith(("The length differs", "A gap in"))
+        ]
+        found.remarks.clear()
     found.raise_errors()
-    assert sites is not None
+    assert sites is not None and site_rows is not None
+    whole = None if segments is None else segments.reset_index()
     return Corridor(
         name=settings.name or inputs.name,
         settings=settings,
-        sites=sites,
-        segments=None if segments is None else segments.reset_index(),
+        sites=site_rows,
+        segments=cut_segments(whole, sites.cuts) if whole is not None and sites.cuts else whole,
         periods=periods,
         travel_times=readings,
         given_benefits=benefits,
-        metric=metric,
-        notes=tuple(line.strip() for line in notes if line.strip()),
+        metric=bool(road and road.metric),
+        notes=inputs.notes,
         warnings=notices(found.warnings),
         inputs=inputs,
+        site_nodes=sites.nodes,
         trips=trips,
+        trip_ends=ends,
+        uncut=whole if sites.cuts else None,
+        mileposts=None if sites.mileposts is None else sites.mileposts.nodes,
+        currency=settings.currency or sites.currency,
+        remarks=tuple(dict.fromkeys([*inputs.remarks, *found.remarks])),
     )
 
 
+def _with_readings(
+    inputs: Inputs, segments: pd.DataFrame | None, settings: Settings, found: Findings
+) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+    if "travel_times" not in inputs.files or "segments" not in inputs.files:
+        return segments, None
+    file, readings = inputs.files["travel_times"], None
+    with found.gathering():
+        readings = read_travel_times(
+            file, None if segments is None else pd.Index(segments["segment"].unique()), found
+        )
+        if segments is not None and readings is not None:
+            segments, readings = align_periods(segments, readings, file.name, found)
+            segments, readings = screened(segments, readings, settings.outliers == "drop", file.name, found)
+            segments = with_measured(segments, readings, inputs.files["segments"].name, found)
+    return segments, readings
+
+
+def _check_settled_columns(settings: Settings, headers: list[str], has_ramps: bool, found: Findings) -> None:
+    known = set(map(snake_case, headers))
+    for header in () if has_ramps else settings.columns:
+        if snake_case(header) not in known:
+            found.warnings.append(
+                Finding(f"[columns] names {header!r}, which no table has", suggest(header, headers))
+            )
+
+
 def with_settings(corridor: Corridor, **overrides: Any) -> Corridor:
-    """The corridor under other settings, without parsing its tables again: not for `tables` or `periods`."""
+    """The corridor under other settings, without parsing its tables again: not for those on how to
+    read them.
+    """
     earlier = dict(corridor.inputs.overrides)
     for key in overrides:
         for rival in RIVALS.get(key, ()):

@@ -15,7 +15,7 @@ ALL_DAY = "all"  # the one period of a corridor that names none
 _IDS = ["segment", "from_node", "to_node", "period"]
 
 
-def identify(sheet: Sheet, frame: pd.DataFrame, found: Findings) -> pd.DataFrame | None:
+def identify(sheet: Sheet, frame: pd.DataFrame, by_milepost: bool, found: Findings) -> pd.DataFrame | None:
     """`frame` with all four id columns, ordered by period, then segment. None if a row lacks its ids."""
     given = [name for name in _IDS if name in frame and frame[name].notna().any()]
     if faults := _unidentified(sheet, frame, given):
@@ -46,7 +46,7 @@ def identify(sheet: Sheet, frame: pd.DataFrame, found: Findings) -> pd.DataFrame
     )
     if "period" in given:
         found.errors += _missing_periods(sheet, frame) + _changing(sheet, frame)
-    if "from_node" in given:
+    if "from_node" in given and not by_milepost:
         found.warnings += _twin_nodes(sheet, frame)
 
     order = pd.DataFrame({"period": pd.factorize(frame["period"])[0], "place": place}).sort_values(

@@ -56,7 +56,11 @@ def unlabelled_total(sheet: Sheet, frame: pd.DataFrame, found: Findings) -> pd.S
     last, above = frame.iloc[-1], frame.iloc[:-1]
     filled = [name for name in ("length_m", "mean_s", "std_s", "lanes") if last[name] > 0]
     sums = [name for name in filled if np.isclose(last[name], above[name].sum(), rtol=1e-3)]
-    if "length_m" not in sums:
+    usual = above["mean_s"].mean()
+    measured_alone = (
+        "mean_s" in filled and "mean_s" not in sums and not np.isclose(last["mean_s"], usual, rtol=1e-3)
+    )
+    if "length_m" not in sums or measured_alone:
         return total
     row, cells = frame.index[-1], sheet.cells
     words = [name for name in cells if cells[name].iloc[:-1].str.contains(r"\pL").all()]
@@ -79,5 +83,5 @@ def unlabelled_total(sheet: Sheet, frame: pd.DataFrame, found: Findings) -> pd.S
 def _once(sheet: Sheet, where: pd.Series, name: str, message: str, remedy: str) -> list[Finding]:
     """One warning for all the rows at which `where` is true."""
     rows = where.index[where.to_numpy(bool)].sort_values()
-    also = f" (also in row {listing(rows[1:], 5)})" if len(rows) > 1 else ""
+    also = f" (also in row {listing(rows[1:].astype(int), 5)})" if len(rows) > 1 else ""
     return [sheet.finding(message + also, remedy, row, sheet.column_for(name)) for row in rows[:1]]

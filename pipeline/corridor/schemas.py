@@ -7,6 +7,14 @@ from typing import Any
 
 import pandera.pandas as pa
 
+from pipeline.corridor.agency_headers import (
+    INVENTORY_HEADERS,
+    POLE_HEADERS,
+    RAMP_HEADERS,
+    SEGMENT_HEADERS,
+    SITE_HEADERS,
+    any_of,
+)
 from pipeline.files.reading import snake_case
 from pipeline.files.units import METRES, MPH, spellings
 
@@ -61,7 +69,7 @@ SEGMENTS = pa.DataFrameSchema(
         "type": text(spelling=segment_type, aliases=["segment_type", "seg_type"]),
         **{f"length_{unit}": number(POSITIVE) for unit in METRES},
         "lanes": number(POSITIVE, _WHOLE, aliases=["number_of_lanes"]),
-        "demand_vph": number(NOT_NEGATIVE, aliases=["mainline_demand_vph"]),
+        "demand_vph": number(NOT_NEGATIVE, aliases=["mainline_demand_vph"], like="volume|^flow|^demand|aadt"),
         **{
             f"{ramp}_vph": number(
                 NOT_NEGATIVE,
@@ -74,7 +82,7 @@ SEGMENTS = pa.DataFrameSchema(
             f"ffs_{unit}": number(
                 POSITIVE,
                 aliases=[f"free_flow_speed_{unit}", f"free_speed_{unit}"],
-                like="ffs|^speed(?:_mph|_kmh)?$|free.*speed",
+                like="ffs|^speed(?:_mph|_kmh)?$|free.*speed|speed_limit|posted",
             )
             for unit in MPH
         },
@@ -84,7 +92,20 @@ SEGMENTS = pa.DataFrameSchema(
         "std_s": number(NOT_NEGATIVE, aliases=["std_dev_s", "sd_s", "stdev_s"], like="std|^sd|deviation"),
     },
     name="segments",
-    metadata={"keys": ["segment", "from_node", "to_node", "type"]},
+    metadata={
+        "keys": ["segment", "from_node", "to_node", "type"],
+        "hints": any_of(
+            SEGMENT_HEADERS | INVENTORY_HEADERS,
+            *SEGMENT_HEADERS,
+            "begin_mp",
+            "end_mp",
+            "begin_km",
+            "end_km",
+            "aadt",
+        ),
+        "needs": "a length (like length_mi, or begin_mp and end_mp), and either type, lanes and demand_vph, "
+        "or mean_s and std_s",
+    },
 )
 
 SITES = pa.DataFrameSchema(
@@ -92,7 +113,11 @@ SITES = pa.DataFrameSchema(
         "site": text(required=True, blank=False, unique=True, id=True, aliases=["site_id"]),
         "cost": number(NOT_NEGATIVE, required=True, about="If costs are unknown, give every site 1"),
         "status": text(
-            pa.Check.isin(STATUSES, error=f"Not a known status: Use one of {', '.join(STATUSES)}"),
+            pa.Check.isin(
+                STATUSES,
+                error="This could mean more than one status: Use one of candidate (may get a reader), "
+                "required (must get one), existing (has one) or forbidden",
+            ),
             spelling=snake_case,
             aliases=["site_status", "reader_status"],
             like="status|^existing|^required|^forbidden",
@@ -107,7 +132,46 @@ SITES = pa.DataFrameSchema(
         ),
     },
     name="sites",
-    metadata={"keys": ["site"]},
+    metadata={
+        "keys": ["site"],
+        "hints": any_of(SITE_HEADERS | POLE_HEADERS, "site", "cost", "milepost", "km"),
+    },
+)
+
+_FACTOR = pa.Check.in_range(0, 100, include_min=False, error="Not a share: Write it like 0.09, 9 or 9%")
+_ROAD = {"route": text(id=True), "direction": text()}
+
+# The columns of a road kept by milepost. Beside from_node and to_node they are the user's own.
+INVENTORY = pa.DataFrameSchema(
+    {
+        **_ROAD,
+        **{f"{side}_{unit}": number(blank=False) for side in ("begin", "end") for unit in ("mp", "km")},
+        **{name: number(NOT_NEGATIVE) for name in ("aadt", "directional_aadt")},
+        **{name: number(_FACTOR) for name in ("k_factor", "d_factor")},
+        **{f"posted_{unit}": number(POSITIVE) for unit in MPH},
+    }
+)
+POLES = pa.DataFrameSchema(
+    {
+        **_ROAD,
+        "milepost": number(),
+        "km": number(),
+        "nodes": text(),
+        "zone": text(id=True),
+        "existing": text(),
+    }
+)
+RAMPS = pa.DataFrameSchema(
+    {
+        **_ROAD,
+        "milepost": number(blank=False),
+        "km": number(blank=False),
+        "type": text(required=True, blank=False),
+        "ramp_vph": number(NOT_NEGATIVE),
+        "aadt": number(NOT_NEGATIVE),
+    },
+    name="ramps",
+    metadata={"hints": any_of(RAMP_HEADERS, *RAMP_HEADERS)},
 )
 
 BENEFITS = pa.DataFrameSchema(
@@ -124,7 +188,7 @@ TRAVEL_TIMES = pa.DataFrameSchema(
     {
         "timestamp": text(required=True, blank=False),
         "segment": text(required=True, blank=False, id=True),
-        "travel_time_s": number(A_TRAVEL_TIME, required=True),
+        "travel_time_s": number(required=True, aliases=["travel_time_seconds"]),
         "period": text(id=True),
     },
     name="travel_times",
@@ -156,6 +220,14 @@ TRIPS = pa.DataFrameSchema(
     },
     name="trips",
     metadata={"keys": ["from_node", "to_node"]},
+)
+
+ZONES = pa.DataFrameSchema(
+    {
+        "node": text(required=True, blank=False, id=True, aliases=["node_id", "site"]),
+        "zone": text(required=True, id=True, aliases=["zone_id", "taz"]),
+    },
+    name="zones",
 )
 
 # Axes of lookup tables that are worked out from other columns, and the columns each needs.

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor import plausibility
+from pipeline.corridor import flow_checks, plausibility
 from pipeline.corridor.demand import carry_demand
 from pipeline.corridor.identity import identify
+from pipeline.corridor.inputs import Inputs
+from pipeline.corridor.inventory import standard_sheet
+from pipeline.corridor.mileposts import Mileposts
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH, DERIVED_AXES, segments_schema
+from pipeline.corridor.settings import Settings
 from pipeline.errors import Finding, Findings, suggest
 from pipeline.files import limits
-from pipeline.files.reading import File, Sheet, read_sheet, validate
+from pipeline.files.reading import Sheet, read_sheet, validate
 from pipeline.files.reading.numbers import plain_numbers
 from pipeline.files.units import spellings, standard
 
@@ -24,15 +29,18 @@ _ALWAYS = ["length_m", "lanes", "demand_vph", "on_ramp_vph", "off_ramp_vph", "ff
 _NEVER_LACKING = {"length_m", "ffs_mph", "on_ramp_vph", "off_ramp_vph"}  # required, or with a default
 
 
-def read_segments(
-    file: File, axes: Axes, has_readings: bool, found: Findings
-) -> tuple[pd.DataFrame | None, bool]:
-    """The segments, indexed by their row in the file, and whether the file's lengths are metric.
+@dataclass(frozen=True, eq=False)
+class SegmentTable:
+    rows: pd.DataFrame | None  # by their row in the file; None if it cannot even be told which row is which
+    metric: bool = False  # whether the file's lengths are
+    mileposts: Mileposts | None = None
+    headers: tuple[str, ...] = ()  # as the file has them
 
-    The segments are None if it cannot even be told which row is which.
-    """
+
+def read_segments(inputs: Inputs, axes: Axes, settings: Settings, found: Findings) -> SegmentTable:
     schema = segments_schema({axis for tables in axes.values() for table in tables for axis in table})
-    sheet = read_sheet(file, schema, limits.SEGMENTS_FILE)
+    written = read_sheet(inputs.files["segments"], schema, limits.SEGMENTS_FILE)
+    sheet, mileposts = standard_sheet(written, schema, inputs.files.get("ramps"), settings, found)
     frame, faults = validate(sheet, schema)
     found.errors += faults
     found.warnings += sheet.warnings
@@ -42,17 +50,18 @@ def read_segments(
     frame = _in_standard_units(sheet, frame, found, header_is_sound)
     if "type" not in frame:
         frame["type"] = pd.Series(index=frame.index, dtype="str")
-    frame = frame[~plausibility.unlabelled_total(sheet, frame, found)]
+    if mileposts is None:
+        frame = frame[~plausibility.unlabelled_total(sheet, frame, found)]
     frame["ffs_mph"] = frame["ffs_mph"].fillna(DEFAULT_FFS_MPH)
     found.errors += _half_measured(sheet, frame)
     looked_up = _blank(sheet, frame, "mean_s") & _blank(sheet, frame, "std_s")
-    if has_readings:  # they serve a row with no type
+    if "travel_times" in inputs.files:  # they serve a row with no type
         looked_up &= frame["type"].notna()
     found.errors += _unknown_types(sheet, frame[looked_up], axes, header_is_sound)
 
-    segments = identify(sheet, frame, found)
+    segments = identify(sheet, frame, mileposts is not None, found)
     if segments is None:
-        return None, False
+        return SegmentTable(None)
     found.warnings += plausibility.ramps(sheet, segments.loc[looked_up])
     segments[["on_ramp_vph", "off_ramp_vph"]] = segments[["on_ramp_vph", "off_ramp_vph"]].fillna(0.0)
     needs = _needs(segments.loc[looked_up], axes)
@@ -60,17 +69,25 @@ def read_segments(
         if header_is_sound and column != "demand_vph":
             found.errors += _missing(sheet, segments.loc[rows], column)
     wanted = needs.get("demand_vph", []) if header_is_sound else []
+    if not inputs.imported:  # an import's notes say which flows are assumed
+        segments["demand_vph"] = flow_checks.without_own_ramps(sheet, segments, found)
     segments["demand_vph"] = carry_demand(sheet, segments, pd.Index(wanted), unreadable, found)
+    if not inputs.imported:
+        flow_checks.contradictions(sheet, segments, looked_up, found)
     found.warnings += plausibility.unit_slips(sheet, segments)
-    return segments.join(_own_columns(sheet, schema.columns)), sheet.column_for("length_m") in (
-        "length_m",
-        "length_km",
-    )
+    segments = segments.join(_own_columns(sheet, schema.columns))
+    segments.index = segments.index.astype(int).rename("row")
+    metric = sheet.column_for("length_m") in ("length_m", "length_km")
+    return SegmentTable(segments, metric, mileposts, tuple(written.headers.values()))
 
 
 def _own_columns(sheet: Sheet, known: Collection[str]) -> pd.DataFrame:
     """The user's own columns, for their own formulations: as numbers where they are plainly that."""
-    own = [name for name in sheet.cells if name not in (*known, *DERIVED_AXES, "row", "source")]
+    own = [
+        name
+        for name in sheet.cells
+        if name not in (*known, *DERIVED_AXES, "row", "source", "cut_from", "cut_share")
+    ]
     numbers = {name: plain_numbers(sheet.cells[name]) for name in own}
     return sheet.cells[own].assign(**{name: values for name, values in numbers.items() if values is not None})
 
@@ -121,7 +138,10 @@ def _half_measured(sheet: Sheet, frame: pd.DataFrame) -> list[Finding]:
 
 def _unknown_types(sheet: Sheet, frame: pd.DataFrame, axes: Axes, header_is_sound: bool) -> list[Finding]:
     known = sorted({*axes, "overlap"})
-    remedy = f"Give a type ({', '.join(known)}), or a measured mean_s and std_s"
+    remedy = (
+        f"Give a type ({', '.join(known)}), or a measured mean_s and std_s; or with mileposts, "
+        "a list of ramps"
+    )
     if "type" not in sheet.cells:
         missing = header_is_sound and len(frame)
         return [sheet.finding("The column is missing", remedy, sheet.header_row, "type")] if missing else []

@@ -20,14 +20,15 @@ from pydantic import (
 
 from pipeline.errors import Finding, suggest
 from pipeline.files.reading import File
-from pipeline.files.units import Distance, Duration
+from pipeline.files.units import Distance, Duration, parse_money
 
 SOLVERS = ("auto", "ga", "paper-ga", "exact")
 # A flag or a keyword sets aside its rivals in corridor.toml.
 RIVALS = {
-    "readers": ("max_readers", "max_error"),
-    "max_readers": ("readers",),
-    "max_error": ("readers",),
+    "readers": ("max_readers", "new_readers", "max_error"),
+    "max_readers": ("readers", "new_readers"),
+    "new_readers": ("readers", "max_readers", "max_error"),
+    "max_error": ("readers", "new_readers"),
 }
 
 
@@ -48,6 +49,10 @@ def _solver(value: object) -> str:
     return name
 
 
+def _money(value: object) -> object:
+    return parse_money(value)[0] if isinstance(value, str) else value
+
+
 def _folders(value: Any) -> list[str]:
     folders = value if isinstance(value, list | tuple) else [value]
     return [str(folder) if hasattr(folder, "__fspath__") else folder for folder in folders]
@@ -60,6 +65,9 @@ Time = Annotated[Duration, PlainValidator(lambda value: Duration.parse(str(value
 Line = Annotated[str, BeforeValidator(_one_line)]
 
 
+Factor = Annotated[
+    Amount, Field(gt=0, le=100), AfterValidator(lambda value: value / 100 if value > 1 else value)
+]
 Share = Annotated[Amount, Field(le=1)]
 
 
@@ -85,7 +93,9 @@ class Settings(Section):
     name: Line | None = None
     readers: Count | None = None
     max_readers: Count | None = None
-    budget: Amount | None = None
+    new_readers: Count | None = None
+    budget: Annotated[Amount, BeforeValidator(_money)] | None = None
+    currency: Line | None = None
     goal: Annotated[Line, AfterValidator(str.lower)] = "benefit"
     max_error: Time | None = None
     formulation: Line = "b1"
@@ -94,6 +104,13 @@ class Settings(Section):
     max_link_length: Length | None = None
     tables: Annotated[tuple[str, ...], BeforeValidator(_folders)] = ()
     periods: dict[str, Amount] = {}
+    k_factor: Factor | None = None
+    d_factor: Factor | None = None
+    columns: dict[str, str] = {}
+    sheets: dict[Literal["segments", "sites", "ramps", "trips", "travel_times"], str] = {}
+    travel: dict[str, Literal["rising", "falling"]] = {}
+    status: dict[str, Literal["candidate", "required", "existing", "forbidden"]] = {}
+    outliers: Literal["keep", "drop"] = "keep"
     strict: bool = False
     solver: Annotated[str, PlainValidator(_solver)] = "auto"
     seed: Count = 0
@@ -135,11 +152,13 @@ def resolve(
         where = (source.name, _line_of(source, str(path[-1]))) if source else ("", None)
         return Finding(f"{setting} = {value!r:.60}: {message}", remedy, *where)
 
-    findings = []
-    if values.get("readers") is not None and values.get("max_readers") is not None:
-        findings.append(
-            finding(("max_readers",), values["max_readers"], "readers is set too", "Keep one of them")
-        )
+    findings: list[Finding] = []
+    counts = [key for key in ("readers", "max_readers", "new_readers") if values.get(key) is not None]
+    findings += [
+        finding((key,), values[key], f"{counts[0]} is set too", "Keep one of them") for key in counts[1:]
+    ]
+    if isinstance(budget := values.get("budget"), str) and (sign := re.search("[$€£]", budget)):
+        values.setdefault("currency", sign[0])
     if values.get("max_error") is not None and str(values["goal"]).lower() != "accuracy":
         findings.append(
             finding(("max_error",), values["max_error"], "Only the goal accuracy takes it", "Set that goal")
@@ -155,7 +174,7 @@ def resolve(
 
 def _explained(error: Mapping[str, Any]) -> tuple[str, str]:
     path = error["loc"]
-    if len(path) == 2 and path[1] in Settings.model_fields:
+    if len(path) == 2 and path[1] in Settings.model_fields and path[0] != "days":
         return f"This stands under [{path[0]}]", "Move it above that line"
     if error["type"] == "extra_forbidden":
         section: Any = Settings if len(path) == 1 else Settings.model_fields[path[0]].annotation

@@ -11,10 +11,13 @@ import pyarrow as arrow
 
 from pipeline.corridor.identity import one_spelling
 from pipeline.corridor.schemas import TRAVEL_TIMES
-from pipeline.errors import Finding, Findings, suggest
+from pipeline.corridor.screening import screen
+from pipeline.errors import Finding, Findings, counted, suggest
 from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, clean_id, read_sheet, repeated, validate
 from pipeline.files.reading.names import Vocabulary
+
+_SHORTEST_S = 0.001
 
 
 def read_travel_times(file: File, segments: pd.Index | None, found: Findings) -> pd.DataFrame | None:
@@ -47,7 +50,55 @@ def read_travel_times(file: File, segments: pd.Index | None, found: Findings) ->
             return sheet.finding("Not in segments.csv", suggest(names[row], segments), row, "segment")
 
         found.errors += sheet.at_rows(names.index[~names.isin(segments)], unknown)
-    return readings.dropna(subset="travel_time_s")
+    if len(none := readings.index[readings["travel_time_s"] < _SHORTEST_S]):
+        message = (
+            f"Taken as missing, since systems write 0 or less for no matches: {counted(len(none), 'reading')}"
+        )
+        found.warnings.append(sheet.finding(message, "", none[0], "travel_time_s"))
+    return readings[readings["travel_time_s"] >= _SHORTEST_S]
+
+
+def screened(
+    segments: pd.DataFrame, readings: pd.DataFrame, drop: bool, file: str, found: Findings
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Name the suspect readings.
+
+    With `drop` they go, also from a mean_s and std_s that were made from them.
+    """
+    roads = segments.drop_duplicates("segment")
+    ids = pd.Index(roads["segment"])
+    position = ids.get_indexer(readings["segment"].cat.categories).astype(np.int32)[
+        readings["segment"].cat.codes
+    ]
+    instants = readings["timestamp"].cat.codes.to_numpy()
+    order = np.argsort(position.astype(np.int64) << 32 | instants, kind="stable")
+    position, times = position[order], readings["travel_time_s"].to_numpy()[order]
+    suspects = screen(position, instants[order], times, roads["length_m"].to_numpy())
+    found.warnings += suspects.findings(ids, position, times, drop, file, readings.index[order])
+    gone = order[np.union1d(suspects.outliers, suspects.stuck)]
+    if not drop or not len(gone):
+        return segments, readings
+    kept = readings.drop(readings.index[gone])
+    before, after = _statistics(segments, readings), _statistics(segments, kept)
+    made_from_them = (
+        np.isclose(segments["mean_s"], before["mean_s"], rtol=1e-3) & after["std_s"].notna().to_numpy()
+    )
+    return _filled(segments, made_from_them, after), kept
+
+
+def _statistics(segments: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
+    """The mean_s and std_s of the readings, for each row of `segments`."""
+    keys = [name for name in ("segment", "period") if name in readings]
+    times = (
+        readings.groupby(keys, observed=True)["travel_time_s"].agg(mean_s="mean", std_s="std").reset_index()
+    )
+    return segments[keys].merge(times.astype(dict.fromkeys(keys, "str")), how="left")
+
+
+def _filled(segments: pd.DataFrame, where: np.ndarray, measured: pd.DataFrame) -> pd.DataFrame:
+    return segments.assign(
+        **{name: np.where(where, measured[name], segments[name]) for name in ("mean_s", "std_s")}
+    )
 
 
 def _any_repeats(keys: pd.DataFrame) -> bool:
@@ -121,14 +172,8 @@ def with_measured(segments: pd.DataFrame, readings: pd.DataFrame, file: str, fou
     bare = segments["type"].isna() & segments["mean_s"].isna()
     if not bare.any():
         return segments
-    keys = [name for name in ("segment", "period") if name in readings]
-    times = (
-        readings.groupby(keys, observed=True)["travel_time_s"].agg(mean_s="mean", std_s="std").reset_index()
-    )
-    measured = segments[keys].merge(times.astype(dict.fromkeys(keys, "str")), how="left")
+    measured = _statistics(segments, readings)
     for row in segments.index[bare & measured["std_s"].isna().to_numpy()].unique()[:100]:
         remedy = "Give it a type, or mean_s and std_s, or more readings"
         found.errors.append(Finding("The segment has under two readings", remedy, file, int(row)))
-    return segments.assign(
-        **{name: segments[name].mask(bare, measured[name].to_numpy()) for name in ("mean_s", "std_s")}
-    )
+    return _filled(segments, bare.to_numpy(), measured)

@@ -2,17 +2,42 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection
 
 import pandas as pd
 
-from pipeline.corridor.schemas import TRIPS
+from pipeline.corridor.schemas import TRIPS, ZONES
+from pipeline.corridor.sites import SiteTable
 from pipeline.corridor.square import read_matrix
 from pipeline.errors import Finding, Findings, InputError, listing, suggest
 from pipeline.files import limits
-from pipeline.files.reading import File, Sheet, read_sheet, validate
+from pipeline.files.reading import File, Sheet, clean_id, read_sheet, validate, validate_known
 
 _ENDS = ["from_node", "to_node"]
+
+
+def trip_ends(
+    nodes: Collection[str], sites: SiteTable | None, zones: File | None, found: Findings
+) -> dict[str, tuple[str, ...]]:
+    """The nodes of each site and zone. A name that is a node's too means the zone, but not the site."""
+    if sites is None:
+        return {}
+    known, zoned = set(nodes), defaultdict[str, list[str]](list)
+    for site, names in sites.zones.items():
+        for zone in filter(None, map(clean_id, names.split(";"))):
+            zoned[zone] += sites.nodes.get(site, (site,))
+    if zones:
+        with found.gathering():
+            sheet = read_sheet(zones, ZONES, limits.SEGMENTS_FILE)
+            rows = validate_known(sheet, ZONES).dropna()
+            found.errors += _unknown(
+                sheet, rows["node"], [*known, *sites.nodes], "Not a node or site of this corridor"
+            )
+            for node, zone in rows[["node", "zone"]].to_numpy():
+                zoned[zone] += (node,) if node in known else sites.nodes.get(node, ())
+    ends = {site: read for site, read in sites.nodes.items() if site not in known}
+    return ends | {zone: tuple(each) for zone, each in zoned.items()}
 
 
 def read_trips(file: File, places: Collection[str], periods: list[str], found: Findings) -> pd.DataFrame:

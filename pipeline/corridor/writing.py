@@ -8,7 +8,7 @@ from pathlib import Path
 import tomli_w
 
 from pipeline.corridor.corridor import Corridor
-from pipeline.corridor.inputs import ROLES
+from pipeline.corridor.finding_files import ROLES
 from pipeline.files.atomic import refuse_used_folder, write_files
 from pipeline.files.reading import File, workbook
 
@@ -32,6 +32,13 @@ def write_corridor(corridor: Corridor, folder: str | PathLike[str]) -> list[Path
     files |= {f"{path}/{Path(file.name).name}": file.content for path in tables for file in tables[path]}
     settings = corridor.settings.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
     settings = {"format_version": 1, **settings, "name": corridor.name}
+    in_sheets = {role: file.sheet for role, file in corridor.inputs.files.items() if file.sheet}
+    settings["sheets"] = {
+        role: title
+        for role, title in corridor.settings.sheets.items()
+        if role in in_sheets and "." not in title
+    }
+    settings = {key: value for key, value in settings.items() if value != {}}
     if tables:
         settings["tables"] = list(tables)
     files["corridor.toml"] = tomli_w.dumps(settings).encode()
@@ -43,6 +50,8 @@ def _name(role: str, file: File) -> str:
     """A name under which a folder's file is found. A workbook that serves several roles keeps its own."""
     stem, endings, _ = ROLES[role]
     path = Path(file.name)
-    if path.suffix.lower() in endings and (path.stem.lower() == stem or workbook.is_workbook(file)):
+    if path.suffix.lower() in endings and (
+        path.stem.lower() == stem or (workbook.is_workbook(file) and file.sheet)
+    ):
         return path.name
     return stem + (".xlsx" if workbook.is_workbook(file) else endings[0] if len(endings) == 1 else ".csv")

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import contextlib
+import glob
+import hashlib
 import os
+import tempfile
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from pipeline.errors import Finding, InputError, ReaderplanError
+
+UNFINISHED = "readerplan-unfinished.txt"
+_UNFINISHED_TEXT = "readerplan was killed while replacing the files here, so some may be old. Run it again.\n"
 
 
 class WriteError(ReaderplanError):
@@ -26,12 +32,43 @@ def write_files(folder: Path, files: Mapping[str, str | bytes | None]) -> None:
     """Write all of `files` (name to content; None removes it) into `folder`, or none of them.
 
     Everything is first written under temporary names. Should one of the renames then fail, as it does
-    on Windows for a file open in Excel, those already made are undone.
+    on Windows for a file open in Excel, those already made are undone. A kill cannot be undone, so
+    while the renames last, a file named UNFINISHED says so.
     """
+    with _alone_in(folder) as alone:
+        for name in files if alone else ():
+            _clear_leftovers(folder / name)
+        _replace_all(folder, files)
+
+
+@contextlib.contextmanager
+def _alone_in(folder: Path) -> Iterator[bool]:
+    """Whether no other readerplan is writing there. The lock is kept elsewhere, to leave no trace."""
+    from filelock import FileLock
+
+    key = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:2]  # few files, seldom shared
+    with contextlib.ExitStack() as stack:
+        try:
+            stack.enter_context(FileLock(Path(tempfile.gettempdir(), f"readerplan-{key}.lock"), timeout=30))
+            alone = True
+        except OSError:
+            alone = False
+        yield alone
+
+
+def _clear_leftovers(path: Path) -> None:
+    """The temporary files of a write that was killed."""
+    with contextlib.suppress(OSError):
+        for leftover in path.parent.glob(f".{glob.escape(path.name)}.{'[0-9a-f]' * 8}.new"):
+            leftover.unlink()
+
+
+def _replace_all(folder: Path, files: Mapping[str, str | bytes | None]) -> None:
+    marker, marked = folder / UNFINISHED, len(files) > 1
     tag = uuid.uuid4().hex[:8]
     staged = {(path := folder / name): path.with_name(f".{path.name}.{tag}.new") for name in files}
     earlier: dict[Path, bytes | None] = {}
-    target = folder
+    target, was_marked = folder, True
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for target, content in zip(staged, files.values(), strict=True):
@@ -41,6 +78,9 @@ def write_files(folder: Path, files: Mapping[str, str | bytes | None]) -> None:
                     staged[target],
                     content.encode("utf-8", "replace") if isinstance(content, str) else content,
                 )
+        was_marked = marker.exists()
+        if marked:
+            marker.write_text(_UNFINISHED_TEXT, encoding="ascii")
         for target, temporary in staged.items():
             before = _writable_content(target)
             if temporary.exists():
@@ -48,6 +88,7 @@ def write_files(folder: Path, files: Mapping[str, str | bytes | None]) -> None:
             else:
                 target.unlink(missing_ok=True)
             earlier[target] = before
+        was_marked = False
     except BaseException as error:
         _restore(earlier, staged)
         if isinstance(error, OSError):
@@ -57,7 +98,7 @@ def write_files(folder: Path, files: Mapping[str, str | bytes | None]) -> None:
             ) from error
         raise
     finally:
-        for temporary in staged.values():
+        for temporary in [*staged.values(), *[marker] * (marked and not was_marked)]:
             with contextlib.suppress(OSError):
                 temporary.unlink(missing_ok=True)
 

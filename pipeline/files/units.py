@@ -63,3 +63,14 @@ class Duration:
 
     def __str__(self) -> str:
         return f"{self.seconds:.12g} s"
+
+
+def parse_money(text: str) -> tuple[float, str]:
+    """`$60,000`, `60k` or `1.2M €` as an amount and a currency sign, which may be blank."""
+    number = r"\d+(?:\.\d*)?(?:e[+-]?\d+)?|\.\d+|[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d+)?"
+    match = re.fullmatch(rf"([$€£]?) ?({number}) ?([km]?) ?([$€£]?)", text.strip().lower())
+    if not match or (match[1] + match[4] == "€" and re.fullmatch(r"\d+[.,]\d{3}", match[2])):
+        raise ValueError(
+            "Not an amount of 0 or more that can be read one way only: Write it like 60000 or $60,000"
+        )
+    return float(re.sub("[, ]", "", match[2])) * {"": 1, "k": 1e3, "m": 1e6}[match[3]], match[1] or match[4]

@@ -48,6 +48,8 @@ class Draft:
 
     def files(self) -> dict[str, bytes | None]:
         sites = self.sites.round({"lat": 6, "lon": 6}).dropna(axis="columns", how="all")
+        if "from_node" in self.segments:  # then the nodes place the sites
+            sites = sites.drop(columns="milepost", errors="ignore")
         sites.insert(1, "cost", 1)
         name = json.dumps("".join(filter(str.isprintable, self.name)), ensure_ascii=False)
         return {

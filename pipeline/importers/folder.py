@@ -19,7 +19,7 @@ from pipeline.traffic.tables.table import read_tables
 
 _CHECKED = {"settings": "corridor.toml", "segments": "segments.csv", "sites": "sites.csv"}
 _REPLACED = (*_CHECKED.values(), "notes.txt")
-_READ_AS_CORRIDOR = r"(segments|sites|benefits|travel_times)\.(csv|tsv|txt|xls[xm]?|parquet)"
+_READ_AS_CORRIDOR = r"(segments|sites|benefits|travel_times)\.(csv|tsv|txt|xls[xm]?|ods|parquet)"
 
 
 def check_destination(out: Path, sources: Sequence[Path], force: bool) -> None:

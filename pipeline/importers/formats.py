@@ -7,19 +7,21 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pipeline.errors import Finding, InputError, listing, suggest
-from pipeline.importers import freeval, gmns, npmrds, osm, pems
+from pipeline.importers import freeval, gmns, npmrds, osm, pems, two_way
 from pipeline.importers.draft import Draft
 from pipeline.importers.folder import check_destination, write_folder
 from pipeline.importers.request import Progress, Request, flag
 
 _ROAD = ("road", "direction", "demand_vphpl")
 _READINGS = ("readings", "period", "days", "timezone")
+_DIRECTIONS = {"pems": pems.directions, "npmrds": npmrds.directions}  # these are read a direction at a time
+_ALIASES = {"xd": "npmrds", "inrix": "npmrds"}
 
 # Each format's reader, and the fields of a Request that it heeds.
 FORMATS: dict[str, tuple[Callable[[Request, Progress], Draft], tuple[str, ...]]] = {
     "freeval": (freeval.read, ()),
     "pems": (pems.read, (*_ROAD, *_READINGS, "min_observed", "ramp_share")),
-    "npmrds": (npmrds.read, (*_ROAD, *_READINGS, "k_factor", "d_factor")),
+    "npmrds": (npmrds.read, (*_ROAD, *_READINGS, "min_observed", "k_factor", "d_factor")),
     "gmns": (gmns.read, (*_ROAD, "ramp_share", "k_factor", "length_unit", "speed_unit")),
     "osm": (osm.read, (*_ROAD, "ramp_share")),
 }
@@ -29,7 +31,7 @@ def import_corridor(
     format_name: str, request: Request, out: Path, force: bool = False, progress: Progress = lambda *_: None
 ) -> Draft:
     """Write the corridor folder `out`, whole or not at all."""
-    if (key := format_name.lower()) not in FORMATS:
+    if (key := _ALIASES.get(format_name.lower(), format_name.lower())) not in FORMATS:
         raise InputError(Finding(f"There is no format {format_name!r}", suggest(key, FORMATS)))
     read, heeded = FORMATS[key]
     unheeded = [
@@ -42,7 +44,14 @@ def import_corridor(
     sources = (request.inventory, *request.readings)
     check_destination(out, sources, force)
 
-    draft = read(request, progress)
+    if (request.direction or "").lower() != "both" or key == "freeval":
+        draft = read(request, progress)
+    elif key in _DIRECTIONS:
+        directions = _DIRECTIONS[key](request)
+        first, second = (read(dataclasses.replace(request, direction=each), progress) for each in directions)
+        draft = two_way.by_milepost(first, second, directions)
+    else:
+        draft = two_way.with_shared_sites(read(dataclasses.replace(request, direction=None), progress))
     notes = [f"Imported as {key} from {listing(path.resolve().name for path in sources)}.", *draft.notes]
     if unheeded:
         notes.append(f"Not used by the {key} format: {', '.join(map(flag, unheeded))}.")

@@ -69,13 +69,13 @@ def read(request: Request, progress: Progress) -> Draft:
     periods = max(len(seed.lines("# of Lanes: Mainline")) - 1, 1)
     limits.enforce(periods, limits.PERIODS, "periods", seed.file.name, "Shorten the study period")
 
-    def column(title: str, needed: np.ndarray, factor: str = "") -> np.ndarray:
+    def column(title: str, needed: np.ndarray, *factors: str) -> np.ndarray:
         values = np.where(needed, seed.table(title, periods, needed), np.nan)
-        if factor and seed.lines(factor):
-            factors = np.nan_to_num(seed.table(factor, periods, np.zeros_like(needed)), nan=1.0)
-            if (factors[:, needed] != 1).any():
+        for factor in filter(seed.lines, factors):
+            by = np.nan_to_num(seed.table(factor, periods, np.zeros_like(needed)), nan=1.0)
+            if (by[:, needed] != 1).any():
                 notes.append(f"{title!r} is multiplied by {factor!r}")
-                values = values * factors
+                values = values * by
         return values.ravel().round(2)
 
     notes = ["Truck shares, lane widths, ramp speeds, metering and capacity factors are not carried over."]
@@ -93,7 +93,12 @@ def read(request: Request, progress: Progress) -> Draft:
     if seed.word("Free Flow Speed Known?").lower() == "false":
         notes.append("The seed gives no free-flow speeds, so the default is used. Put yours in ffs_mph.")
     else:
-        columns["ffs_mph"] = column("Free Flow Speed (mph)", everywhere, "Seed Free Flow Speed Adj. Fac.")
+        columns["ffs_mph"] = column(
+            "Free Flow Speed (mph)",
+            everywhere,
+            "Seed Free Flow Speed Adj. Fac.",
+            "Seed Driver Population Free Flow Speed",
+        )
     if seed.word("Managed Lane Used?").lower() == "true":
         notes.append("The managed lanes are left out, and so is the traffic into and out of them.")
     if _ACCESS in codes:

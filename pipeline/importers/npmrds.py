@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ from pipeline.importers.measurements import (
     first_instant,
     is_archive,
     measure,
+    with_imputed,
 )
 from pipeline.importers.request import Progress, Request, is_time_zone
 from pipeline.importers.stretch_list import road_draft
@@ -30,11 +32,16 @@ from pipeline.importers.tmc_order import in_driving_order
 _TMCS = pa.DataFrameSchema(
     {
         "tmc": text(
-            required=True, blank=False, id=True, spelling=str.upper, aliases=["tmc_code", "xd", "xd_id"]
+            required=True,
+            blank=False,
+            id=True,
+            spelling=str.upper,
+            aliases=["tmc_code", "xd", "xd_id", "xdsegid", "segment_id"],
         ),
         "road": text(required=True, aliases=["roadname", "road_name"]),
         "direction": text(required=True, aliases=["bearing"]),
-        "miles": number(NOT_NEGATIVE, required=True, blank=False, aliases=["length_mi"]),
+        "miles": number(NOT_NEGATIVE, required=True, blank=False, aliases=["length_mi", "segment_length_mi"]),
+        "road_num": text(aliases=["roadnumber"]),
         "road_order": number(),
         "intersection": text(aliases=["firstname"]),
         **{
@@ -54,31 +61,39 @@ _TMCS = pa.DataFrameSchema(
     name="tmc_identification",
     metadata={"keys": ["tmc"]},
 )
+_INVENTORY = "the TMC_Identification.csv of an NPMRDS download"
 _READINGS = ReadingColumns(
     what="NPMRDS readings (tmc_code, measurement_tstamp, and travel_time_seconds or _minutes, or speed)",
     headers={
-        "stamp": ("measurement_tstamp", "timestamp", "tstamp"),
-        "segment": ("tmc_code", "tmc", "xd_id"),
+        "stamp": ("measurement_tstamp", "timestamp", "tstamp", "date_time"),
+        "segment": ("tmc_code", "tmc", "xd_id", "xd", "segment_id"),
         "seconds": ("travel_time_seconds", "travel_time_s", "travel_time_sec"),
         "minutes": ("travel_time_minutes", "travel_time_min"),
-        "mph": ("speed", "speed_mph"),
+        "mph": ("speed", "speed_mph", "speed_miles_hour"),
+        "confidence": ("confidence_score",),
+        "observed": ("pct_score30",),
         "vehicle_class": ("datasource", "data_source"),
     },
 )
-_ONE_WAY = 1  # HPMS facility type: lanes and AADT count one direction. Under any other they count both.
+_ONE_WAY = (1, 4)  # HPMS facility types (one-way road, ramp) whose lanes and AADT count one direction
 _FREEWAYS = (1, 2)  # HPMS functional systems
 
 
 def read(request: Request, progress: Progress) -> Draft:
     file, packed = _identification(request.inventory)
-    sheet = read_inventory(file, _TMCS, "the TMC_Identification.csv of an NPMRDS download")
-    cells = sheet.cells
+    sheet = read_inventory(file, _TMCS, _INVENTORY)
+    cells = sheet.cells.assign(road=_road_names(sheet.cells))
     rows, name = road_choice.choose(
         cells["road"], cells["direction"], request.road, request.direction, file.name
     )
     sources = packed + find_sources(request.readings)
-    tmcs, notes = _versions(sheet, typed(sheet, _TMCS, rows), first_instant(sources, _READINGS))
-    tmcs, more = in_driving_order(tmcs)
+    listed = typed(sheet, _TMCS, rows)
+    listed["since"], listed["until"] = (
+        pd.to_datetime(listed[f"active_{side}_date"], format="mixed", utc=True, errors="coerce")
+        for side in ("start", "end")
+    )
+    tmcs, notes = _versions(sheet, listed, first_instant(sources, _READINGS))
+    tmcs, more = in_driving_order(tmcs, name.rpartition(" ")[2], sheet.name)
     notes = [
         *sheet_notes(sheet),
         *notes,
@@ -101,9 +116,14 @@ def read(request: Request, progress: Progress) -> Draft:
     stretches["start_name"] = (
         stretches["end_name"].shift().where(tmcs["joined"]).fillna(stretches["start_name"])
     )
-    measured = (
-        measure(sources, _READINGS, stretches, request, progress) if sources or request.readings else None
-    )
+    measured = None
+    if sources or request.readings:
+        lengths = listed.rename(columns={"tmc": "segment"})[["segment", "since", "miles"]]
+        measured = measure(sources, _READINGS, stretches, request, progress, lengths[lengths["miles"] > 0])
+        if measured.statistics["observed"].notna().any():
+            measured = with_imputed(measured, "INRIX")
+        elif request.min_observed:
+            notes.append("--min-observed is not used, since the readings have no confidence_score.")
 
     traffic, more = _traffic(tmcs, request)
     if measured is None or measured.statistics["mean_s"].isna().any():
@@ -113,12 +133,34 @@ def read(request: Request, progress: Progress) -> Draft:
     return road_draft(name, stretches.join(traffic), measured, request, notes)
 
 
+def directions(request: Request) -> list[str]:
+    file = _identification(request.inventory)[0]
+    cells = read_inventory(file, _TMCS, _INVENTORY).cells
+    return road_choice.both_directions(_road_names(cells), cells["direction"], request.road, file.name)
+
+
+def _road_names(cells: pd.DataFrame) -> pd.Series:
+    """INRIX XD writes the bearing into a road's name (`I-25 N`), and names a ramp by its exit
+    number alone.
+    """
+    stem, last = (cells["road"].str.rpartition(" ")[part] for part in (0, 2))
+    repeats = (stem != "") & (
+        last.map(road_choice.direction_name) == cells["direction"].map(road_choice.direction_name)
+    )
+    roads = cells["road"].mask(repeats, stem)
+    if "road_num" in cells and (cells["road_num"] != "").any():
+        roads = roads.mask(roads.str.fullmatch(r"\d+[A-Za-z]?") & (cells["road_num"] == ""), "")
+    return roads
+
+
 def _identification(path: Path) -> tuple[File, list[Source]]:
     """The inventory and, if `path` is a whole download, the files that came with it."""
     if not path.is_dir() and not is_archive(path):
         return read_file(path, limits.INVENTORY_FILE), []
     sources = find_sources([path])
-    found = [each for each in sources if "identification" in snake_case(Path(each.name).stem)]
+    found = [
+        each for each in sources if re.search("identification|^metadata$", snake_case(Path(each.name).stem))
+    ]
     if len(found) != 1:
         message = f"There should be one TMC_Identification.csv in here, not {len(found)}"
         raise InputError(Finding(message, "Name that file first, and the readings after it", str(path)))
@@ -128,16 +170,13 @@ def _identification(path: Path) -> tuple[File, list[Source]]:
 
 def _versions(sheet: Sheet, rows: pd.DataFrame, when: pd.Timestamp | None) -> tuple[pd.DataFrame, list[str]]:
     """One row a TMC: that of the map in force when the readings begin, or else of the latest."""
-    since, until = (
-        pd.to_datetime(rows[f"active_{side}_date"], format="mixed", utc=True, errors="coerce")
-        for side in ("start", "end")
-    )
+    since, until = rows["since"], rows["until"]
     which = "in force at the first reading"
     if when is not None:
         when += pd.Timedelta(days=1)  # maps change at midnight Eastern time, whatever the readings' zone
     if when is None or ((since > when) | (until <= when)).all():
         when, which = since.max(), "with the latest active dates"
-    rows = rows.assign(since=since, active=~((since > when) | (until <= when)))
+    rows = rows.assign(active=~((since > when) | (until <= when)))
     tmcs = rows.sort_values(["active", "since"], kind="stable", na_position="first")
     tmcs, notes = tmcs.drop_duplicates("tmc", keep="last").sort_index(), []
     if len(rows) > len(tmcs):
@@ -155,13 +194,12 @@ def _versions(sheet: Sheet, rows: pd.DataFrame, when: pd.Timestamp | None) -> tu
 def _traffic(tmcs: pd.DataFrame, request: Request) -> tuple[pd.DataFrame, list[str]]:
     """Lanes and peak-hour demand in one direction, and the notes that matter if the tables are used."""
     counts = tmcs[["thrulanes", "thrulanes_unidir", "aadt", "aadt_unidir"]]
-    counts, one_way, notes = counts.where(counts > 0), tmcs["faciltype"] == _ONE_WAY, []
+    counts, notes = counts.where(counts > 0), []
+    one_way = tmcs["faciltype"].isin(_ONE_WAY) | (counts["aadt_unidir"] > 0.9 * counts["aadt"])
     directions = np.where(one_way, 1, 2)
     lanes = counts["thrulanes_unidir"].fillna(counts["thrulanes"] / directions)
     if (lanes.notna() & counts["thrulanes_unidir"].isna()).any():
-        notes.append(
-            "thrulanes counts both directions, so it is halved, except on one-way roads (faciltype 1)."
-        )
+        notes.append("thrulanes counts both directions, so it is halved, except on one-way roads and ramps.")
     if (odd := lanes % 1 > 0).any():
         notes.append(f"Fractions of a lane are rounded up: {listing(tmcs['tmc'][odd])}.")
     aadt = counts["aadt"].fillna(counts["aadt_unidir"] * directions)
@@ -172,7 +210,7 @@ def _traffic(tmcs: pd.DataFrame, request: Request) -> tuple[pd.DataFrame, list[s
     elif aadt.notna().any():
         notes.append(
             f"Peak-hour demand is two-way AADT x {request.k_factor:g} (--k-factor) x {request.d_factor:g} "
-            "(--d-factor); on one-way roads (faciltype 1) the second factor is left out."
+            "(--d-factor); on one-way roads and ramps the second factor is left out."
         )
     if (streets := tmcs["f_system"].notna() & ~tmcs["f_system"].isin(_FREEWAYS)).any():
         notes.append(

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
-
 import numpy as np
 import pandas as pd
 import pandera.pandas as pa
@@ -12,10 +10,11 @@ from pipeline.corridor.schemas import NOT_NEGATIVE, SITES, number, text
 from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.files import limits
 from pipeline.files.reading import Sheet, read_file, snake_case
-from pipeline.importers import road_choice
+from pipeline.files.units import METRES
+from pipeline.importers import geometry_check, road_choice
 from pipeline.importers.draft import Draft
 from pipeline.importers.inventory import read_inventory, sheet_notes, typed
-from pipeline.importers.measurements import Measurements, ReadingColumns, find_sources, measure
+from pipeline.importers.measurements import ReadingColumns, find_sources, measure, with_imputed
 from pipeline.importers.request import Progress, Request
 from pipeline.importers.stretch_list import gap_note, road_draft
 
@@ -53,24 +52,21 @@ _SLACK_MI = 0.05
 
 
 def read(request: Request, progress: Progress) -> Draft:
-    file = read_file(request.inventory, limits.INVENTORY_FILE)
-    sheet = read_inventory(file, _STATIONS, "a PeMS station list, like d12_text_meta_2023_12_05.txt")
-    cells = sheet.cells.assign(type=sheet.cells["type"].map(_type_code))
-    cells["fwy"] = cells["fwy"].str.removesuffix(".0")
+    sheet, cells = _station_list(request)
     mainline = cells[cells["type"] == "ML"]
-    if mainline.empty:
-        raise file.error("There are no mainline stations", "Give a list with stations of Type ML")
     rows, name = road_choice.choose(
-        mainline["fwy"], mainline["dir"], request.road, request.direction, file.name
+        mainline["fwy"], mainline["dir"], request.road, request.direction, sheet.name
     )
     sign = -1 if name.endswith(("southbound", "westbound")) else 1  # postmiles rise to the north and east
     stations, notes = _stations(sheet, rows, sign)
+    stations, more = _against_the_map(stations, name.rpartition(" ")[2])
+    notes += more
 
     beside = cells[(cells[["fwy", "dir"]] == cells.loc[rows[0], ["fwy", "dir"]]).all(axis="columns")]
     ramps = typed(
         sheet, _STATIONS, beside.index[beside["type"].isin(["OR", "FR"]) & (beside["abs_pm"] != "")]
     )
-    stretches, more = _stretches(stations, sign)
+    stretches, more = _stretches(stations)
     stretches["type"] = _types(stations, ramps)
     notes = [*sheet_notes(sheet), *notes, *more, _types_note(len(ramps))]
 
@@ -80,10 +76,28 @@ def read(request: Request, progress: Progress) -> Draft:
     measured = None
     if request.readings:
         sources = find_sources(request.readings)
-        measured = _with_imputed(measure(sources, _READINGS, stretches.assign(zone=_ZONE), request, progress))
+        measured = with_imputed(
+            measure(sources, _READINGS, stretches.assign(zone=_ZONE), request, progress), "PeMS"
+        )
     if name[0].isdigit():
         name = f"Route {name}"
     return road_draft(name, stretches, measured, request, notes)
+
+
+def directions(request: Request) -> list[str]:
+    sheet, cells = _station_list(request)
+    mainline = cells[cells["type"] == "ML"]
+    return road_choice.both_directions(mainline["fwy"], mainline["dir"], request.road, sheet.name)
+
+
+def _station_list(request: Request) -> tuple[Sheet, pd.DataFrame]:
+    file = read_file(request.inventory, limits.INVENTORY_FILE)
+    sheet = read_inventory(file, _STATIONS, "a PeMS station list, like d12_text_meta_2023_12_05.txt")
+    cells = sheet.cells.assign(type=sheet.cells["type"].map(_type_code))
+    cells["fwy"] = cells["fwy"].str.removesuffix(".0")
+    if not (cells["type"] == "ML").any():
+        raise file.error("There are no mainline stations", "Give a list with stations of Type ML")
+    return sheet, cells
 
 
 def _type_code(text: str) -> str:
@@ -103,6 +117,15 @@ def _stations(sheet: Sheet, rows: pd.Index, sign: int) -> tuple[pd.DataFrame, li
     ]
     if len(listed) > len(stations):
         notes.append(f"{counted(len(listed) - len(stations), 'row')} left out: a later row has the same ID.")
+    earlier = listed[listed["abs_pm"] != listed["id"].map(stations.set_index("id")["abs_pm"])]
+    for old in earlier.itertuples():
+        used = stations.loc[stations["id"] == old.id, "abs_pm"].iloc[0]
+        stations.loc[stations["id"] == old.id, "was_at"] = old.abs_pm
+        notes.append(
+            f"Station {old.id} is listed at postmile {old.abs_pm:g} and at {used:g}. "
+            "The later row is used, which "
+            f"may leave a hole of {old.length:g} mi at {old.abs_pm:g}. Delete the row that is wrong."
+        )
     if (blank := stations["length"].isna()).any():
         halves = (stations["abs_pm"].diff().abs() / 2).clip(upper=_REACH_MI).fillna(0)
         stations["length"] = stations["length"].fillna(halves + halves.shift(-1, fill_value=0))
@@ -122,13 +145,43 @@ def _stations(sheet: Sheet, rows: pd.Index, sign: int) -> tuple[pd.DataFrame, li
     return stations.reset_index(drop=True), notes
 
 
-def _stretches(stations: pd.DataFrame, sign: int) -> tuple[pd.DataFrame, list[str]]:
+def _against_the_map(stations: pd.DataFrame, direction: str) -> tuple[pd.DataFrame, list[str]]:
+    points, notes = stations[["lon", "lat"]].to_numpy(copy=True), []
+    if (stray := geometry_check.strays(points, stations["abs_pm"].to_numpy() * METRES["mi"])).any():
+        points[stray] = np.nan
+        notes.append(
+            f"The coordinates of station {listing(stations['id'][stray])} are far from where its "
+            "postmile puts it, "
+            "so they are not used. If it is the postmile that is wrong, correct that."
+        )
+    stations = stations.assign(lon=points[:, 0], lat=points[:, 1])
+    if (back := geometry_check.out_of_order(points)).any():
+        notes.append(
+            f"By its coordinates, the station after {listing(stations['id'][back])} lies before it. "
+            "The postmiles are followed."
+        )
+    if geometry_check.runs_against(direction, points):
+        notes.append(
+            "The postmiles run the opposite way to most roads', "
+            f"so the order follows the coordinates, {direction}."
+        )
+        stations = stations[::-1].reset_index(drop=True)
+    by_postmile = stations.set_index("abs_pm")[["lon", "lat"]].interpolate("index", limit_area="inside")
+    stations[["lon", "lat"]] = by_postmile.to_numpy()
+    return stations, notes
+
+
+def _stretches(stations: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Neighbours meet halfway between them, unless their lengths cannot cover the distance."""
     step, length = stations["abs_pm"].diff().abs(), stations["length"]
     shared = length.groupby(stations["abs_pm"]).transform("sum")
     joined = step <= np.minimum(shared + shared.shift(), 2 * _REACH_MI) + _SLACK_MI
+    for vacated in stations.get("was_at", pd.Series()).dropna():
+        spans = (stations["abs_pm"] - vacated) * (stations["abs_pm"].shift() - vacated) < 0
+        joined &= ~(spans & (step > (shared + shared.shift()) / 2 + _SLACK_MI))
     place, label = stations[["abs_pm", "lat", "lon"]], stations["name"].fillna(stations["id"])
     start = ((place + place.shift()) / 2).where(joined, place).fillna(place)
+    reach = np.sign(stations["abs_pm"].iloc[-1] - stations["abs_pm"].iloc[0]) * length / 2
     stretches = pd.DataFrame(
         {
             "segment": stations["id"],
@@ -137,6 +190,8 @@ def _stretches(stations: pd.DataFrame, sign: int) -> tuple[pd.DataFrame, list[st
             "demand_vph": np.nan,
             "joined": joined,
             "start_name": "Before " + label + start["abs_pm"].map(" (PM {:.2f})".format).where(joined, ""),
+            "start_milepost": start["abs_pm"].where(joined, stations["abs_pm"] - reach),
+            "end_milepost": stations["abs_pm"] + reach,
             "start_lat": start["lat"],
             "start_lon": start["lon"],
             "end_name": "After " + label,
@@ -152,6 +207,12 @@ def _stretches(stations: pd.DataFrame, sign: int) -> tuple[pd.DataFrame, list[st
         notes.append(
             f"The lengths add up to {short:.2f} mi less than the postmiles span. Are stations missing?"
         )
+    if (
+        len(stations) > 2
+        and step[joined].sum()
+        and (ratio := length[joined].sum() / step[joined].sum()) > 1.5
+    ):
+        notes.append(f"The lengths add up to {ratio:.3g} times what the postmiles span. Are they in miles?")
     notes.append("Sites are mapped halfway between stations, and at an end of the road on the last station.")
     return stretches, notes
 
@@ -173,24 +234,3 @@ def _types_note(ramps: int) -> str:
         "A segment with an on-ramp station is typed merge, one with only an off-ramp station diverge, and "
         "the rest basic; the list does not show weaves. Types matter only where there are no readings."
     )
-
-
-def _with_imputed(measured: Measurements) -> Measurements:
-    rows, notes = measured.statistics, []
-    rows = rows.assign(
-        imputed_pct=100 - rows["observed"], demand_vph=rows["vehicles"] * 3600 / measured.interval_s
-    )
-    if (known := rows.dropna(subset="imputed_pct")).empty:
-        notes.append("The readings have no % Observed, so it is not known how much of them PeMS imputed.")
-    else:
-        share = np.average(known["imputed_pct"], weights=known["readings"])
-        mostly = known.loc[known["imputed_pct"] > 50, "segment"].unique()
-        notes.append(
-            f"PeMS imputed {share:.0f}% of the data used; imputed_pct in segments.csv gives it by segment."
-        )
-        if len(mostly):
-            notes.append(
-                f"Over half imputed, so their variation is not their own: {counted(len(mostly), 'segment')} "
-                f"({listing(mostly)}). --min-observed leaves such readings out."
-            )
-    return dataclasses.replace(measured, statistics=rows, notes=measured.notes + notes)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from pipeline.corridor.inventory import D_FACTOR, K_FACTOR
 from pipeline.errors import Finding, InputError, suggest
 from pipeline.files import limits
 
@@ -44,13 +45,13 @@ class Request:
     min_observed: float = 0.0
     demand_vphpl: float | None = None
     ramp_share: float = 0.1
-    k_factor: float = 0.09
-    d_factor: float = 0.55
+    k_factor: float = K_FACTOR
+    d_factor: float = D_FACTOR
     length_unit: str | None = None
     speed_unit: str | None = None
 
     def __post_init__(self) -> None:
-        choices = {"days": DAYS, "length_unit": ("m", "km", "ft", "mi"), "speed_unit": ("mph", "kmh")}
+        choices = {"days": DAYS, "length_unit": ("m", "km", "ft", "mi"), "speed_unit": ("mph", "kmh", "mps")}
         ranges = {
             "min_observed": (0, 100),
             "demand_vphpl": (1, 4000),

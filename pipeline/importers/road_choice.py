@@ -28,8 +28,10 @@ def matching_roads(asked: str, names: Iterable[str]) -> set[str]:
     """The names that `asked` stands for: `I95` for `I-95`, `Loop 101` for `AZ-101-LOOP`. None if in doubt."""
     wanted, words = _words(asked), {name: _words(name) for name in names if name}
     numbers = tuple(word for word in wanted if word[0].isdigit())
-    if exact := {name for name, own in words.items() if wanted in (own, _road(name)) or numbers == own != ()}:
+    if exact := {name for name, own in words.items() if wanted in (own, _road(name))}:
         return exact
+    if bare := {name for name, own in words.items() if numbers == own != ()}:
+        return bare
     partial = {name for name, own in words.items() if wanted and set(wanted) <= set(own)}
     return partial if len({_road(name) for name in partial}) == 1 else set()
 
@@ -38,14 +40,7 @@ def choose(
     roads: pd.Series, directions: pd.Series, road: str | None, direction: str | None, file: str
 ) -> tuple[pd.Index, str]:
     """The rows of one road in one direction, and its name. Failing that, an error that lists the choices."""
-    rows = pd.DataFrame({"road": roads, "direction": directions.map(direction_name)})
-    if road is not None:
-        chosen = rows[roads.isin(matching_roads(road, roads.unique()))]
-        if chosen.empty:
-            raise _choices(f"No one road matches {road!r}", rows, file)
-        rows = chosen
-    elif len({_road(name) for name in roads.unique()} - {()}) > 1:
-        raise _choices("There are several roads", rows, file)
+    rows = _of_road(roads, directions, road, file)
     if direction is not None:
         chosen = rows[rows["direction"].str.lower() == direction_name(direction).lower()]
         if chosen.empty:
@@ -57,6 +52,26 @@ def choose(
         rows.index,
         f"{min(rows['road'], key=lambda name: len(name) or 999)} {rows['direction'].iloc[0]}".strip(),
     )
+
+
+def both_directions(roads: pd.Series, directions: pd.Series, road: str | None, file: str) -> list[str]:
+    """The road's two directions, the one in which mileposts usually rise first."""
+    rows = _of_road(roads, directions, road, file)
+    if rows["direction"].nunique() != 2:
+        raise _choices("The road does not have just two directions", rows, file)
+    return sorted(rows["direction"].unique())
+
+
+def _of_road(roads: pd.Series, directions: pd.Series, road: str | None, file: str) -> pd.DataFrame:
+    rows = pd.DataFrame({"road": roads, "direction": directions.map(direction_name)})
+    if road is not None:
+        chosen = rows[roads.isin(matching_roads(road, roads.unique()))]
+        if chosen.empty:
+            raise _choices(f"No one road matches {road!r}", rows, file)
+        rows = chosen
+    elif len({_road(name) for name in roads.unique()} - {()}) > 1:
+        raise _choices("There are several roads", rows, file)
+    return rows
 
 
 def _choices(message: str, rows: pd.DataFrame, file: str) -> InputError:

@@ -11,6 +11,7 @@ from pipeline.importers.measurements import Measurements
 from pipeline.importers.ramp_flows import ramp_flows
 from pipeline.importers.request import Request
 
+_OF_SITES = ("name", "lat", "lon", "milepost")
 _DEFAULT_LANES = 3
 _COLUMNS = [
     *("segment", "from_node", "to_node", "period", "type", "length_mi", "lanes"),
@@ -25,7 +26,7 @@ def road_draft(
 
     segment, type, length_mi, lanes, demand_vph: as in segments.csv, where the last two may be blank
     joined: whether it starts where the row before it ends (for the first row, where the last one ends)
-    start_name, start_lat, start_lon, and the same for its end
+    start_name, start_lat, start_lon, perhaps start_milepost, and the same for its end
     """
     stretches = _with_nodes(stretches.reset_index(drop=True))
     if measured is None:
@@ -68,8 +69,8 @@ def _with_nodes(stretches: pd.DataFrame) -> pd.DataFrame:
 
 def _sites(stretches: pd.DataFrame) -> pd.DataFrame:
     starts, ends = (
-        stretches[[node, f"{side}_name", f"{side}_lat", f"{side}_lon"]].set_axis(
-            ["site", "name", "lat", "lon"], axis="columns"
+        stretches.reindex(columns=[node, *(f"{side}_{name}" for name in _OF_SITES)]).set_axis(
+            ["site", *_OF_SITES], axis="columns"
         )
         for node, side in (("from_node", "start"), ("to_node", "end"))
     )

@@ -23,11 +23,14 @@ class Network:
     def __init__(self, corridor: Corridor) -> None:
         assert corridor.segments is not None
         rows = corridor.segments.drop_duplicates("segment").reset_index(drop=True)
-        self.segments = rows[["segment", "from_node", "to_node", "length_m"]]
+        self.segments = rows[["segment", "from_node", "to_node", "length_m", "row"]].assign(
+            cut_from=rows.get("cut_from", rows["segment"]), cut_share=rows.get("cut_share", 1.0)
+        )
+        self.mileposts = corridor.mileposts
         self.unit = "km" if corridor.metric else "mi"
         self.graph = nx.DiGraph()
         for start, end, length in zip(
-            *(rows[name].tolist() for name in self.segments.columns[1:]), strict=True
+            *(rows[name].tolist() for name in ("from_node", "to_node", "length_m")), strict=True
         ):
             edge = self.graph.get_edge_data(start, end, {"weight": length, "longest": length})
             self.graph.add_edge(

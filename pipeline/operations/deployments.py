@@ -7,8 +7,10 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import wraps
 from pathlib import Path
 from typing import Any
+from unittest import mock
 from uuid import UUID
 
 from prefect import Flow, get_client
@@ -17,11 +19,13 @@ from prefect.client.schemas.objects import FlowRun
 from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.schedules import Cron, Interval, Schedule
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.settings import PREFECT_API_URL, Settings, get_current_settings, temporary_settings
 from prefect.types.entrypoint import EntrypointType
 
 from pipeline.errors import Finding, InputError, ReaderplanError
 from pipeline.operations.hosting.schedule import Timetable
+from pipeline.operations.hosting.server import NO_CLEARING, VACUUM
+from pipeline.operations.hosting.watchdog import end_with_us
 from pipeline.version import __version__
 
 
@@ -36,6 +40,11 @@ def server_url() -> str | None:
                 f"Cannot use the Prefect server at {url}: {error.__cause__ or error}. "
                 "Start it, or correct or unset PREFECT_API_URL."
             ) from error
+    elif not get_current_settings().server.ephemeral.enabled:
+        raise ReaderplanError(
+            "Prefect's settings name no server and forbid its embedded one. Set PREFECT_API_URL, or "
+            "PREFECT_SERVER_EPHEMERAL_ENABLED=true."
+        )
     return url
 
 
@@ -95,3 +104,34 @@ def drop_overdue(deployment: UUID | str, which: Callable[[FlowRun], bool]) -> No
 
 def prefect_home() -> Path:
     return get_current_settings().home
+
+
+def own_server_settings(home: Path) -> dict[str, str]:
+    """For a server that we start in `home`: old runs are cleared out, but only from the database made there.
+
+    Prefect takes a database's name from the environment, prefect.toml, pyproject.toml, .env or a profile,
+    so it is asked what it resolves. Whatever the user has set for the clearing itself stands.
+    """
+    with mock.patch.dict(os.environ, PREFECT_HOME=str(home)):
+        server = Settings().server
+    if "enabled" in server.services.db_vacuum.model_fields_set:
+        return {}
+    url = server.database.connection_url.get_secret_value() if server.database.connection_url else ""
+    if url != f"sqlite+aiosqlite:///{home.expanduser()}/prefect.db":
+        return NO_CLEARING
+    return {VACUUM: "events,flow_runs", "PREFECT_SERVER_DATABASE_CONNECTION_URL": url}
+
+
+def prepare_embedded_server() -> None:
+    """Allow it unless the user has said no, and see that it ends with this process even after kill -9."""
+    ephemeral = get_current_settings().server.ephemeral
+    if "enabled" not in ephemeral.model_fields_set:  # only Prefect's own default profile allows it
+        ephemeral.enabled = True
+    if not get_current_settings().api.url:
+        from prefect.server.api.server import SubprocessASGIServer
+
+        if (start := getattr(SubprocessASGIServer, "_run_uvicorn_command", None)) and not hasattr(
+            start, "__wrapped__"
+        ):
+            tied = wraps(start)(lambda server: end_with_us(start(server)))
+            SubprocessASGIServer._run_uvicorn_command = tied  # type: ignore[method-assign, assignment]

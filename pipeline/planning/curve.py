@@ -26,7 +26,7 @@ def error_curve(choice: Choice, solution: Solution, scorer: Scorer, own: Evaluat
     shares = _SHARES if usable <= _MANY_SITES else _FEW_SHARES if usable <= _TOO_MANY_SITES else ()
     counts = sorted({min(max(round(share * max(readers, 3)), 2), usable) for share in shares} - {readers})
     replanned = choice.goal.name == "accuracy" and not solution.stopped
-    by_budget = replanned and settings.budget is not None and settings.readers is None and cost > 0
+    by_budget = replanned and settings.budget is not None and choice.problem.readers is None and cost > 0
     if not replanned:
         rows += [(count, np.nan, scorer.even_error(count), np.nan) for count in counts]
     else:

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pipeline.files.atomic import UNFINISHED
 from pipeline.files.reading import read_file
 
 FORMAT_VERSION = 1
@@ -41,6 +42,8 @@ def load_plan(path: str | PathLike[str]) -> SavedPlan:
         InputError: The file is no plan, or is of a later format.
     """
     file = read_file(Path(path, "plan.json") if Path(path).is_dir() else Path(path))
+    if Path(file.name).with_name(UNFINISHED).exists():
+        raise file.error("The run that last wrote here was killed part-way", "Plan again")
     try:
         record = json.loads(file.decode()[0])
         version, sites = int(record["format_version"]), record["sites"]

@@ -139,9 +139,25 @@ def _table(study: Study, periods: list[Variation], paths: list[Section]) -> pd.D
     for path in sorted(paths, key=lambda path: order[path[0]]):
         nodes = network.nodes[network.start[path[0]]], network.nodes[network.end[path[-1]]]
         rows.append(
-            (*nodes, *map(road.place, nodes), length[list(path)].sum(), *section_figures(periods, path))
+            (
+                road.segments["road"].iloc[path[0]],
+                *nodes,
+                *map(road.place, nodes),
+                length[list(path)].sum(),
+                *section_figures(periods, path),
+            )
         )
     return pd.DataFrame(
         rows,
-        columns=["from_node", "to_node", "from_place", "to_place", "length_m", "mean_s", "std_s", "error_s"],
+        columns=[
+            "road",
+            "from_node",
+            "to_node",
+            "from_place",
+            "to_place",
+            "length_m",
+            "mean_s",
+            "std_s",
+            "error_s",
+        ],
     )

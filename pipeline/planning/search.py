@@ -89,7 +89,7 @@ def plan_of(choice: Choice, solution: Solution) -> Plan:
         curve=error_curve(choice, solution, scorer, evaluation),
         warnings=list(notices([*evaluation.warnings, *result.warnings])),
         longest_stretch=stretch,
-        suggested_gap=_suggested_gap(study, len(sites), stretch) if goal.name == "benefit" else None,
+        suggested_gap=_suggested_gap(study, sites, stretch) if goal.name == "benefit" else None,
         provenance=study.traffic.provenance,
     )
 
@@ -98,16 +98,19 @@ def _longest_stretch(study: Study, sites: Collection[str]) -> Stretch:
     return longest_stretch(study.network.graph, study.network.nodes_read(sites))
 
 
-def _suggested_gap(study: Study, readers: int, stretch: Stretch) -> str | None:
+def _suggested_gap(study: Study, sites: list[str], stretch: Stretch) -> str | None:
     """Half as much again as even spacing, if the plan leaves far more.
 
     It is never less than even spacing plus the longest gap between sites, which one road can always meet.
     """
     corridor, road = study.corridor, study.road
-    even, longest = road.length / (readers + 1), stretch.length_m / METRES[road.unit]
+    even, longest = (
+        road.length / (len(study.network.nodes_read(sites)) + 1),
+        stretch.length_m / METRES[road.unit],
+    )
     if (
         corridor.settings.max_gap
-        or readers < 2
+        or len(sites) < 2
         or longest < min(_BUNCHED * even, max(1.5 * even, road.length / 2))
     ):
         return None

@@ -17,7 +17,15 @@ def readers_table(choice: Choice, chromosome: np.ndarray) -> pd.DataFrame:
     chosen = np.flatnonzero(chromosome)
     table = sites.loc[chosen, ["site", "name", "status"]]
     if study.has_road:
-        table[f"distance_{study.road.unit}"] = study.road.sites_along(table["site"])
+        road = study.road
+        table[f"distance_{road.unit}"] = road.sites_along(table["site"])
+        if road.mileposts is not None:
+            read = [road.mileposts.loc[list(road.site_nodes[site])] for site in table["site"]]
+            table["route"] = pd.array([each["route"].iloc[0] for each in read], dtype="str")
+            table["direction"] = pd.array(
+                [" and ".join(each["direction"].unique()) for each in read], dtype="str"
+            )
+            table["milepost" if road.unit == "mi" else "km"] = table[f"distance_{road.unit}"]
     table["cost"] = problem.cost[chosen]
 
     tracker = problem.objective.tracker(chromosome)

@@ -70,14 +70,17 @@ def unmeasured_sentence(evaluation: Evaluation) -> str:
     rows = evaluation.unmeasured.sort_values("length_m", ascending=False)
     if rows.empty:
         return "All of the road lies between readers."
-    stretches = listing((f"{row.from_place} to {row.to_place}" for row in rows.itertuples()), 4)
+    stretches = listing(
+        (f"{row.road} {row.from_place} to {row.to_place}".strip() for row in rows.itertuples()), 4
+    )
     length = f"{rows['length_m'].sum() / METRES[evaluation.unit]:,.2f} {evaluation.unit}"
     return f"{length} of road is left unmeasured, and is taken at its usual time: {stretches}."
 
 
 def sections_for_people(evaluation: Evaluation) -> pd.DataFrame:
     rows = evaluation.sections
-    shown = {
+    shown = {"Road": rows["road"]} if rows["road"].any() else {}
+    shown |= {
         "From": rows["from_place"],
         "To": rows["to_place"],
         f"Length ({evaluation.unit})": (rows["length_m"] / METRES[evaluation.unit]).map("{:,.2f}".format),

@@ -11,6 +11,7 @@ from pipeline.planning.result import Plan
 from pipeline.report.geojson import plan_geojson
 from pipeline.report.link_rows import link_rows
 from pipeline.report.record import json_text, plan_record
+from pipeline.report.work_order import plan_workbook
 
 
 def write_plan(plan: Plan, folder: str | PathLike[str], report: bool = True) -> list[Path]:
@@ -19,7 +20,7 @@ def write_plan(plan: Plan, folder: str | PathLike[str], report: bool = True) -> 
     Args:
         plan: From `plan`.
         folder: Any of these files that an earlier plan left there and this one lacks is removed.
-        report: Whether to write report.html.
+        report: Whether to write report.html and plan.xlsx.
 
     Returns:
         The paths written.
@@ -30,6 +31,7 @@ def write_plan(plan: Plan, folder: str | PathLike[str], report: bool = True) -> 
     links = None if plan.benefits is None else plan.benefits.loc[plan.sites, plan.sites]
     files = {
         "report.html": _report(plan) if report else None,
+        "plan.xlsx": plan_workbook(plan) if report else None,
         "readers.csv": csv_file(plan.readers),
         "links.csv": None if links is None else csv_bytes("".join(link_rows(links))),
         "sections.csv": None if plan.evaluation is None else csv_file(plan.evaluation.sections),

@@ -29,8 +29,18 @@ def for_people(plan: Plan) -> pd.DataFrame:
     shown = {"Site": table["site"]}
     if (table["name"] != "").any():
         shown["Name"] = table["name"]
+    if "route" in table:
+        shown |= {
+            name.capitalize(): table[name]
+            for name in ("route", "direction")
+            if table[name].nunique() > (name == "route") and table[name].any()
+        }
     for column in table.filter(like="distance_"):
-        shown[f"Along road ({column.removeprefix('distance_')})"] = table[column].map("{:,.2f}".format)
+        unit = column.removeprefix("distance_")
+        heading = (
+            f"Along road ({unit})" if "route" not in table else "Milepost" if unit == "mi" else "Km post"
+        )
+        shown[heading] = table[column].map("{:,.2f}".format)
     if (table["status"] != "candidate").any():
         shown["Status"] = table["status"].replace("candidate", "new")
     shown["Cost"] = table["cost"].map(lambda cost: money_text(plan, cost))

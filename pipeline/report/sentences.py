@@ -69,6 +69,9 @@ def coverage_of_road(plan: Plan) -> list[str]:
 
 def places(plan: Plan) -> dict[str, str]:
     """Each reader's place in words; blank where only its id is known."""
+    road = plan.road
+    if road is not None and road.mileposts is not None:
+        return {site: road.place(road.site_nodes[site][0]) for site in plan.sites}
     return dict(zip(plan.readers["site"], plan.readers["name"], strict=True))
 
 
@@ -89,7 +92,10 @@ def _where(plan: Plan) -> str:
 
 
 def money_text(plan: Plan, amount: float) -> str:
-    return f"{amount:,.2f}"
+    if not (currency := plan.corridor.currency):
+        return f"{amount:,.2f}"
+    figure = f"{amount:,.2f}".removesuffix(".00")
+    return f"{figure} {currency}" if currency.isalpha() else f"{currency}{figure}"
 
 
 def _cost(plan: Plan) -> str:
@@ -151,7 +157,16 @@ def contents(corridor: Corridor, road: Road | None) -> str:
 
 def assumptions(plan: Plan) -> Iterator[str]:
     corridor = plan.corridor
-    names = ("readers", "max_readers", "budget", "max_error", "min_spacing", "max_gap", "max_link_length")
+    names = (
+        "readers",
+        "max_readers",
+        "new_readers",
+        "budget",
+        "max_error",
+        "min_spacing",
+        "max_gap",
+        "max_link_length",
+    )
     if rules := [
         f"{name} = {value}" for name in names if (value := getattr(corridor.settings, name)) is not None
     ]:
@@ -163,6 +178,7 @@ def assumptions(plan: Plan) -> Iterator[str]:
     if len(plan.periods) > 1:
         weights = (f"{name} ({share:.0%})" for name, share in plan.periods.items())
         yield f"Periods and their weights: {listing(weights, 25)}."
+    yield from corridor.remarks
     yield from plan.provenance
     if plan.evaluation is not None:
         yield trips_sentence(plan.evaluation)

@@ -25,7 +25,7 @@ def print_tables(tables: Iterable[Table]) -> None:
 
 
 def print_off_grid(corridor: Corridor, tables: Mapping[str, Sequence[Table]]) -> None:
-    segments = corridor.segments
+    segments = corridor.whole.segments
     if segments is None or segments["mean_s"].notna().all():
         print(f"\n{corridor.name}: no segment is looked up.")
         return

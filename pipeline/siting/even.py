@@ -18,8 +18,12 @@ def evenly_spaced(sites: pd.DataFrame, readers: int, network: Network | None, ro
     fixed, readers = usable["status"].isin(FIXED).to_numpy(), min(readers, len(usable))
     if network is None or road is None:  # with no distances, by the order of the sites
         chosen = _nearest_to_marks(usable.index.to_numpy(float), fixed, readers)
-    elif road.is_one_road:
-        ring = road.length if len(network.nodes) == network.graph.number_of_edges() else None
+    elif road.has_one_axis:
+        ring = (
+            road.length
+            if len(network.nodes) == network.graph.number_of_edges() and network.roads is None
+            else None
+        )
         chosen = _nearest_to_marks(road.sites_along(usable["site"]), fixed, readers, ring)
     else:
         chosen = _farthest_apart(network, list(usable["site"]), fixed, readers)

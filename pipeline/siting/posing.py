@@ -27,7 +27,10 @@ def site_costs(corridor: Corridor) -> np.ndarray:
 
 
 def counts_and_budget(corridor: Corridor) -> dict[str, Any]:
-    return {name: getattr(corridor.settings, name) for name in ("readers", "max_readers", "budget")}
+    limits = {name: getattr(corridor.settings, name) for name in ("readers", "max_readers", "budget")}
+    if (new := corridor.settings.new_readers) is not None:
+        limits["readers"] = new + int((corridor.sites["status"] == "existing").sum())
+    return limits
 
 
 def chromosome_of(corridor: Corridor, sites: Collection[object]) -> np.ndarray:

@@ -87,14 +87,32 @@ def max_gap(network: Network, sites: pd.DataFrame, gap: Distance) -> Rule:
     groups: dict[frozenset[int], None] = {}
     starts = beginnings(graph, sites_at) if reach < whole else []
     paths = (path for start in starts for path in paths_from(graph, start, lambda _, length: length <= reach))
-    for steps, (path, _, length) in enumerate(paths):
+    blamed = ""
+    for steps, (path, end, length) in enumerate(paths):
         if steps > limits.ROUTE_STEPS:
             remedy = "Set a shorter max_gap, list fewer sites, or plan the network in parts"
             raise InputError(Finding(f"max_gap = {gap} spans too many different routes to list", remedy))
         if length > reach:
+            if not blamed and not any(node in sites_at for node in path[1:]):
+                blamed = _without_sites(network, path, end, length, gap)
             groups[frozenset(site for node in path[1:] for site in sites_at.get(node, ()))] = None
     loosening = _loosening(gap, whole, lambda looser: max_gap(network, sites, looser))
-    return Rule.over(f"max_gap = {gap}", map(sorted, groups), len(sites), least=1, loosening=loosening)
+    return Rule.over(
+        f"max_gap = {gap}{blamed}", map(sorted, groups), len(sites), least=1, loosening=loosening
+    )
+
+
+def _without_sites(network: Network, path: list[str], end: str, metres: float, gap: Distance) -> str:
+    """Names a drive that is too long and on which no reader could stand."""
+    rows = network.segments[(network.segments["from_node"] == path[0]) & (network.segments["to_node"] == end)]
+    what = "the road"
+    if len(path) == 1:
+        longest = rows.loc[rows["length_m"].idxmax()]
+        what = f"segment {longest['segment']} (row {longest['row']})"
+    return (
+        f" ({what} runs {metres / Distance(1, gap.unit).metres:.3g} {gap.unit} from {path[0]} to {end} "
+        "with no site on the way)"
+    )
 
 
 def max_moves(sites: pd.DataFrame, last: Collection[str], moves: int) -> Rule:

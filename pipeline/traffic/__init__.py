@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import pandas as pd
 
 from pipeline.corridor import Corridor
+from pipeline.traffic.sharing import SharedSamples, among_cuts
 from pipeline.traffic.source import Traffic
 from pipeline.traffic.statistics import edited_traffic
 from pipeline.traffic.tables.lookup import from_tables
@@ -18,4 +21,12 @@ def traffic_of(corridor: Corridor, statistics: pd.DataFrame | None = None) -> Tr
         raise corridor.inputs.files["benefits"].error(
             "This corridor has no segments", "Give segments.csv instead"
         )
-    return from_tables(corridor) if statistics is None else edited_traffic(corridor, statistics)
+    if statistics is not None:
+        edited = edited_traffic(corridor, statistics)
+        return (
+            edited
+            if corridor.uncut is None
+            else replace(edited, samples=SharedSamples(edited.samples, corridor))
+        )
+    whole = from_tables(corridor.whole)
+    return whole if corridor.uncut is None else among_cuts(whole, corridor)

@@ -30,7 +30,11 @@ class Fading:
             self._parent[order[1:]] = parent[order[1:]]
             orders.append(order)
         self._order = np.concatenate(orders)
-        apart = (self.length + self.length[self._parent]) / 2
+        whole, part_of = (
+            (self.length / network.segments["cut_share"]).to_numpy(),
+            network.segments["cut_from"].to_numpy(),
+        )
+        apart = np.where(part_of == part_of[self._parent], 0.0, (whole + whole[self._parent]) / 2)
         self._factor = np.where(self._parent >= 0, np.exp(-apart / (FADE_MI * METRES["mi"])), 0.0)
 
     def correlation(self) -> np.ndarray:

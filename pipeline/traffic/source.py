@@ -40,6 +40,13 @@ class Traffic:
     def of_period(self, period: str) -> pd.DataFrame:
         return self.statistics[self.statistics["period"] == period].reset_index(drop=True)
 
+    def moments(self, period: str) -> tuple[np.ndarray, np.ndarray]:
+        """Means and standard deviations, for where the parts of a cut segment are taken to vary as one."""
+        rows = self.of_period(period)
+        return rows["mean_s"].to_numpy(copy=True), (
+            rows["std_s"] * np.sqrt(rows.get("cut_share", 1.0))
+        ).to_numpy()
+
     @property
     def weights(self) -> dict[str, float]:
         """Of the periods that count."""

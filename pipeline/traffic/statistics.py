@@ -56,4 +56,6 @@ def edited_traffic(corridor: Corridor, edited: pd.DataFrame) -> Traffic:
         warnings += (Notice(message, "periods"),)
     statistics = expected.merge(statistics, how="left")[list(statistics)]
     statistics.attrs = {**edited.attrs, "warnings": warnings}
-    return Traffic(statistics, periods, ReadingsByPeriod(corridor), warnings, edited.attrs.get("method", ()))
+    return Traffic(
+        statistics, periods, ReadingsByPeriod(corridor.whole), warnings, edited.attrs.get("method", ())
+    )

@@ -95,3 +95,14 @@ def test_a_second_run_waits_for_the_first(corridor, run):
         assert publishing.wait(60)
         assert statuses([*run(folder), *first.result()]) == ["unchanged", "new"]
     assert run.logged[0].startswith("Waiting for another run")
+
+
+def test_a_moved_corridor_says_that_it_starts_a_new_history(run, corridor):
+    path = corridor(ab=1.0)
+    assert run(path)[0].plan["warnings"] == run(corridor("other", ab=1.0))[0].plan["warnings"]
+    (moved,) = run(path.rename(path.with_name("moved")))
+    assert (
+        moved.status == "new"
+        and "new history" in moved.plan["warnings"][-1]
+        and str(path) in moved.plan["warnings"][-1]
+    )

@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from pipeline.corridor.influence_areas import Gore, Profile, cut
 from pipeline.importers import osm
-from pipeline.importers.freeway.cutting import Gore, Profile, cut
 
 pytest.importorskip("osmium")
 DEMAND = ("--demand-vphpl", 1000)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pipeline.errors import InfeasibleError
-from pipeline.solve import SOLVERS, PaperSettings, broken_rules, enumeration, solve
+from pipeline.solve import SOLVERS, PairSum, PaperSettings, Problem, Rule, broken_rules, enumeration, solve
 from pipeline.solve.feasibility import find_plan
 from pipeline.solve.model import reduce
 from pipeline.solve.proof import relaxation, tree
@@ -110,3 +110,23 @@ def test_the_check_accepts_exactly_the_allowed_plans():
         for mask in range(2**problem.sites):
             chromosome = mask >> np.arange(problem.sites) & 1 == 1
             assert (not broken_rules(problem, chromosome)) == (set(np.flatnonzero(chromosome)) in plans)
+
+
+@pytest.mark.parametrize(("huge", "single"), [(1e18, False), (1e12, False), (2e6, True), (1e9, True)])
+def test_the_proof_alone_holds_when_a_huge_pair_is_ruled_out(huge, single, monkeypatch):
+    if single:
+        monkeypatch.setattr(relaxation, "DOUBLE_PRECISION_ENTRIES", 0)
+    for seed in range(25):
+        upper = np.triu(np.random.default_rng(seed).integers(1, 10, (7, 7)), 1).astype(float)
+        upper[0, 1] = huge
+        problem = Problem(
+            PairSum(upper + upper.T), np.ones(7), 3, rules=(Rule.over("apart", [[0, 1]], 7, most=1),)
+        )
+        best = max(worth(problem, plan) for plan in allowed_plans(problem))
+        model = problem.objective.prepare(reduce(problem))
+        for work in (1e6, np.inf):
+            run = SolverRun()
+            run.offer(model, find_plan(model, run))
+            tree.prove(model, run, work)
+            assert run.bound >= best
+        assert run.best == best

@@ -8,7 +8,7 @@ frame, findings = validate(sheet, schema)
 from pipeline.files.reading.file import File, ReadError, read_file
 from pipeline.files.reading.names import clean_id, snake_case
 from pipeline.files.reading.sheet import Sheet, read_sheet
-from pipeline.files.reading.validation import repeated, validate
+from pipeline.files.reading.validation import repeated, validate, validate_known
 
 __all__ = [
     "File",
@@ -20,4 +20,5 @@ __all__ = [
     "repeated",
     "snake_case",
     "validate",
+    "validate_known",
 ]

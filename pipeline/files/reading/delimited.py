@@ -59,8 +59,8 @@ def _rows(file: File, text: str, separator: str, size: limits.Size) -> Iterator[
         nonlocal ended
         for match in _LINE.finditer(text):
             line = match[0]
-            if len(line) > size.columns:
-                limits.enforce(line.count(separator), size.columns, "columns", file.name)
+            if len(line) >= size.columns:
+                limits.enforce(line.count(separator) + 1, size.columns, "columns", file.name)
             yield line
         ended = True
 

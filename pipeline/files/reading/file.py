@@ -32,6 +32,7 @@ class ReadError(InputError):
 class File:
     name: str  # the path as messages show it
     content: bytes = field(repr=False)
+    sheet: str = ""  # of a workbook, where it is settled which one is meant
 
     @cached_property
     def sha256(self) -> str:

@@ -45,6 +45,7 @@ class Vocabulary:
     def __init__(self, schema: pa.DataFrameSchema) -> None:
         self.columns = list(schema.columns)
         self._likes = {name: (column.metadata or {}).get("like") for name, column in schema.columns.items()}
+        self._hints = (schema.metadata or {}).get("hints")  # other headers that mark the header row
         self._spellings = {
             _letters(spelling): name
             for name, column in schema.columns.items()
@@ -61,7 +62,10 @@ class Vocabulary:
     def known(self, row: list[str]) -> int:
         """How many of the schema's columns a row names."""
         words = [cell for cell in row[:1_000] if re.search(r"[^\W\d]{2}", cell)]
-        return len({self.column(word) for word in words}.intersection(self.columns))
+        names = {self.column(word) for word in words}
+        return sum(
+            name in self.columns or bool(self._hints and re.fullmatch(self._hints, name)) for name in names
+        )
 
     def meant(self, unknown: str, present: Iterable[str]) -> list[str]:
         """The absent columns that an unknown one looks like a slip for: none if it is the user's own."""

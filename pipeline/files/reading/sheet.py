@@ -18,6 +18,7 @@ from pipeline.files.reading.file import File
 from pipeline.files.reading.names import Vocabulary
 from pipeline.files.units import spellings
 
+NOT_USED = "This column is not used"
 _TITLE_ROWS = 50  # the header is looked for among this many rows that are not blank
 _TOTAL = r"(?i)(?:(?:grand |sub-? ?)?totals?|sum):?"
 _ABOUT_TOTALS = r"(?i)\b(?:(?:sub)?totals?|sum|average)\b"
@@ -99,12 +100,21 @@ def read_sheet(
         top = _matrix_header(cells, filled[:_TITLE_ROWS])
     elif not known:
         found = listing(filter(None, cells.row(filled[0])))
-        raise InputError(
-            Finding(f"No header row was found; the file starts: {found:.100}", _expected(schema), name)
+        words = [cell for cell in cells.row(filled[0]) if re.search(r"[^\W\d]{2}", cell)]
+        is_header = len(words) > 1 and len(words) == sum(map(bool, cells.row(filled[0])))
+        said = (
+            "None of these columns is recognised" if is_header else "No header row was found; the file starts"
         )
+        raise InputError(Finding(f"{said}: {found:.100}", _expected(schema), name))
     body, header = filled[filled > top], cells.row(top)
     if not len(body):
         raise InputError(Finding("There are no rows under the header", "Add them", name, top + 1))
+    limits.enforce(len(header), size.columns, "columns", name)
+    while len(body) > 1 and len(header) > 1 and _is_footnote(cells, body):
+        warnings.append(
+            Finding("Left out as a footnote", file=name, row=int(body[-1]) + 1, value=cells.row(body[-1])[0])
+        )
+        body = body[:-1]
     if separator:
         _refuse_long_rows(cells, body, len(header), name)
 
@@ -120,10 +130,7 @@ def read_sheet(
             columns[column], headers[column] = values, label or f"{position + 1} (no header)"
     table = pd.DataFrame(columns, index=pd.Index(body + 1, name="row"), copy=False)
 
-    for column in () if as_matrix else table.columns.difference(schema.columns, sort=False):
-        if meant := vocabulary.perhaps_meant(column, table):
-            remedy = f"If it is meant as {' or '.join(meant)}, give it that name"
-            warnings.append(Finding("This column is not used", remedy, name, top + 1, headers[column]))
+    warnings += [] if as_matrix else likely_columns(Sheet(name, table, headers, top + 1, separator), schema)
 
     keys = [key for key in (schema.metadata or {}).get("keys", ()) if key in table]
     suspects = cells.rows_matching(_ABOUT_TOTALS)[body]
@@ -136,6 +143,18 @@ def read_sheet(
     )
 
 
+def likely_columns(sheet: Sheet, schema: pa.DataFrameSchema) -> list[Finding]:
+    """A warning for each column of the user's own that may be meant as one of the schema's."""
+    vocabulary = Vocabulary(schema)
+    return [
+        sheet.finding(
+            NOT_USED, f"If it is meant as {' or '.join(meant)}, give it that name", sheet.header_row, column
+        )
+        for column in sheet.cells.columns.difference(schema.columns, sort=False)
+        if (meant := vocabulary.perhaps_meant(column, sheet.cells))
+    ]
+
+
 def _header(cells: Cells, candidates: np.ndarray, vocabulary: Vocabulary) -> tuple[int, int]:
     """The first row that names the most columns of the schema, and how many it names."""
     counts = [vocabulary.known(cells.row(position)) for position in candidates]
@@ -146,6 +165,19 @@ def _matrix_header(cells: Cells, candidates: np.ndarray) -> int:
     """The first row about as full as the fullest: its corner may be blank, and titles are short."""
     counts = [sum(map(bool, cells.row(position))) for position in candidates]
     return int(next(row for row, count in zip(candidates, counts, strict=True) if count >= max(counts) - 1))
+
+
+def _is_footnote(cells: Cells, body: np.ndarray) -> bool:
+    """A last row of words alone: set off by a blank row, or starting like a note, or under such a row."""
+    for row, above in zip(body[:0:-1][:20], body[-2::-1], strict=False):
+        first, *rest = cells.row(row)
+        if any(rest) or not re.search(r"[^\W\d]{3}", first):
+            return False
+        if re.match(r"(?i)[*#]|(?:sources?|notes?|prepared|printed|exported)\b", first) or (
+            row > above + 1 and " " in first
+        ):
+            return True
+    return False
 
 
 def _refuse_long_rows(cells: Cells, body: np.ndarray, width: int, name: str) -> None:
@@ -187,4 +219,5 @@ def _totals(suspects: pd.DataFrame, keys: list[str], last: int) -> pd.Index:
 
 
 def _expected(schema: pa.DataFrameSchema) -> str:
-    return f"It needs a header row with columns such as {listing(schema.columns, 12)}"
+    needs = (schema.metadata or {}).get("needs") or f"columns such as {listing(schema.columns, 12)}"
+    return f"It needs a header row with {needs}"

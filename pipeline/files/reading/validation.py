@@ -8,13 +8,14 @@ The schema's may give `keys`, the columns that say what a row is.
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 import pandera.pandas as pa
 
-from pipeline.errors import Finding, closest
+from pipeline.errors import Finding, InputError, closest
 from pipeline.files.reading.names import WHOLE_NUMBER, Vocabulary
 from pipeline.files.reading.numbers import read_numbers
 from pipeline.files.reading.sheet import Sheet
@@ -44,6 +45,20 @@ def validate(sheet: Sheet, schema: pa.DataFrameSchema) -> tuple[pd.DataFrame, li
             findings += _cell_findings(sheet, frame, error)
     findings.sort(key=lambda finding: finding.row or float("inf"))
     return frame, _header_findings(sheet, schema) + findings
+
+
+def validate_known(sheet: Sheet, schema: pa.DataFrameSchema) -> pd.DataFrame:
+    """Every column of the schema, blank where absent.
+
+    The sheet's others are not looked at. Raises InputError.
+    """
+    frame, faults = validate(
+        dataclasses.replace(sheet, cells=sheet.cells.filter(list(schema.columns))), schema
+    )
+    if faults:
+        raise InputError(*faults)
+    kinds = {name: "str" if column.dtype is None else float for name, column in schema.columns.items()}
+    return frame.reindex(columns=list(kinds)).astype(kinds)
 
 
 def _respelt(text: pd.Series, spelling: Callable[[str], str]) -> pd.Series:

@@ -1,122 +1,105 @@
-"""Rows of an Excel workbook, as text."""
+"""Workbooks of any kind (.xlsx, .xls, .ods): their sheets, as rows of text."""
 
 from __future__ import annotations
 
 import io
 import math
 import re
-import warnings
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from itertools import islice
-from typing import Any
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
 
-from pipeline.errors import InputError, listing
+from pipeline.errors import listing
 from pipeline.files import limits
+from pipeline.files.reading import ods, xlsx
 from pipeline.files.reading.file import File
 from pipeline.files.reading.names import snake_case
 
-UNCALCULATED = "(a formula never calculated: open the workbook and save it)"
+ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_HEAD = 100  # rows
+
+Rows = list[list[str]]
 
 
 def is_workbook(file: File) -> bool:
-    if file.content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise file.error("This is an old .xls or a password-protected workbook", "Save it as a plain .xlsx")
-    return file.content.startswith(b"PK\x03\x04")
+    return file.content.startswith((_ZIP, _OLD_EXCEL))
 
 
-def sheet_titles(file: File) -> dict[str, str]:
-    """Each sheet's title, under its name in snake case."""
-    with _opened(file) as book:
-        return {snake_case(sheet.title): sheet.title for sheet in book.worksheets}
+def sheet_heads(file: File) -> dict[str, tuple[bool, Rows]]:
+    """For each sheet, by its title: whether it is shown, and its first rows."""
+    if (sheets := _whole(File(file.name, file.content))) is None:
+        return xlsx.heads(file, _HEAD)
+    return {title: (True, rows[:_HEAD]) for title, rows in sheets.items()}
 
 
 def workbook_rows(
     file: File, wanted: str, size: limits.Size, is_header: Callable[[list[str]], bool]
-) -> tuple[list[list[str]], str]:
-    """The rows and title of the sheet called `wanted`, or else of the only one that holds such a table."""
-    with _opened(file) as book:
-        sheets = [sheet for sheet in book.worksheets if snake_case(sheet.title) == wanted]
-        if not sheets:
-            shown = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
-            heads = {
-                sheet: [[_text(cell) or "" for cell in row] for row in islice(_rows(sheet), 100)]
-                for sheet in shown
-            }
-            sheets = [sheet for sheet, head in heads.items() if any(map(is_header, head))]
-            sheets = sheets or [sheet for sheet, head in heads.items() if any(map(any, head))]
-        if len(sheets) != 1:
-            found = listing(sheet.title for sheet in book.worksheets)
-            raise file.error(f"Cannot tell which sheet to read ({found})", f"Fill one and name it {wanted!r}")
-        title, rows, cells = sheets[0].title, [], 0
-        for row in _rows(sheets[0]):
-            rows.append([_text(cell) for cell in row])
-            cells += len(row)
-            limits.enforce(len(rows) - 1, size.rows, "rows", file.name)
-            limits.enforce(cells, limits.TABLE_FILE.cells, "cells", file.name)
-        merged = _merged_downwards(sheets[0])
-    if any(None in row for row in rows):
-        _mark_uncalculated(file, title, rows)
-    for column, first, last in merged:  # a value merged down several rows holds for each
-        for below in rows[first:last] if first <= len(rows) and column <= len(rows[first - 1]) else ():
-            below += [""] * (column - len(below))
-            below[column - 1] = rows[first - 1][column - 1]
-    return [[cell or "" for cell in row] for row in rows], title
+) -> tuple[Rows, str]:
+    """The rows and title of the file's sheet: the one called `wanted`, or the only one with such a table."""
+    titles = [file.sheet]
+    if not file.sheet:
+        heads = sheet_heads(file)
+        shown = {title: head for title, (visible, head) in heads.items() if visible}
+        titles = [title for title in heads if snake_case(title) == wanted]
+        titles = titles or [title for title, head in shown.items() if any(map(is_header, head))]
+        titles = titles or [title for title, head in shown.items() if any(map(any, head))]
+        if len(titles) != 1:
+            raise file.error(
+                f"Cannot tell which sheet to read ({listing(heads)})", f"Fill one and name it {wanted!r}"
+            )
+    if (sheets := _whole(File(file.name, file.content))) is None:
+        return xlsx.rows_of(file, titles[0], size), titles[0]
+    limits.enforce(len(sheets[titles[0]]) - 1, size.rows, "rows", file.name)
+    return sheets[titles[0]], titles[0]
 
 
-def _merged_downwards(sheet: Any) -> list[tuple[int, int, int]]:
-    """Column, first row and last row, from 1. A streamed sheet does not list them, so its XML is asked."""
-    from openpyxl.utils import column_index_from_string
-
-    with sheet._get_source() as xml:
-        ranges = re.findall(rb'mergeCell ref="([A-Z]{1,2})([1-9]\d*):[A-Z]+(\d+)"', xml.read())
-    return [
-        (column_index_from_string(column.decode()), int(first), int(last)) for column, first, last in ranges
-    ]
+def currency_signs(file: File) -> set[str]:
+    """Those that an .xlsx workbook shows numbers with."""
+    with suppress(zipfile.BadZipFile, KeyError):
+        styles = zipfile.ZipFile(io.BytesIO(file.content)).read("xl/styles.xml").decode(errors="replace")
+        codes = "".join(re.findall(r'formatCode="([^"]*)"', styles)).replace("[$", "[")
+        return set(re.findall("[$€£]", codes))
+    return set()
 
 
-def _mark_uncalculated(file: File, title: str, rows: list[list[str | None]]) -> None:
-    """A formula saved with no result must not pass for a blank, which means "carry the demand down"."""
-    with _opened(file, formulas=True) as book:
-        for row, written in zip(rows, _rows(book[title]), strict=True):
-            for position, cell in enumerate(written):
-                if cell.data_type == "f" and row[position] is None:
-                    row[position] = UNCALCULATED
-
-
-@contextmanager
-def _opened(file: File, formulas: bool = False) -> Iterator[Any]:
-    import openpyxl
-
+@lru_cache(maxsize=2)
+def _whole(file: File) -> dict[str, Rows] | None:
+    """Every sheet, for the kinds that are read at one go. None for .xlsx, which is streamed."""
+    if file.content.startswith(_OLD_EXCEL):
+        return _old_excel(file)
     try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(file.content)).infolist())
-        megabytes, remedy = math.ceil(unpacked / limits.MB), "Save the table as CSV"
-        limits.enforce(megabytes, limits.WORKBOOK_UNPACKED_MB, "MB unpacked", file.name, remedy)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-            yield openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=not formulas)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        archive = zipfile.ZipFile(io.BytesIO(file.content))
+    except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
         raise file.error(
             "This is not a whole .xlsx workbook", "Open it in Excel and save it again"
         ) from error
+    megabytes = math.ceil(sum(part.file_size for part in archive.infolist()) / limits.MB)
+    limits.enforce(megabytes, limits.WORKBOOK_UNPACKED_MB, "MB unpacked", file.name, "Save the table as CSV")
+    return ods.sheets(file) if "content.xml" in archive.namelist() else None
 
 
-def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
-    sheet.reset_dimensions()  # some programs record the wrong extent, which would hide rows
-    return iter(sheet.rows)
+def _old_excel(file: File) -> dict[str, Rows]:
+    from python_calamine import CalamineWorkbook
 
-
-def _text(cell: Any) -> str | None:
-    value = cell.value
-    if value is None:
-        return None if cell.data_type == "n" else ""
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        shown_as = cell.number_format or ""
-        if shown_as.endswith("%"):
-            return f"{value * 100:.12g}%"
-        if value == int(value):  # the format 000 shows the id 7 as 007
-            return str(int(value)).zfill(len(shown_as) if set(shown_as) == {"0"} else 0)
-    return str(value)
+    sheets = {}
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+        for title in book.sheet_names:
+            sheet = book.get_sheet_by_name(title)
+            rows = [
+                [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in row]
+                for row in sheet.to_python(False)
+            ]
+            for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+                for row in rows[top + 1 : bottom + 1]:
+                    row[column : column + 1] = rows[top][column : column + 1]
+            sheets[title] = rows
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:  # a damaged file can make its Rust code panic, which is no Exception
+        raise file.error(
+            "This is a damaged .xls, or a password-protected workbook", "Save it as a plain .xlsx"
+        ) from error
+    return sheets

@@ -118,7 +118,7 @@ def exact_variation(study: Study) -> list[Exact]:
     traffic, assumed, periods = study.traffic, study.once(assumed_correlation), []
     usage = cache(lambda trips: joint_usage(study.router, trips))
     for period, weight in traffic.weights.items():
-        mean, std = traffic.of_period(period)[["mean_s", "std_s"]].to_numpy().T
+        mean, std = traffic.moments(period)
         samples = traffic.samples.get(period)
         times = np.empty((0, len(mean))) if samples is None else samples.times
         mean, covariance = sample_moments(times, mean, std, assumed)
@@ -132,7 +132,7 @@ def _drawn(study: Study, later: Mapping[str, Samples] | None) -> list[Variation]
     routes = cache(lambda trips: drawn_routes(study.router, trips))
     periods: list[Variation] = []
     for period, weight in traffic.weights.items():
-        mean, std = traffic.of_period(period)[["mean_s", "std_s"]].to_numpy(copy=True).T
+        mean, std = traffic.moments(period)
         times = np.empty((0, len(mean)))
         with suppress(KeyError, InputError):  # no readings, or too many to lay out
             times = traffic.samples[period].times

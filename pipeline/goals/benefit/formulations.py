@@ -19,7 +19,8 @@ _PLUG_INS = "readerplan.formulations"  # the entry-point group in which other pa
 def b1(links: Links) -> np.ndarray:
     """Eq. 6 of Arafeh and Rakha."""
     mean, std = links.segments["mean_s"], links.segments["std_s"]
-    return np.sqrt(links.sum(std**2) / links.sum(mean**2))
+    # A part of a cut segment counts for its share of the whole one's terms, so that cutting changes nothing.
+    return np.sqrt(links.sum(std**2) / links.sum(mean**2 / links.segments.get("cut_share", 1.0)))
 
 
 def b2(links: Links) -> np.ndarray:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import networkx as nx
 import numpy as np
@@ -11,12 +11,12 @@ import numpy as np
 from pipeline.errors import Finding, InputError, listing
 from pipeline.importers import road_choice
 from pipeline.importers.freeway.turns import Link, LinkGraph, Role, is_sharp
+from pipeline.importers.geometry_check import HEADINGS
 
 LinkChain = list[Link]  # links that follow one another; a carriageway is a run of mainline
 
 _LONGEST_RAMP_M = 2000
 _FEWEST_LANES = 1.8  # on average: a freeway seldom narrows to one lane, while a collector road often does
-_HEADINGS = {"northbound": 1j, "southbound": -1j, "eastbound": 1, "westbound": -1}
 _LEAST_PROGRESS = 0.2  # toward a compass point, as a share of the straight line between a carriageway's ends
 
 
@@ -43,15 +43,30 @@ def mainline(network: LinkGraph, turns: nx.DiGraph) -> list[LinkChain]:
 
 
 def through_runs(links: Sequence[Link], turns: nx.DiGraph) -> list[LinkChain]:
-    """At a fork, a run goes on by its own name, or else by the most lanes, or else straightest."""
+    """At a fork, a run goes on by its own name; or else where it leads on, by the most lanes, or
+    straightest.
+    """
+    among = set(links)
 
-    def rank(turn: tuple[Link, Link]) -> tuple[bool, float, float]:
+    def is_stub(link: Link, rivals: Iterable[Link], graph: Mapping[Link, Iterable[Link]]) -> bool:
+        others = [rival for rival in rivals if rival is not link and rival in among]
+        return bool(others) and 2 * _reach(link, graph, among) < max(
+            _reach(each, graph, among) for each in others
+        )
+
+    def rank(turn: tuple[Link, Link]) -> tuple[bool, bool, bool, float, float]:
         link, onward = turn
         lanes = np.nan_to_num(np.minimum(link.lanes, onward.lanes), nan=2)
         keeps_name = bool(set(link.names[:1]) & set(onward.names)) and lanes > 1
-        return not keeps_name, -lanes, turns.edges[turn]["angle"]
+        stub = is_stub(onward, turns.succ[link], turns.succ) or is_stub(link, turns.pred[onward], turns.pred)
+        return (
+            not keeps_name,
+            lanes <= 1,
+            stub and onward.role == Role.EITHER,
+            -lanes,
+            turns.edges[turn]["angle"],
+        )
 
-    among = set(links)
     following: dict[Link, Link] = {}
     followed: set[Link] = set()
     for link, onward in sorted(((a, b) for a in links for b in turns[a] if b in among), key=rank):
@@ -59,6 +74,20 @@ def through_runs(links: Sequence[Link], turns: nx.DiGraph) -> list[LinkChain]:
             following[link] = onward
             followed.add(onward)
     return [_from_plain_road(run, turns) if run[-1] in following else run for run in _walk(links, following)]
+
+
+def _reach(link: Link, graph: Mapping[Link, Iterable[Link]], among: set[Link]) -> float:
+    """How far one can drive from the start of a link, up to twice the longest ramp."""
+    waiting, seen, farthest = [(link, link.length_m)], {link}, 0.0
+    while waiting and farthest < 2 * _LONGEST_RAMP_M:
+        here, metres = waiting.pop()
+        farthest, onward = (
+            max(farthest, metres),
+            [each for each in graph[here] if each in among and each not in seen],
+        )
+        seen.update(onward)
+        waiting += [(each, metres + each.length_m) for each in onward]
+    return min(farthest, 2 * _LONGEST_RAMP_M)
 
 
 def _from_plain_road(ring: LinkChain, turns: nx.DiGraph) -> LinkChain:
@@ -152,4 +181,4 @@ def _headings(network: LinkGraph, run: LinkChain) -> set[str]:
         x, y = np.concatenate([link.shape for link in run]).T
         return {"clockwise" if np.diff(x) @ (y[1:] + y[:-1]) > 0 else "counterclockwise"}
     way = network.offset(run[0].shape[0], run[-1].shape[-1])
-    return {name for name, unit in _HEADINGS.items() if (way / unit).real > _LEAST_PROGRESS * abs(way)}
+    return {name for name, unit in HEADINGS.items() if (way / unit).real > _LEAST_PROGRESS * abs(way)}

@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from pipeline.corridor.influence_areas import Gore, Piece, cut
 from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.files import limits
 from pipeline.files.units import METRES
@@ -17,7 +18,6 @@ from pipeline.importers import road_choice
 from pipeline.importers.draft import Draft
 from pipeline.importers.freeway import carriageways
 from pipeline.importers.freeway.carriageways import LinkChain
-from pipeline.importers.freeway.cutting import Gore, Piece, cut
 from pipeline.importers.freeway.filling import LinkTraffic, run_traffic
 from pipeline.importers.freeway.places import Places
 from pipeline.importers.freeway.turns import Link, LinkGraph, Role, possible_turns
@@ -111,7 +111,8 @@ def _described(
     if any(link.role == Role.EITHER for link in network.links):
         yield (
             "The source does not tell ramps from mainline. At each fork the mainline is taken to keep its "
-            "name or the most lanes; a branch that is under 2 km, or has one lane for long, is a ramp."
+            "name, or to lead on with the most lanes; a branch that is under 2 km, "
+            "or has one lane for long, is a ramp."
         )
     yield (
         f"{counted(len(main), 'carriageway')} and {counted(len(connectors), 'connector')} between them, from "

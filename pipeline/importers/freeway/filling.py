@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pipeline.corridor.influence_areas import Profile
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH
 from pipeline.errors import Finding, InputError, counted
 from pipeline.importers.freeway.carriageways import LinkChain
-from pipeline.importers.freeway.cutting import Profile
 
 _DEFAULTS = {  # on the mainline, and on connectors
     "lanes": (2.0, 1.0),

@@ -8,9 +8,9 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from pipeline.corridor.influence_areas import Piece
 from pipeline.files.units import METRES
 from pipeline.importers.freeway.carriageways import LinkChain
-from pipeline.importers.freeway.cutting import Piece
 from pipeline.importers.freeway.turns import LinkGraph
 from pipeline.importers.road_choice import COMPASS
 

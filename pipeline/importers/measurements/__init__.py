@@ -4,7 +4,7 @@ sources (files, folders, archives) -> batches (columns as written) -> values and
 """
 
 from pipeline.importers.measurements.batches import ReadingColumns
-from pipeline.importers.measurements.measure import Measurements, first_instant, measure
+from pipeline.importers.measurements.measure import Measurements, first_instant, measure, with_imputed
 from pipeline.importers.measurements.sources import Source, find_sources, is_archive
 
 __all__ = [
@@ -15,4 +15,5 @@ __all__ = [
     "first_instant",
     "is_archive",
     "measure",
+    "with_imputed",
 ]

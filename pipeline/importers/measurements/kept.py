@@ -52,11 +52,12 @@ class Store:
         rows = [(len(t), t.mean(), t.std(ddof=1)) if len(t) > 1 else (len(t), np.nan, np.nan) for t in each]
         return pd.DataFrame(rows, columns=["readings", "mean_s", "std_s"])
 
-    def interval_s(self) -> float:
-        """Once settled: the shortest step from a reading to its segment's next."""
-        steps = np.diff(self.keys[0][:_ROW_GROUP])
-        steps = steps[steps < 2 ** (_TIME_BITS - 2)]
-        return float(steps.min()) if len(steps) else np.nan
+    def segments(self) -> np.ndarray:
+        """Once settled: the position of each reading's segment."""
+        return (self.keys[0] >> _TIME_BITS).astype(np.int32)
+
+    def instants(self) -> np.ndarray:
+        return np.asarray(self.keys[0] & (2**_TIME_BITS - 1), dtype=np.uint32)
 
 
 def parquet_file(stores: Mapping[str, Store], ids: pd.Index, zone: str | None, with_periods: bool) -> bytes:

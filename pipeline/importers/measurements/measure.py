@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from pipeline.corridor.screening import screen
 from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.files import limits
+from pipeline.files.units import METRES
 from pipeline.importers.measurements import values
 from pipeline.importers.measurements.batches import Batch, NotReadingsError, ReadingColumns, read_batches
 from pipeline.importers.measurements.kept import parquet_file
@@ -26,7 +30,6 @@ class Measurements:
     # A row for each period and segment: readings, mean_s, std_s, and the means of the layout's other numbers.
     statistics: pd.DataFrame
     travel_times: bytes
-    interval_s: float
     notes: list[str]
 
 
@@ -48,9 +51,13 @@ def measure(
     segments: pd.DataFrame,
     request: Request,
     progress: Progress,
+    lengths: pd.DataFrame | None = None,
 ) -> Measurements:
-    """`segments` has the columns segment, length_mi and zone (blank where unknown)."""
-    tally = Sorter(segments, layout, request)
+    """`segments` has the columns segment, length_mi and zone (blank where unknown).
+
+    `lengths` are as for Sorter.
+    """
+    tally = Sorter(segments, layout, request, lengths)
     for batch in _batches(sources, layout, tally.notes, progress):
         tally.add(batch)
     if empty := [period for period, store in tally.stores.items() if not len(store)]:
@@ -73,7 +80,43 @@ def measure(
         *dict.fromkeys(tally.notes),
         *([f"Of {counted(tally.rows, 'row')} read, {tally.account()}."] if tally.dropped.total() else []),
     ]
-    return Measurements(statistics, file, next(iter(stores.values())).interval_s(), notes)
+    for store in stores.values():
+        suspects = screen(
+            store.segments(),
+            store.instants(),
+            store.times[0],
+            segments["length_mi"].to_numpy() * METRES["mi"],
+        )
+        notes += [
+            str(finding)
+            for finding in suspects.findings(tally.ids, store.segments(), store.times[0], dropped=False)
+        ]
+    return Measurements(statistics, file, notes)
+
+
+def with_imputed(measured: Measurements, source: str) -> Measurements:
+    """With the share of each segment's data that the source filled in, and notes on it."""
+    rows, notes = measured.statistics.assign(imputed_pct=100 - measured.statistics["observed"]), []
+    if (known := rows.dropna(subset="imputed_pct")).empty:
+        notes.append(
+            f"The readings have no % Observed, so it is not known how much of them {source} imputed."
+        )
+    else:
+        share = np.average(known["imputed_pct"], weights=known["readings"])
+        mostly = known.loc[known["imputed_pct"] > 50, "segment"].unique()
+        how = " (filled in: a confidence_score under 30)" * (source == "INRIX")
+        notes.append(
+            f"{source} imputed {share:.0f}% of the data used{how}; "
+            "imputed_pct in segments.csv gives it by segment."
+        )
+        if len(mostly):
+            notes.append(
+                f"Over half imputed, so their variation is not their own: {counted(len(mostly), 'segment')} "
+                f"({listing(mostly)}). --min-observed leaves such readings out."
+            )
+        elif share:
+            notes.append("--min-observed leaves imputed readings out.")
+    return dataclasses.replace(measured, statistics=rows, notes=measured.notes + notes)
 
 
 def _batches(

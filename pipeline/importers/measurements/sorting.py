@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 import pandas as pd
@@ -10,23 +10,37 @@ import pandas as pd
 from pipeline.corridor.identity import ALL_DAY
 from pipeline.files import limits
 from pipeline.importers.measurements import clock, values
-from pipeline.importers.measurements.batches import MEASURES, Batch, ReadingColumns
+from pipeline.importers.measurements.batches import Batch, ReadingColumns
 from pipeline.importers.measurements.kept import Store
 from pipeline.importers.request import Period, Request
 
 FEWER = "Narrow --period or --days, or give fewer files"
+_REAL_TIME = 30  # INRIX's confidence_score. Under it, a speed is partly or wholly filled in from history.
 _SHORTEST_S, _LONGEST_S = 0.001, 86_400
 
 
 class Sorter:
-    def __init__(self, segments: pd.DataFrame, layout: ReadingColumns, request: Request) -> None:
+    def __init__(
+        self,
+        segments: pd.DataFrame,
+        layout: ReadingColumns,
+        request: Request,
+        lengths: pd.DataFrame | None = None,
+    ) -> None:
+        """`lengths` has the miles that the source's travel times are over: by segment, and since when."""
         self.request, self.ids = request, pd.Index(segments["segment"])
         self.stores = {period: Store() for period in request.period or [Period(ALL_DAY)]}
         self.rows, self.dropped, self.notes = 0, Counter[str](), list[str]()
         self._miles, self._days = segments["length_mi"].to_numpy(), list[int]()
         self._zone_of, zones = pd.factorize(segments["zone"].fillna(request.timezone or ""))
         self.zones: list[str | None] = [zone or None for zone in zones]
-        self._others = [name for name in layout.headers if name not in ("stamp", "segment", *MEASURES)]
+        self._others = [name for name in layout.headers if name == "observed"]
+        self._lengths = _other_lengths(segments, lengths)
+        # For each file: the instants in it, and in each period every segment's vehicles and their count.
+        self._instants: dict[str, np.ndarray] = {}
+        self._vehicles: dict[tuple[Period, str], np.ndarray] = defaultdict(
+            lambda: np.zeros((2, len(self.ids)))
+        )
         # Of each other number, in each period: every segment's sum, and its count.
         self._sums = {
             (period, name): np.zeros((2, len(self.ids))) for period in self.stores for name in self._others
@@ -40,9 +54,17 @@ class Sorter:
         if not ours.any():
             return
         batch, segments = batch.only(ours), segments[ours]
-        times = self._travel_times(batch, segments)
         instants, local = self._times(batch, segments)
-        others = {name: values.numbers(batch, name) for name in self._others if name in batch.columns}
+        times, file = self._travel_times(batch, segments, instants), batch.source.name
+        others = {
+            name: values.numbers(batch, name) for name in ("observed", "vehicles") if name in batch.columns
+        }
+        if "confidence" in batch.columns:
+            others["observed"] = 100.0 * (values.numbers(batch, "confidence") >= _REAL_TIME)
+        if "vehicles" in others:
+            self._instants[file] = np.union1d(
+                self._instants.get(file, instants[:0]), instants[instants != clock.NEVER]
+            )
         periods = {period: clock.within(local, period, self.request.days) for period in self.stores}
 
         tests = {
@@ -63,14 +85,31 @@ class Sorter:
             self.stores[period].add(segments[rows], instants[rows], times[rows])
             for name, numbers in others.items():
                 known = rows & np.isfinite(numbers)
-                for total, weights in zip(self._sums[period, name], (numbers[known], None), strict=True):
+                sums = self._vehicles[period, file] if name == "vehicles" else self._sums[period, name]
+                for total, weights in zip(sums, (numbers[known], None), strict=True):
                     total += np.bincount(segments[known], weights, len(self.ids))
         count = sum(map(len, self.stores.values()))
         limits.enforce(count, limits.READINGS_FILE.rows, "readings kept", batch.source.name, FEWER)
 
     def means(self, period: Period) -> dict[str, np.ndarray]:
         with np.errstate(invalid="ignore"):
-            return {name: np.divide(*self._sums[period, name]) for name in self._others}
+            means = {name: np.divide(*self._sums[period, name]) for name in self._others}
+            return means | ({"demand_vph": self._hourly(period)} if self._instants else {})
+
+    def _hourly(self, period: Period) -> np.ndarray:
+        """A count is over its file's own interval, which all of the file's stamps tell."""
+        total = np.zeros((2, len(self.ids)))
+        everywhere = np.unique(np.concatenate(list(self._instants.values())))
+        for file, instants in self._instants.items():
+            interval = np.gcd.reduce(np.diff(instants if len(instants) > 1 else everywhere))
+            if 0 < interval <= 3600:
+                total += self._vehicles[period, file] * [[3600 / interval], [1]]
+            else:
+                self.notes.append(
+                    "Where stamps are over an hour apart, the counts' interval cannot be told, "
+                    "and they are not used."
+                )
+        return np.asarray(total[0] / total[1])
 
     def dates(self) -> str:
         return " to ".join(f"{pd.Timestamp(pick(self._days), unit='s'):%Y-%m-%d}" for pick in (min, max))
@@ -78,14 +117,26 @@ class Sorter:
     def account(self) -> str:
         return "; ".join(f"{count:,} {reason}" for reason, count in self.dropped.items() if count)
 
-    def _travel_times(self, batch: Batch, segments: np.ndarray) -> np.ndarray:
-        if "seconds" in batch.columns:
-            return values.numbers(batch, "seconds")
+    def _travel_times(self, batch: Batch, segments: np.ndarray, instants: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore", over="ignore"):
-            if "minutes" in batch.columns:
-                return values.numbers(batch, "minutes") * 60
-            self.notes.append("A travel time is the segment's length over its speed, taken to be in mph.")
-            return np.asarray(self._miles[segments] / values.numbers(batch, "mph") * 3600)
+            if "mph" in batch.columns:
+                self.notes.append("A travel time is the segment's length over its speed, taken to be in mph.")
+                return np.asarray(self._miles[segments] / values.numbers(batch, "mph") * 3600)
+            times = (
+                values.numbers(batch, "seconds") * 1
+                if "seconds" in batch.columns
+                else values.numbers(batch, "minutes") * 60
+            )
+        for segment, (since, miles) in self._lengths.items():
+            rows = np.flatnonzero(segments == segment)
+            in_force = miles[(since.searchsorted(instants[rows], side="right") - 1).clip(0)]
+            times[rows] *= self._miles[segment] / in_force
+            if (in_force != self._miles[segment]).any():
+                self.notes.append(
+                    "Where a segment had another length at the time of a reading, "
+                    "the reading is scaled to the length used."
+                )
+        return np.asarray(times)
 
     def _times(self, batch: Batch, segments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each reading's instant, and the time on its segment's own clock."""
@@ -114,3 +165,20 @@ class Sorter:
             rows = self._zone_of[segments] == position
             converted[rows] = (clock.to_clock if are_utc else clock.to_instants)(stamps[rows], str(zone))
         return (stamps, converted) if are_utc else (converted, stamps)
+
+
+def _other_lengths(
+    segments: pd.DataFrame, lengths: pd.DataFrame | None
+) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+    """For the segments that were ever of another length than the one used: since when each held, and it."""
+    if lengths is None:
+        return {}
+    rows = segments[["segment", "length_mi"]].assign(position=range(len(segments))).merge(lengths)
+    rows["since"] = (rows["since"] - pd.Timestamp(0, tz="UTC")).dt.total_seconds().fillna(0)
+    rows = rows[(rows["miles"] != rows["length_mi"]).groupby(rows["position"]).transform("any")].sort_values(
+        "since"
+    )
+    return {
+        position: (each["since"].to_numpy(), each["miles"].to_numpy())
+        for position, each in rows.groupby("position")
+    }

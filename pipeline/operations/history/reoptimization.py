@@ -65,6 +65,7 @@ def _plan_and_record(
     """Plans are recorded as they come, so a killed run keeps them; the rest go in one write at the end."""
     settled: list[Outcome] = []
     planned: list[Outcome] = []
+    gone = [each for each in history.current() if each.plan and not Path(each.path).exists()]
 
     def jobs() -> Iterator[Job]:
         for each in found:
@@ -75,7 +76,25 @@ def _plan_and_record(
 
     for job, result in plan_jobs(jobs()):
         outcome = result if isinstance(result, Outcome) else failed(job.path, job.last, result, job.inputs)
+        if outcome.status == "new":
+            _note_move(outcome, gone)
         history.record(number, [outcome])
         planned.append(outcome)
     history.record(number, settled)
     return {outcome.path: outcome for outcome in (*planned, *settled)}
+
+
+def _note_move(outcome: Outcome, gone: list[Outcome]) -> None:
+    """Corridors are known by their path, so one that was moved looks new."""
+    assert outcome.plan is not None
+
+    def own_files(each: Outcome) -> set[str]:
+        return {sha for name, sha in (each.plan or {})["inputs"].items() if not name.startswith("tables/")}
+
+    alike = [each for each in gone if each.name == outcome.name or own_files(each) & own_files(outcome)]
+    if paths := listing(each.path for each in alike or gone):
+        outcome.plan["warnings"].append(
+            "This starts a new history, with no last plan to hold to. "
+            f"If the corridor was moved from {paths}, "
+            "which is gone, leave a link there and give that path to carry its history on."
+        )

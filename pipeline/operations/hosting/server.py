@@ -7,7 +7,7 @@ import os
 import signal
 import socket
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from multiprocessing.process import BaseProcess
 from pathlib import Path
@@ -18,6 +18,8 @@ from pipeline.operations.hosting.environment import prepare_environment
 
 HOST = "127.0.0.1"
 USUAL_PORT = 4200
+VACUUM = "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED"
+NO_CLEARING = {VACUUM: "false"}
 _START_SECONDS = 600
 _STOP_SECONDS = 20
 _WATCH_SECONDS = 3
@@ -27,11 +29,15 @@ class LocalServer:
     """Keeps its database in `home`. Without a `port` it takes Prefect's usual one, or else any free one."""
 
     def __init__(
-        self, home: Path, port: int | None = None, log: Callable[[str], None] = lambda _: None
+        self,
+        home: Path,
+        port: int | None = None,
+        log: Callable[[str], None] = lambda _: None,
+        settings: Mapping[str, str] = NO_CLEARING,
     ) -> None:
         self.home = home
         self.port = port
-        self._log = log
+        self._log, self._settings = log, dict(settings)
         self._stopping = threading.Event()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._process: BaseProcess | None = None
@@ -70,7 +76,7 @@ class LocalServer:
         context = multiprocessing.get_context("spawn")
         self._line, theirs = context.Pipe()
         ports = [USUAL_PORT, 0] if self.port is None else [self.port]
-        process = context.Process(target=_serve, args=(self.home, ports, theirs))
+        process = context.Process(target=_serve, args=(self.home, ports, self._settings, theirs))
         process.start()
         self._process = process
         theirs.close()
@@ -90,7 +96,7 @@ class LocalServer:
             self._process = None
 
 
-def _serve(home: Path, ports: list[int], line: Any) -> None:
+def _serve(home: Path, ports: list[int], settings: Mapping[str, str], line: Any) -> None:
     """The server's process. It answers with its port once it is up, or with why it cannot start."""
     import uvicorn
 
@@ -104,7 +110,7 @@ def _serve(home: Path, ports: list[int], line: Any) -> None:
         return
     port = listener.getsockname()[1]
     home.mkdir(parents=True, exist_ok=True)
-    _configure(home, port)
+    _configure(home, port, settings)
     config = uvicorn.Config(
         "prefect.server.api.server:create_app", factory=True, log_level="error", timeout_graceful_shutdown=5
     )
@@ -131,10 +137,7 @@ def _listen(ports: list[int]) -> socket.socket | None:
     return None
 
 
-def _configure(home: Path, port: int) -> None:
+def _configure(home: Path, port: int, settings: Mapping[str, str]) -> None:
     prepare_environment()
-    os.environ.update(PREFECT_HOME=str(home), PREFECT_API_URL=f"http://{HOST}:{port}/api")
+    os.environ.update(settings, PREFECT_HOME=str(home), PREFECT_API_URL=f"http://{HOST}:{port}/api")
     os.environ.setdefault("PREFECT_UI_STATIC_DIRECTORY", str(home / "ui"))  # the install may be read-only
-    # Old flow runs are cleared out, but never from a database that the user named and others may share.
-    if not any(name.startswith("PREFECT_") and "_DATABASE_" in name for name in os.environ):
-        os.environ.setdefault("PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED", "events,flow_runs")

@@ -15,7 +15,7 @@ _MOST_ROWS = 12
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    segments: pd.DataFrame  # those drawn: type, cv, row, and start, end and length in the road's unit
+    segments: pd.DataFrame  # those drawn: type, cv, row, and start, end, low and high in the road's unit
     nodes: dict[str, tuple[float, int]]  # each node's distance and row
     joins: list[tuple[tuple[float, int], tuple[float, int]]]  # a branch's end, and where its node is drawn
     left_out: int  # segments for which there was no room
@@ -27,24 +27,30 @@ def segment_cvs(plan: Plan, road: Road) -> pd.DataFrame:
     assert rows is not None
     weighted = rows["std_s"] / rows["mean_s"] * rows["period"].map(plan.periods)
     by_segment = rows.assign(cv=weighted).groupby("segment").agg({"type": "first", "cv": "sum"})
-    return road.segments.assign(end=road.segments["start"] + road.segments["length"]).join(
-        by_segment, how="inner"
-    )
+    ends = road.segments[["start", "end"]]
+    return road.segments.assign(low=ends.min(axis=1), high=ends.max(axis=1)).join(by_segment, how="inner")
 
 
 def lay_out(plan: Plan, road: Road) -> Layout:
     """Each branch goes in the first row with room. If not all can be drawn, those with readers come first."""
     segments = segment_cvs(plan, road).sort_values(["branch", "start"])
-    segments["readers"] = segments["from_node"].isin(plan.sites) | segments["to_node"].isin(plan.sites)
+    read = [node for site in plan.sites for node in road.site_nodes[site]]
+    segments["readers"] = segments["from_node"].isin(read) | segments["to_node"].isin(read)
+    if road.mileposts is not None:  # a row for each route and direction, gaps and all
+        segments["branch"] = pd.factorize(segments["road"])[0]
     branches = segments.groupby("branch").agg(
-        {"start": "min", "end": "max", "length": "sum", "readers": "any"}
+        {"low": "min", "high": "max", "length": "sum", "readers": "any"}
     )
     branches = branches.sort_values(["readers", "length"], ascending=False).head(_MOST_BRANCHES)
-    margin, rows = 0.03 * branches["end"].max(), {}
+    margin, rows = 0.03 * (branches["high"].max() - branches["low"].min()), {}
     taken: list[list[tuple[float, float]]] = [[] for _ in range(_MOST_ROWS)]
-    for branch, start, end in branches.sort_values("length", ascending=False)[["start", "end"]].itertuples():
+    for branch, start, end in branches.sort_values(
+        "length" if road.mileposts is None else "branch", ascending=road.mileposts is not None
+    )[["low", "high"]].itertuples():
         for row, spans in enumerate(taken):
-            if all(first > end + margin or last < start - margin for first, last in spans):
+            if all(first > end + margin or last < start - margin for first, last in spans) and not (
+                spans and road.mileposts is not None
+            ):
                 spans.append((start, end))
                 rows[branch] = row
                 break

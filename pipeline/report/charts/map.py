@@ -25,7 +25,15 @@ def draw_map(figure: Figure, plan: Plan, road: Road | None) -> None:
     readers = sites[sites.index.isin(plan.sites)]
     figure.set_figheight(min(figure.get_figwidth() + 0.9, 6.2))
     axes = figure.subplots()
-    lines, cvs = _roads(plan, road, dict(zip(sites.index, sites.to_numpy(), strict=True)))
+    lines, cvs = _roads(
+        plan,
+        road,
+        {
+            node: place
+            for site, place in zip(sites.index, sites.to_numpy(), strict=True)
+            for node in (road.site_nodes[site] if road else ())
+        },
+    )
     if lines:
         roads = LineCollection(lines, array=cvs, cmap="viridis_r", lw=4, capstyle="round")
         axes.add_collection(roads)

@@ -29,53 +29,82 @@ _LETTER, _LINE = 0.08, 0.15  # the width of a letter of a label, and its height
 
 
 def draw_strip(figure: Figure, plan: Plan, layout: Layout, unit: str) -> None:
-    segments, readers = layout.segments, [site for site in plan.sites if site in layout.nodes]
-    rows = segments["row"].max() + 1
-    bars = 1.5 if rows == 1 else 0.6 if rows <= 4 else 0.35
-    placed = [[site for site in readers if layout.nodes[site][1] == row] for row in range(rows)]
+    assert plan.road is not None
+    segments, rows = layout.segments, layout.segments["row"].max() + 1
+    bars = 1.5 if rows == 1 else 0.9 if rows == 2 else 0.6 if rows <= 4 else 0.35
+    drawn = [
+        (site, *layout.nodes[node])
+        for site in plan.sites
+        for node in plan.road.site_nodes[site]
+        if node in layout.nodes
+    ]
+    top_row = {site: row for site, _, row in sorted(drawn, key=lambda each: -each[2])}
+    placed = [[(site, at) for site, at, own in drawn if own == row] for row in range(rows)]
+    named = [[(site, at) for site, at in each if top_row[site] == row] for row, each in enumerate(placed)]
     room = figure.get_figwidth() - 0.9
-    names = {site: short(name or site, 26 if rows == 1 else 14) for site, name in places(plan).items()}
-    labels = [_fitted([names[site] for site in sites], room) for sites in placed]
+    names = {site: short(name or site, 30 if rows <= 2 else 14) for site, name in places(plan).items()}
+    labels = [_fitted([names[site] for site, _ in each], room) for each in named]
     heights = [_BAND + bars + _MARKER + 0.08 + (_LEADER + height if height else 0) for height, _ in labels]
     floors = np.cumsum([0, *heights[::-1]])[::-1]  # the first row is on top; floors[0] is the ceiling
     figure.set_figheight(floors[0] + (1.0 if room > 5 else 1.2))
     axes, floors, top = figure.subplots(), floors[1:], _round_up(segments["cv"].max())
-    first, last = segments["start"].min(), segments["end"].max()
+    first, last = segments["low"].min(), segments["high"].max()
     axes.set(
         xlim=(first - 0.015 * (last - first), last + 0.015 * (last - first)), ylim=(0, floors[0] + heights[0])
     )
 
+    two_way = (segments["end"] < segments["start"]).any()
     kinds = segments["type"].where(segments["type"].isin(list(_TYPES)), "other")
     for (row, kind), part in segments.groupby(["row", kinds]):
-        spans = list(zip(part["start"], part["length"], strict=True))
+        spans = list(zip(part["low"], part["high"] - part["low"], strict=True))
         axes.broken_barh(
             spans, (floors[row], _BAND), **_type_style(kind), lw=0.4 if len(segments) < 200 else 0
         )
-    for row, part in segments.sort_values("start").groupby("row"):
+    for row, part in segments.sort_values("low").groupby("row"):
         ground = floors[row] + _BAND
         outline = (
             np.column_stack([0 * part["cv"], part["cv"], part["cv"], 0 * part["cv"]]).ravel() / top * bars
         )
-        corners = part[["start", "start", "end", "end"]].to_numpy().ravel()
+        corners = part[["low", "low", "high", "high"]].to_numpy().ravel()
         axes.fill_between(corners, ground, ground + outline, color=BLUE, lw=0)
+        if two_way or part["road"].iloc[0]:
+            arrow = "→" if (part["end"] - part["start"]).sum() > 0 else "←"
+            axes.text(
+                1.005,
+                ground,
+                f"{short(part['road'].iloc[0], 16)} {arrow}",
+                transform=axes.get_yaxis_transform(),
+                rotation=0 if room > 5 else 90,
+                weight="bold",
+            )
     for (here, row), (other, other_row) in layout.joins:
         axes.plot(
             [here, other], floors[[row, other_row]] + _BAND / 2, color=GREY, lw=0.8, ls="--", zorder=0.5
         )
-    for floor, sites, (height, upright) in zip(floors, placed, labels, strict=True):
-        at = np.array([layout.nodes[site][0] for site in sites])
+    for floor, sites, titled, (height, upright) in zip(floors, placed, named, labels, strict=True):
+        at = np.array([position for _, position in sites])
         tip = floor + _BAND + bars + _MARKER / 2
         axes.vlines(at, floor, tip, color=INK, lw=0.5 if len(sites) < 40 else 0.2)
         axes.plot(at, np.full(len(at), tip), **READER, ms=7)
         if height:
             _label(
-                axes, at, [names[site] for site in sites], tip + _MARKER / 2, (last - first) / room, upright
+                axes,
+                np.array([position for _, position in titled]),
+                [names[site] for site, _ in titled],
+                tip + _MARKER / 2,
+                (last - first) / room,
+                upright,
             )
 
     shares = (0, 0.5, 1) if rows == 1 else (0, 1)
     ticks = {floor + _BAND + share * bars: f"{share * top:g}" for floor in floors for share in shares}
     axes.set_yticks(list(ticks), list(ticks.values()))
-    axes.set(xlabel=f"Distance in the direction of travel ({unit})", ylabel="Travel-time CV (SD / mean)")
+    xlabel = (
+        f"Distance along the road ({unit})" if two_way else f"Distance in the direction of travel ({unit})"
+    )
+    if plan.road.mileposts is not None:
+        xlabel = "Milepost" if unit == "mi" else "Kilometre post"
+    axes.set(xlabel=xlabel, ylabel="Travel-time CV (SD / mean)")
     others = segments["type"][kinds == "other"].fillna("no type").unique()
     names = {kind: kind for kind in _TYPES} | ({"other": short(others[0])} if len(others) == 1 else {})
     keys = [Line2D([], [], **READER, ms=7, label="reader"), Patch(color=BLUE, label="CV")]

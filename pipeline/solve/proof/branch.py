@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.solve.problem import Chromosome, Floats, Integers
-from pipeline.solve.proof.primal_dual import COUNT, Point, Scratch, advance
+from pipeline.solve.proof.primal_dual import BUDGET, COUNT, Point, Scratch, advance
 from pipeline.solve.proof.relaxation import Relaxation
 
-SINGLE_PRECISION_MARGIN = 1e-4  # a thousand times its rounding error
+ROUNDINGS = 8  # that a stored charge may have been through, each off by the precision of its terms
 
 
 class WarmStart(NamedTuple):
@@ -40,7 +40,7 @@ class Branch:
             self.point = _carry(
                 start or WarmStart(np.arange(model.sites), whole.first_point()), fixed, free, dtype
             )
-        self.margin = 0.0 if dtype is np.float64 else SINGLE_PRECISION_MARGIN
+        self.cost_size = whole.cost_size
         size = len(sites) + 1
         self.scratch = Scratch(*np.empty((2, size, size), dtype), *np.empty((4, size)))
 
@@ -59,10 +59,27 @@ class Branch:
         ranked = np.concatenate([[np.inf], -np.sort(-worth), [-np.inf]])
         taken = min(max(int((worth > 0).sum()), self.fewest), self.most)
         bound = self.base + rest - count_price * self.rows.limit[COUNT] + ranked[1 : taken + 1].sum()
-        bound += self.margin * abs(bound)
+        bound += self._allowance(worth)
         displaced = ranked[taken] if taken == self.most else min(ranked[taken], 0.0)
         stand_in = ranked[taken + 1] if taken == self.fewest else max(ranked[taken + 1], 0.0)
         return float(bound), bound + np.minimum(worth - displaced, 0), bound + np.minimum(stand_in - worth, 0)
+
+    def _allowance(self, worth: Floats) -> float:
+        """For rounding. It goes by the size of the terms summed, since they may cancel to a far smaller
+        bound.
+
+        A plan uses at most `most` columns of prices besides the last, and `most` charges in each.
+        """
+        rows, prices = self.rows, self.point.prices
+        weight = self.most * np.maximum(np.diff(rows.runs), 1) + np.abs(rows.limit)
+        weight[BUDGET] += self.most * self.cost_size
+        charged = weight.astype(prices.dtype) @ np.abs(prices)
+        charges = float(np.sort(charged[:-1])[::-1][: self.most].sum() + charged[-1])
+        sums = abs(self.base) + np.sort(np.abs(worth))[::-1][: self.most + 1].sum() + charges
+        return (
+            ROUNDINGS * float(np.finfo(prices.dtype).eps) * charges
+            + (len(worth) + ROUNDINGS) * 2.3e-16 * sums
+        )
 
     def overstatement(self) -> Floats:
         """How much of each site's benefit is owed to x being more than y_i y_j. Branching removes it."""

@@ -30,6 +30,7 @@ class Relaxation:
     weight: Floats  # each row's share of the step lengths
     load: Floats  # the weight of all rows on each site
     scale: float  # a typical pair's benefit
+    cost_size: float  # of the largest term that went into a scaled cost
 
     @classmethod
     def of(cls, model: PairModel, best: float) -> Relaxation:
@@ -43,7 +44,15 @@ class Relaxation:
         least_price = np.zeros(len(limit))
         least_price[COUNT] = -1e30 if exact_count else 0.0
         rows = Rows(cost, sign, *runs_of(members), limit, least_price)
-        return cls(model, rows, members, weight, weight @ members + np.abs(cost), _scale(model, best))
+        return cls(
+            model,
+            rows,
+            members,
+            weight,
+            weight @ members + np.abs(cost),
+            _scale(model, best),
+            float((model.cost.max(initial=0) + centre) / spread),
+        )
 
     def precision(self, sites: int) -> type[np.floating]:
         return (

@@ -44,7 +44,9 @@ def split_days(traffic: Traffic, test_from: str | date | None) -> Split:
         read = (~np.isnan(each.times)).sum(axis=0) > 1
         rows = statistics.index[statistics["period"] == period][read]
         statistics.loc[rows, "mean_s"] = np.nanmean(each.times[:, read], axis=0)
-        statistics.loc[rows, "std_s"] = np.nanstd(each.times[:, read], axis=0, ddof=1)
+        statistics.loc[rows, "std_s"] = np.nanstd(each.times[:, read], axis=0, ddof=1) / np.sqrt(
+            statistics.loc[rows].get("cut_share", 1.0)
+        )
     before = int((distinct < first).sum())
     text = (
         f"Fitted on the {before:,} {unit} before {_shown(first)}, "

@@ -20,6 +20,7 @@ def lacking_cells(corridor: Corridor) -> tuple[list[WantedCells], list[str]]:
     Once one of a type's tables has trucks or grade as an axis, a segment that gives them is not
     covered by a table that leaves them out.
     """
+    corridor = corridor.whole
     if corridor.segments is None:
         return [], []
     tables = read_tables(corridor.inputs.tables)

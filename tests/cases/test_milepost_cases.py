@@ -1,0 +1,215 @@
+"""Roads kept by milepost, with poles that read both directions."""
+
+import itertools
+import math
+
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis.strategies import randoms
+
+import pipeline
+from pipeline.goals.accuracy.variation import exact_variation
+from pipeline.goals.study import Study
+from pipeline.solve.paths import objective as paths
+from tests.goals import oracles
+
+
+@pytest.mark.parametrize("goal", ["benefit", "accuracy"])
+def test_an_agencys_workbook_plans_as_it_stands(goal, case, cli):
+    case("dot-workbook")
+    result = cli(
+        "plan", "inventory.xlsx", "--readers", 8, "--budget", "$60,000", "--goal", goal, "--out", "out"
+    )
+    plan = pipeline.load_plan("out")
+    assert (
+        result.code == 0
+        and {"ITS-402", "ITS-410"} <= set(plan.sites)
+        and len(plan.sites) == 8
+        and plan.optimal
+    )
+    assert "of a budget of $60,000" in result.out and result.err.count("Thru Lanes as lanes") == 1
+    assert plan.longest_stretch["length_m"] < 20 * 1609.344
+    sites, sections, _ = openpyxl.load_workbook("out/plan.xlsx")
+    assert ("ITS-402", "SR 9 interchange", "I-70", "EB and WB", 101.25, "existing", 0) in [
+        row[:7] for row in sites.values
+    ]
+    assert sections.max_row == 1 + 2 * 7
+    assert (
+        len(cli("plan", "inventory.xlsx", "--new-readers", 3, "--json", "--no-report").json()["sites"]) == 5
+    )
+
+
+def test_two_directions_share_their_sites_and_a_hole_is_not_bridged(case):
+    case("two-directions-chained")
+    road, holed = pipeline.load_corridor("road"), pipeline.load_corridor("gap")
+    assert road.site_nodes == {post: (f"EB {post}", f"WB {post}") for post in "012"}
+    assert pipeline.link_benefits(road).at["0", "1"] == pipeline.link_benefits(road).at["1", "0"] == 0.1
+    assert "from 1 to 11" in holed.warnings[0] and pipeline.link_benefits(holed).count().sum() == 2
+
+
+def test_a_pole_between_numbered_nodes(case, cli):
+    case("milepost-did-you-mean")
+    assert "between the nodes 109.88 and 111.82" in cli("check", "road").err
+
+
+HEADER = "Direction,Begin MP,End MP,mean_s,std_s\n"
+
+
+@pytest.mark.parametrize(
+    ("rows", "toml", "starts"),
+    [
+        ("NB,0,1 NB,1,2 SB,0,1 SB,1,2", "", "NB 0,NB 1,SB 2,SB 1"),
+        ("S,1,0 N,1,2 S,2,1 N,0,1", "", "SB 2,SB 1,NB 0,NB 1"),
+        ("EB,2,1 EB,1,0 WB,0,1 WB,1,2", "", "EB 2,EB 1,WB 0,WB 1"),
+        ("SB,0,1 SB,1,2", "[travel]\nSB = 'falling'", "SB 2,SB 1"),
+        ("SB,0,1 SB,1,2", "", "cannot be told"),
+        ("Inner,0,1 Outer,0,1", "", "cannot be told"),
+        ("NB,0,1.5 NB,1,2", "", "from 1 to 1.5 is listed twice"),
+    ],
+)
+def test_the_way_of_travel(rows, toml, starts, cli, folder):
+    result = cli(
+        "segments", folder(segments=HEADER + "".join(f"{row},60,6\n" for row in rows.split()), toml=toml)
+    )
+    assert starts in (result.err if result.code == 2 else ",".join(result.csv()["from_node"]))
+
+
+@pytest.mark.parametrize("factors", ["0.09,0.6", "9,60", "9%,60%"])
+def test_aadt_with_its_factors_and_a_posted_speed(factors, folder):
+    header = "Rte,Dir,From MP,To MP,Segment Type,No. of Lanes,Speed Limit,AADT 2024,K,D"
+    segments = pipeline.load_corridor(
+        folder(segments=f'{header}\nI-1,N,3,4.5,basic,3,55,"80,000",{factors}')
+    ).segments
+    assert segments.loc[0, ["demand_vph", "ffs_mph", "length_m"]].tolist() == pytest.approx(
+        [4320, 60, 1.5 * 1609.344]
+    )
+
+
+def test_two_columns_that_could_be_the_volume_are_settled_in_corridor_toml(folder, cli):
+    table = "Begin MP,End MP,Type,Lanes,AM Peak Hour Volume,PM Peak Hour Volume\n0,1,basic,2,1000,3000"
+    assert "[columns]" in cli("check", folder(segments=table)).err
+    settled = folder(segments=table, toml='[columns]\n"PM Peak Hour Volume" = "demand_vph"')
+    assert pipeline.load_corridor(settled).segments.at[0, "demand_vph"] == 3000
+
+
+def test_types_come_from_a_list_of_ramps(folder):
+    path = folder(
+        segments="direction,begin_mp,end_mp,lanes,demand_vph\nWB,3,2,2,3000\nWB,2,0,2,3400",
+        ramps="Milepost,Ramp Type,Peak Hour Volume\n2.4,Exit,200\n2,Entrance,600",
+    )
+    segments = pipeline.load_corridor(path).segments
+    assert segments["type"].tolist() == ["basic", "diverge", "basic", "merge", "basic"]
+    assert segments["length_m"][[1, 3]].tolist() == pytest.approx([457.2] * 2, abs=0.2)
+    assert segments["length_m"].sum() == pytest.approx(3 * 1609.344)
+    assert segments["demand_vph"].tolist() == [3000, 3000, 2800, 2800, 3400]
+
+
+def test_columns_of_these_names_stay_the_users_own_beside_nodes(folder):
+    plain = "from_node,to_node,type,length_mi,lanes,demand_vph\na,b,basic,1,2,900\nb,c,basic,2,2,900"
+    lines = zip(plain.split(), ["route,direction,begin_mp,aadt", "x,NB,R1,9", "y,SB,7,many"], strict=True)
+    one, other = (
+        pipeline.load_corridor(folder(segments=table)) for table in (plain, "\n".join(map(",".join, lines)))
+    )
+    assert pipeline.link_benefits(one).equals(pipeline.link_benefits(other)) and not other.warnings
+
+
+@pytest.mark.parametrize("formulation", ["b1", "b2"])
+def test_a_cut_changes_no_total(formulation):
+    segments = pd.DataFrame(
+        {
+            "begin_mp": [0, 1],
+            "end_mp": [1, 1.3],
+            "type": ["basic", "merge"],
+            "lanes": 2,
+            "demand_vph": 2500,
+            "on_ramp_vph": [0, 700],
+        }
+    )
+    trips = pd.DataFrame({"from_node": ["A"], "to_node": "Z", "trips": 1})
+    whole, cut = (
+        pipeline.make_corridor(
+            segments,
+            pd.DataFrame({"site": list(ids), "milepost": posts, "cost": 1}),
+            trips=trips,
+            formulation=formulation,
+        )
+        for ids, posts in (("AZ", [0, 1.3]), ("ABCDZ", [0, 0.2, 0.7, 1.1, 1.3]))
+    )
+    for total in (
+        lambda corridor: pipeline.segment_statistics(corridor)["mean_s"].sum(),
+        lambda corridor: pipeline.link_benefits(corridor).at["A", "Z"],
+        lambda corridor: pipeline.evaluate(corridor, []).error_s,
+    ):
+        assert total(cut) == pytest.approx(total(whole))
+
+
+def two_way_road(rng):
+    rows = [
+        (direction, *(low, high)[::step], 60 * (high - low), rng.uniform(0, 20))
+        for direction, step in (("NB", 1), ("SB", -1))
+        for low, high in itertools.pairwise(
+            [0, *sorted(each / 10 for each in rng.sample(range(1, 25), 3)), 2.5]
+        )
+    ]
+    segments = pd.DataFrame(rows, columns=["direction", "begin_mp", "end_mp", "mean_s", "std_s"])
+    sites, limits = oracles.random_limits(rng, [f"P{index}" for index in range(7)])
+    sites["milepost"] = [each / 10 for each in rng.sample(range(26), 7)]
+    sites["direction"] = [rng.choice(["", "", "", "NB", "SB"]) for _ in range(7)]
+    return segments, sites, limits
+
+
+def keeps_rules(chosen, sites, limits):
+    fixed = sites["status"].isin(["required", "existing"])
+    count = limits.get("readers", limits.get("max_readers"))
+    for direction in ("NB", "SB"):
+        own = chosen[chosen["direction"].isin(["", direction])]
+        if "max_gap" in limits and any(
+            b - a > 1.5 + 1e-9 for a, b in itertools.pairwise([0, *sorted(own["milepost"]), 2.5])
+        ):
+            return False
+        for one, other in itertools.combinations(own.index, 2) if "min_spacing" in limits else ():
+            if (
+                abs(own["milepost"][one] - own["milepost"][other]) < 0.5 - 1e-9
+                and not fixed[[one, other]].all()
+            ):
+                return False
+    return (
+        limits.get("readers", 0) <= len(chosen) <= count
+        and set(sites.index[fixed]) <= set(chosen.index)
+        and "forbidden" not in set(chosen["status"])
+        and chosen["cost"][chosen["status"] != "existing"].sum() <= limits.get("budget", math.inf)
+    )
+
+
+@settings(max_examples=20)
+@given(randoms(use_true_random=True))
+def test_two_way_roads_with_shared_sites_equal_brute_force(rng):
+    segments, sites, limits = two_way_road(rng)
+    corridor = pipeline.make_corridor(segments, sites, **limits)
+    subsets = (sites.iloc[list(each)] for size in range(6) for each in itertools.combinations(range(7), size))
+    plans = [list(each["site"]) for each in subsets if keeps_rules(each, sites, limits)]
+    if not plans:
+        with pytest.raises(pipeline.InfeasibleError):
+            pipeline.plan(corridor)
+        return
+    ways, rows = oracles.routes(corridor), corridor.segments
+    nodes = [{node for site in plan for node in corridor.site_nodes[site]} for plan in plans]
+
+    def benefit(read):
+        links = (rows.iloc[path] for (start, end), (_, path) in ways.items() if {start, end} <= read)
+        return sum(math.sqrt((link["std_s"] ** 2).sum()) / link["mean_s"].sum() for link in links)
+
+    assert pipeline.plan(
+        pipeline.make_corridor(segments, sites, formulation="b2", **limits)
+    ).objective == pytest.approx(max(map(benefit, nodes)))
+
+    trips = pd.DataFrame(list(ways), columns=["from_node", "to_node"]).assign(trips=1)
+    corridor = pipeline.make_corridor(segments, sites, trips=trips, goal="accuracy", **limits)
+    matrices = [each.fit for each in exact_variation(Study(corridor))]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(paths, "FEW_PLANS", 0)
+        plan = pipeline.plan(corridor)
+    best = min(oracles.search_error(corridor, ways, matrices, read, on_roads=True) for read in nodes)
+    assert plan.optimal and plan.objective == pytest.approx(best, abs=1e-5)
