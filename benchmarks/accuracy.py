@@ -70,7 +70,10 @@ def ratios(segments: pd.DataFrame, readings: pd.DataFrame) -> dict[str, float]:
     figures["The same with no shrinking"] = ratio(earlier)
     covariance.PRIOR_DAYS = prior_days
     figures["`accuracy`, from `mean_s` and `std_s`"] = ratio(study(segments))
-    figures["`accuracy`, from the tables alone"] = ratio(study(segments.filter(GEOMETRY)))
+    figures["`accuracy`, from the `tables` alone"] = ratio(study(segments.filter(GEOMETRY)))
+    figures["`accuracy`, from modelled `days` alone"] = ratio(
+        study(segments.filter(GEOMETRY), traffic="days")
+    )
     figures["`benefit` (b1), from `mean_s` and `std_s`"] = ratio(study(segments, goal="benefit", solver="ga"))
     return figures
 

@@ -1,6 +1,6 @@
 """How far the shipped tables are from fresh simulations at random points between those of their grids.
 
-python benchmarks/interpolation.py [--points 200] [--seed 0] [--csv FILE]
+python benchmarks/interpolation.py [--points 400] [--seed 1] [--csv FILE]
 
 Each point is simulated twice, with seeds that the tables never used. The first run is what the tables are
 compared with. The second, compared with the first, shows how much of the error is one run's own chance.
@@ -13,7 +13,7 @@ import pandas as pd
 
 from pipeline.cli.console import progress_bar
 from pipeline.corridor.inputs import read_table_folders
-from pipeline.traffic.tables.capacity import capacity_vphpl
+from pipeline.traffic.capacity import capacity_vphpl
 from pipeline.traffic.tables.interpolate import interpolate
 from pipeline.traffic.tables.simulation.campaign import on_threads
 from pipeline.traffic.tables.simulation.sumo_run import SumoRun, simulate
@@ -70,8 +70,8 @@ def report(points: pd.DataFrame) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--points", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=0, help="for choosing the points")
+    parser.add_argument("--points", type=int, default=400)
+    parser.add_argument("--seed", type=int, default=1, help="for choosing the points")
     parser.add_argument("--csv", help="also write every point's figures here")
     arguments = parser.parse_args()
     rng = np.random.default_rng(arguments.seed)

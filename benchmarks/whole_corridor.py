@@ -1,4 +1,4 @@
-"""Can segments be simulated apart? A whole corridor in SUMO, against Eq. 6 and 7 from the shipped tables.
+"""Can segments be simulated apart? A whole corridor in SUMO, against Eq. 6 and 7 from `tables` and `queues`.
 
 python benchmarks/whole_corridor.py
 
@@ -14,6 +14,7 @@ import pandas as pd
 from scipy.stats import spearmanr
 
 import pipeline
+from pipeline.traffic.capacity import BEYOND_GORES_M
 from pipeline.traffic.tables.simulation import geometry
 from pipeline.traffic.tables.simulation.drivers import Entry, draw_trips
 from pipeline.traffic.tables.simulation.geometry import RoadPart
@@ -46,6 +47,7 @@ SEGMENTS = [  # type, length_m, lanes, on_ramp_vph, off_ramp_vph
 MAINLINE_VPH = {"below capacity": 4200, "bottleneck": 6150}
 DEMAND_S = 2400
 COUNTED_S = (600, 1500)  # a vehicle counts if it enters the link in this quarter hour, once the road is full
+MINUTES = (COUNTED_S[1] - COUNTED_S[0]) / 60
 SEEDS = range(1, 6)
 READERS = (3, 5, 8)
 
@@ -81,7 +83,7 @@ def whole_road(segments: pd.DataFrame) -> tuple[list[RoadPart], list[Entry]]:
 def simulated_passages(segments: pd.DataFrame) -> np.ndarray:
     """When each vehicle of every seed (row) passed each node (column)."""
     road, entries = whole_road(segments)
-    nodes = APPROACH_M + np.append(0, segments["length_m"].cumsum())
+    nodes = APPROACH_M + np.append(0, by_the_manual(segments)["length_m"].cumsum())
 
     def run(seed: int) -> np.ndarray:
         trips = draw_trips(road, entries, DEMAND_S, 0, np.random.default_rng(seed))
@@ -112,7 +114,21 @@ def compare(label: str, segments: pd.DataFrame) -> None:
         (times := link_times(passed, *link)).std() / times.mean() for link in zip(*links, strict=True)
     ]
 
-    statistics = pipeline.segment_statistics(pipeline.make_corridor(segments))
+    for traffic in ("tables", "queues"):
+        corridor = pipeline.make_corridor(by_the_manual(segments), traffic=traffic, period_minutes=MINUTES)
+        against_truth(f"{label}, {traffic}", corridor, passed, true)
+
+
+def by_the_manual(segments: pd.DataFrame) -> pd.DataFrame:
+    """SEGMENTS has weaves from gore to gore. A corridor's reach 500 ft into each neighbour."""
+    taken = (segments["type"] == "weave") * BEYOND_GORES_M
+    given = (taken.shift(1, fill_value=0) + taken.shift(-1, fill_value=0)) / 2
+    return segments.assign(length_m=segments["length_m"] + taken - given)
+
+
+def against_truth(label: str, corridor: pipeline.Corridor, passed: np.ndarray, true: np.ndarray) -> None:
+    segments, links = SEGMENTS, np.triu_indices(len(true), 1)
+    statistics = pipeline.segment_statistics(corridor)
     apart = statistics[["type", "mean_s"]].assign(cv=statistics["std_s"] / statistics["mean_s"])
     apart["true_mean_s"] = [link_times(passed, i, i + 1).mean() for i in range(len(segments))]
     apart["true_cv"] = np.diag(true, 1)
@@ -120,10 +136,10 @@ def compare(label: str, segments: pd.DataFrame) -> None:
     print("Warnings:", *statistics.attrs["warnings"] or ["none"])
     print(f"True link CV: median {np.median(true[links]):.3f}, largest {true.max():.3f}")
     for formulation in ("b1", "b2"):
-        tabled = pipeline.link_benefits(pipeline.make_corridor(segments, formulation=formulation)).to_numpy()
+        tabled = pipeline.link_benefits(corridor, statistics, formulation).to_numpy()
         ratio, ranks = tabled[links] / true[links], spearmanr(tabled[links], true[links])[0]
         print(
-            f"{formulation}: median tables / true {np.median(ratio):.2f}, median error "
+            f"{formulation}: median ours / true {np.median(ratio):.2f}, median error "
             f"{np.median(np.abs(ratio - 1)):.0%}, rank correlation {ranks:.2f}"
         )
         for readers in READERS:

@@ -22,7 +22,8 @@ def test_a_plan_pickles_whole(hcm, tmp_path):
     plan = pipeline.plan(hcm)
     again = pickle.loads(pickle.dumps(plan))
     one, other = (pipeline.write_plan(each, tmp_path / name) for each, name in ((plan, "a"), (again, "b")))
-    assert [path.read_bytes() for path in one[:3]] == [path.read_bytes() for path in other[:3]]
+    for first, second in zip(one, other, strict=True):
+        assert first.suffix == ".xlsx" or first.read_bytes() == second.read_bytes()  # a workbook is dated
     assert pipeline.load_plan(tmp_path / "b").sites == plan.sites
 
 

@@ -27,13 +27,16 @@ def check(
     corridor: options.Corridor,
     goal: options.Goal = None,
     tables: options.Tables = None,
+    traffic: options.Traffic = None,
     strict: options.Strict = False,
 ) -> None:
     """Report every problem in a corridor's inputs, at once."""
     from pipeline.planning import stages
     from pipeline.report.sentences import contents
 
-    loaded = pipeline.load_corridor(corridor, **options.settings(goal=goal, tables=tables, strict=strict))
+    loaded = pipeline.load_corridor(
+        corridor, **options.settings(goal=goal, tables=tables, traffic=traffic, strict=strict)
+    )
     warnings, road = stages.check(loaded)
     note(loaded.remarks)
     warn(warnings)
@@ -44,13 +47,18 @@ def check(
 
 
 def segments(
-    corridor: options.Corridor, tables: options.Tables = None, strict: options.Strict = False
+    corridor: options.Corridor,
+    tables: options.Tables = None,
+    traffic: options.Traffic = None,
+    strict: options.Strict = False,
 ) -> None:
     """Print each segment's travel-time mean and standard deviation, as CSV."""
     from pipeline.files.spreadsheet import csv_text
     from pipeline.planning.stages import stage_warnings
 
-    loaded = pipeline.load_corridor(corridor, **options.settings(tables=tables, strict=strict))
+    loaded = pipeline.load_corridor(
+        corridor, **options.settings(tables=tables, traffic=traffic, strict=strict)
+    )
     statistics = pipeline.segment_statistics(loaded)
     warn(stage_warnings(loaded, [statistics]))
     sys.stdout.write(csv_text(statistics))
@@ -60,6 +68,7 @@ def benefits(
     corridor: options.Corridor,
     formulation: options.Formulation = None,
     tables: options.Tables = None,
+    traffic: options.Traffic = None,
     max_link_length: options.MaxLinkLength = None,
     strict: options.Strict = False,
 ) -> None:
@@ -68,7 +77,11 @@ def benefits(
     from pipeline.report.link_rows import link_rows
 
     settings = options.settings(
-        formulation=formulation, tables=tables, max_link_length=max_link_length, strict=strict
+        formulation=formulation,
+        tables=tables,
+        traffic=traffic,
+        max_link_length=max_link_length,
+        strict=strict,
     )
     loaded = pipeline.load_corridor(corridor, **settings)
     statistics = None if loaded.segments is None else pipeline.segment_statistics(loaded)

@@ -36,6 +36,10 @@ Tables = Annotated[
     list[Path] | None,
     Option(metavar="DIR", help="Lookup tables to lay over the shipped ones. May be repeated."),
 ]
+Traffic = Annotated[
+    str | None,
+    Option(metavar="FROM", help="tables (the default), queues (which spill back) or days (with incidents)."),
+]
 MinSpacing = Annotated[
     str | None, Option(metavar="Q", help='No two readers nearer than this, like "0.5 mi".')
 ]

@@ -22,6 +22,7 @@ def plan(
     max_error: options.MaxError = None,
     formulation: options.Formulation = None,
     tables: options.Tables = None,
+    traffic: options.Traffic = None,
     outliers: options.Outliers = None,
     min_spacing: options.MinSpacing = None,
     max_gap: options.MaxGap = None,

@@ -36,6 +36,7 @@ def reoptimize(
     min_gain: MinGain = None,
     max_moves: MaxMoves = None,
     tables: options.Tables = None,
+    traffic: options.Traffic = None,
     time_limit: options.TimeLimit = None,
     dask: Dask = None,
     json: options.Json = False,
@@ -43,7 +44,7 @@ def reoptimize(
     """Plan again the corridors whose inputs changed, and record what that changes."""
     from pipeline.operations.history.reoptimization import CorridorsFailedError
 
-    flags = {"min_gain": min_gain, "max_moves": max_moves, "time_limit": time_limit}
+    flags = {"min_gain": min_gain, "max_moves": max_moves, "time_limit": time_limit, "traffic": traffic}
     parameters = _parameters(corridors, history, tables, dask, flags)
     try:
         outcomes = load_flows().reoptimize(**parameters)
@@ -66,6 +67,7 @@ def schedule(
     min_gain: MinGain = None,
     max_moves: MaxMoves = None,
     tables: options.Tables = None,
+    traffic: options.Traffic = None,
     time_limit: options.TimeLimit = None,
     dask: Dask = None,
 ) -> None:
@@ -75,7 +77,7 @@ def schedule(
     from pipeline.operations.hosting.server import LocalServer
 
     timetable = Timetable(cron, every, timezone)
-    flags = {"min_gain": min_gain, "max_moves": max_moves, "time_limit": time_limit}
+    flags = {"min_gain": min_gain, "max_moves": max_moves, "time_limit": time_limit, "traffic": traffic}
     parameters = _parameters(corridors, history, tables, dask, flags)
     warn(f"There is no corridor at {path} yet." for path in corridors if not path.exists())
     flows, name = load_flows(), key_of("history", str(history.resolve()))

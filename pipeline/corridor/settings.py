@@ -5,24 +5,25 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
-    PlainSerializer,
     PlainValidator,
     ValidationError,
 )
 
+from pipeline.corridor.day_settings import Days, Weather
+from pipeline.corridor.setting_types import Amount, Count, Factor, Length, Line, Section, Share, Time, one_of
 from pipeline.errors import Finding, suggest
 from pipeline.files.reading import File
-from pipeline.files.units import Distance, Duration, parse_money
+from pipeline.files.units import parse_money
 
 SOLVERS = ("auto", "ga", "paper-ga", "exact")
+TRAFFIC = ("tables", "queues", "days")
 # A flag or a keyword sets aside its rivals in corridor.toml.
 RIVALS = {
     "readers": ("max_readers", "new_readers", "max_error"),
@@ -32,23 +33,6 @@ RIVALS = {
 }
 
 
-def _no_truth_value(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError("Not a number: Write one")
-    return value
-
-
-def _one_line(value: object) -> object:
-    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", value).split()) if isinstance(value, str) else value
-
-
-def _solver(value: object) -> str:
-    name = str(value).strip().lower().replace("_", "-")
-    if name not in SOLVERS:
-        raise ValueError(f"No such solver: {suggest(name, SOLVERS)}")
-    return name
-
-
 def _money(value: object) -> object:
     return parse_money(value)[0] if isinstance(value, str) else value
 
@@ -56,23 +40,6 @@ def _money(value: object) -> object:
 def _folders(value: Any) -> list[str]:
     folders = value if isinstance(value, list | tuple) else [value]
     return [str(folder) if hasattr(folder, "__fspath__") else folder for folder in folders]
-
-
-Count = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_no_truth_value)]
-Amount = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_no_truth_value)]
-Length = Annotated[Distance, PlainValidator(lambda value: Distance.parse(str(value))), PlainSerializer(str)]
-Time = Annotated[Duration, PlainValidator(lambda value: Duration.parse(str(value))), PlainSerializer(str)]
-Line = Annotated[str, BeforeValidator(_one_line)]
-
-
-Factor = Annotated[
-    Amount, Field(gt=0, le=100), AfterValidator(lambda value: value / 100 if value > 1 else value)
-]
-Share = Annotated[Amount, Field(le=1)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
 
 class PaperGa(Section):
@@ -104,6 +71,11 @@ class Settings(Section):
     max_link_length: Length | None = None
     tables: Annotated[tuple[str, ...], BeforeValidator(_folders)] = ()
     periods: dict[str, Amount] = {}
+    traffic: Annotated[str, PlainValidator(partial(one_of, "traffic", TRAFFIC))] = "tables"
+    period_minutes: Annotated[Amount, Field(ge=1, le=1440)] | None = None
+    capacity_drop: Annotated[Amount, Field(le=0.5)] = 0.07
+    jam_density: Annotated[Amount, Field(ge=100, le=400)] = 190.0
+    days: Days = Days()
     k_factor: Factor | None = None
     d_factor: Factor | None = None
     columns: dict[str, str] = {}
@@ -112,7 +84,7 @@ class Settings(Section):
     status: dict[str, Literal["candidate", "required", "existing", "forbidden"]] = {}
     outliers: Literal["keep", "drop"] = "keep"
     strict: bool = False
-    solver: Annotated[str, PlainValidator(_solver)] = "auto"
+    solver: Annotated[str, PlainValidator(partial(one_of, "solver", SOLVERS))] = "auto"
     seed: Count = 0
     time_limit: Annotated[Amount, Field(gt=0)] | None = None
     paper_ga: PaperGa = PaperGa()
@@ -174,11 +146,11 @@ def resolve(
 
 def _explained(error: Mapping[str, Any]) -> tuple[str, str]:
     path = error["loc"]
-    if len(path) == 2 and path[1] in Settings.model_fields and path[0] != "days":
+    if len(path) == 2 and path[1] in Settings.model_fields and path != ("days", "seed"):
         return f"This stands under [{path[0]}]", "Move it above that line"
     if error["type"] == "extra_forbidden":
         section: Any = Settings if len(path) == 1 else Settings.model_fields[path[0]].annotation
-        known = section.model_fields
+        known = (Weather if len(path) > 2 else section).model_fields
         return "No such setting", suggest(str(path[-1]).lower(), known)
     if path == ("format_version",):
         return "This version of readerplan reads format 1", "Upgrade readerplan"

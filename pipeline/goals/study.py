@@ -17,6 +17,7 @@ from pipeline.network.trips import Trips, trips_by_period
 from pipeline.traffic import Traffic, traffic_of
 
 Stage = TypeVar("Stage")
+Progress = Callable[[str, float | None, float | None], None]  # stage, best objective so far, bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Study:
     corridor: Corridor
     statistics: pd.DataFrame | None = None  # a caller's own stages, which stand in for ours
     benefits: pd.DataFrame | None = None
+    progress: Progress | None = None
     stages: dict[Callable[[Study], Any], Any] = field(default_factory=dict, repr=False)
 
     def once(self, stage: Callable[[Study], Stage]) -> Stage:
@@ -79,7 +81,10 @@ def _road(study: Study) -> Road:
 
 
 def _traffic(study: Study) -> Traffic:
-    return traffic_of(study.corridor, study.statistics)
+    progress = study.progress
+    return traffic_of(
+        study.corridor, study.statistics, progress and (lambda stage: progress(stage, None, None))
+    )
 
 
 def _router(study: Study) -> Router:

@@ -24,6 +24,7 @@ class Draft:
     sites: pd.DataFrame  # `site`, and what the source has of name, lat and lon
     notes: list[str]  # every assumption, as a sentence or two
     travel_times: bytes | None = None  # a Parquet file
+    settings: str = ""  # more lines for corridor.toml
 
     @property
     def miles(self) -> float:
@@ -53,7 +54,9 @@ class Draft:
         sites.insert(1, "cost", 1)
         name = json.dumps("".join(filter(str.isprintable, self.name)), ensure_ascii=False)
         return {
-            "corridor.toml": f"name = {name}\nreaders = {self.readers}  # a placeholder\n{_GOAL}".encode(),
+            "corridor.toml": (
+                f"name = {name}\nreaders = {self.readers}  # a placeholder\n{_GOAL}{self.settings}"
+            ).encode(),
             "notes.txt": "".join(f"{note}\n" for note in self.all_notes).encode(errors="replace"),
             "segments.csv": csv_file(self.segments.dropna(axis="columns", how="all").convert_dtypes()),
             "sites.csv": csv_file(sites),

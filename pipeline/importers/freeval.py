@@ -12,12 +12,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pipeline.corridor import Settings
+from pipeline.corridor.schemas import DEFAULT_FFS_MPH
 from pipeline.errors import Finding, InputError, listing
 from pipeline.files import limits
 from pipeline.files.reading import File, read_file, snake_case
+from pipeline.files.units import METRES
 from pipeline.importers.draft import Draft
 from pipeline.importers.inventory import CUT_OFF
 from pipeline.importers.request import Progress, Request
+from pipeline.traffic.capacity import TRUCK_CARS, capacity_vph
+from pipeline.traffic.tables.interpolate import axis_values
 
 _TYPES = {0: "basic", 1: "merge", 2: "diverge", 3: "overlap", 4: "weave", 8: "basic"}
 _ACCESS = 8  # where a managed lane may be entered
@@ -78,7 +83,7 @@ def read(request: Request, progress: Progress) -> Draft:
                 values = values * by
         return values.ravel().round(2)
 
-    notes = ["Truck shares, lane widths, ramp speeds, metering and capacity factors are not carried over."]
+    notes = ["Lane widths, ramp speeds, metering and work zones are not carried over."]
     everywhere, entering = ids > 0, "Seed Entering Dem. Adj. Fac."
     columns = {
         "segment": np.tile(ids, periods),
@@ -106,7 +111,49 @@ def read(request: Request, progress: Progress) -> Draft:
     start = seed.word("Study Period Start Time")
     notes.append(f"The periods 1 to {periods} are the quarter-hours from {start}, and weigh the same.")
     sites = pd.DataFrame({"site": range(1, len(ids) + 2)})
-    return Draft(seed.word("Project Name") or request.inventory.stem, pd.DataFrame(columns), sites, notes)
+    segments = _with_capacities(seed, pd.DataFrame(columns), periods, notes)
+    name = seed.word("Project Name") or request.inventory.stem
+    return Draft(name, segments, sites, notes, settings=_queue_settings(seed, notes))
+
+
+def _with_capacities(seed: _Seed, segments: pd.DataFrame, periods: int, notes: list[str]) -> pd.DataFrame:
+    """Trucks, and `capacity_vph` wherever the seed's factors make it other than the manual's."""
+
+    def optional(title: str, default: float, rows: int = periods) -> np.ndarray:
+        values = seed.table(title, rows, np.zeros(len(segments) // periods, bool))
+        return np.tile(np.nan_to_num(values, nan=default), (periods // rows, 1)).ravel()
+
+    trucks = optional("Single Unit Truck and Bus", 0) + optional("Tractor Trailer", 0)
+    segments = segments.assign(truck_pct=trucks.round(3)) if trucks.any() else segments
+    factor = optional("Seed Capacity Adj. Fac.", 1) * optional("Seed Driver Population Capacity Adj. Fac.", 1)
+    truck_cars = optional("Truck-PC Equivalent", TRUCK_CARS, rows=1)
+    if (adjusted := (factor != 1) | ((truck_cars != TRUCK_CARS) & (trucks > 0))).any():
+        flows = segments.fillna(dict.fromkeys(["demand_vph", "on_ramp_vph", "off_ramp_vph"], 0))
+        net = flows["demand_vph"] + flows["on_ramp_vph"] - flows["off_ramp_vph"]
+        points = flows.assign(
+            demand_vph=net.groupby(flows["period"]).cumsum() - net + flows["demand_vph"],
+            length_m=flows["length_ft"] * METRES["ft"],
+            ffs_mph=flows.get("ffs_mph", DEFAULT_FFS_MPH),
+        )
+        capacity = capacity_vph(axis_values(points), truck_cars) * factor
+        segments = segments.assign(capacity_vph=capacity.round().where(adjusted))
+        named = listing(segments.loc[adjusted, "segment"].unique())
+        notes.append(f"Segment {named}: capacity_vph holds the seed's factors. --traffic queues uses it.")
+    return segments
+
+
+def _queue_settings(seed: _Seed, notes: list[str]) -> str:
+    """Lines for corridor.toml, where the seed departs from our defaults."""
+    lines = ""
+    for title, name, unit in (("Capacity Drop", "capacity_drop", 0.01), ("Jam Density", "jam_density", 1)):
+        try:
+            value = round(float(seed.word(title).replace(",", ".")) * unit, 6)
+            lines += f"{name} = {value}\n" * (
+                getattr(Settings.model_validate({name: value}), name) != getattr(Settings(), name)
+            )
+        except ValueError:
+            notes.append(f"{title!r} is missing or out of range, so the default {name} is used.")
+    return lines
 
 
 def _read_seed(file: File) -> _Seed:

@@ -13,6 +13,7 @@ from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, Notice, counted, listing
 from pipeline.network.graph import Network
 from pipeline.network.trees import Router
+from pipeline.network.turning import ratio, turning_flows
 
 _BLOCK = 2_000_000  # origins x segments routed at a time
 
@@ -50,35 +51,24 @@ def _even(network: Network) -> Trips:
 
 
 def _following_flows(network: Network, segments: pd.DataFrame) -> Trips | None:
-    """Each exit takes its share of everyone on the road. Where flows do not add up, the rest start or end."""
+    """Each exit takes its share of everyone on the road."""
     from scipy.sparse.linalg import splu
 
-    demand = segments["demand_vph"].to_numpy()
-    if np.isnan(demand).any():
+    if segments["demand_vph"].isna().any():
         return None
-    flow = demand + segments["on_ramp_vph"].to_numpy()
-    through = (flow - segments["off_ramp_vph"].to_numpy()).clip(0)
-    offered = diags_array(_ratio(through, network.turns @ demand)) @ network.turns @ diags_array(demand)
-    turning = offered @ diags_array(np.minimum(_ratio(demand, offered.sum(axis=0)), 1))
-    entering, leaving = (
-        np.where(net > 1e-9 * flow, net, 0)
-        for net in (flow - turning.sum(axis=0), flow - turning.sum(axis=1))
-    )
+    turning = turning_flows(network, segments)
+    flow, entering, leaving = turning.flow, turning.entering, turning.leaving
     if not entering.any():
         return None
-    onward = diags_array(_ratio(1 - 1e-12, flow)) @ turning  # just under 1, for a ring with no way off
+    onward = diags_array(ratio(1 - 1e-12, flow)) @ turning.turns  # just under 1, for a ring with no way off
     solver, shape = splu((eye_array(len(flow)) - onward).T.tocsc()), (len(flow), len(network.nodes))
     entries = csr_array((entering, (np.arange(len(flow)), network.start)), shape).tocsc()
-    exits = csr_array((_ratio(leaving, flow), (np.arange(len(flow)), network.end)), shape)
+    exits = csr_array((ratio(leaving, flow), (np.arange(len(flow)), network.end)), shape)
     return Trips(
         "flows",
         entries.sum(axis=0),
         lambda origins: solver.solve(entries[:, origins].toarray()).T.clip(0) @ exits,
     )
-
-
-def _ratio(part: np.ndarray | float, whole: np.ndarray) -> np.ndarray:
-    return np.asarray(part / np.where(whole > 0, whole, np.inf))
 
 
 def _listed(corridor: Corridor, router: Router, table: pd.DataFrame) -> Trips:

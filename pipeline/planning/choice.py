@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from threading import Event
 from typing import Any
@@ -13,13 +12,11 @@ from pipeline.corridor.sites import enforce_site_limit
 from pipeline.errors import InfeasibleError, Notice, ReaderplanError, notices
 from pipeline.goals import find_goal
 from pipeline.goals.goal import Goal, Posed
-from pipeline.goals.study import Study
+from pipeline.goals.study import Progress, Study
 from pipeline.siting.even import evenly_spaced
 from pipeline.siting.posing import counts_and_budget, make_problem
 from pipeline.solve import PaperSettings, Problem, Solution, broken_rules, solve
 from pipeline.solve.cheapest import cheapest_reaching
-
-Progress = Callable[[str, float | None, float | None], None]  # stage, best objective so far, bound
 
 
 @dataclass(frozen=True, eq=False)

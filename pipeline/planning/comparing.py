@@ -13,8 +13,8 @@ from pipeline.errors import Notice
 from pipeline.goals import GOALS, find_goal
 from pipeline.goals.benefit.formulations import formulation_names
 from pipeline.goals.benefit.matrix import benefit_matrix
-from pipeline.goals.study import Study
-from pipeline.planning.choice import Choice, Progress, even_sites
+from pipeline.goals.study import Progress, Study
+from pipeline.planning.choice import Choice, even_sites
 from pipeline.planning.result import Plan
 from pipeline.planning.search import plan_of
 from pipeline.siting.posing import chromosome_of
@@ -80,7 +80,7 @@ def compare(
         InfeasibleError: No plan can meet the rules.
     """
     yours = {} if sites is None else {YOURS: chromosome_of(corridor, sites)}
-    study = Study(corridor)
+    study = Study(corridor, progress=progress)
     rivals: dict[str, Choice] = {}
     plans: dict[str, Plan] = {}
     own_name, studies = _rivals(study)

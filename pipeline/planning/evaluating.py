@@ -10,8 +10,8 @@ import numpy as np
 
 from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, Notice, listing, notices
-from pipeline.goals.study import Study
-from pipeline.planning.choice import Choice, Progress
+from pipeline.goals.study import Progress, Study
+from pipeline.planning.choice import Choice
 from pipeline.planning.doubts import data_doubts
 from pipeline.planning.scoring import Evaluation, Scorer
 from pipeline.siting.posing import chromosome_of
@@ -40,14 +40,13 @@ def evaluate(
         InputError: A site is unknown, or the readings do not reach both sides of `test_from`.
         InfeasibleError: No sites are given, and no plan can meet the rules.
     """
-    study = Study(corridor)
-    split = split_days(study.traffic, test_from) if study.traffic.samples else None
-    if split:
-        study = study.on(split.earlier)
-    elif test_from is not None:
+    study = Study(corridor, progress=progress)
+    if test_from is not None and study.traffic.basis != "readings":
         raise InputError(
             Finding("There are no readings to test on", "Add travel_times.csv, or drop --test-from")
         )
+    if split := split_days(study.traffic, test_from) if study.traffic.samples else None:
+        study = study.on(split.earlier)
     warnings = [*study.warnings, *data_doubts(study)]
     if sites is None:
         choice = Choice.of(study)

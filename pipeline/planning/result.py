@@ -13,6 +13,7 @@ from pipeline.goals import find_goal
 from pipeline.network.distances import Road
 from pipeline.network.stretches import Stretch
 from pipeline.planning.scoring import Evaluation
+from pipeline.traffic.queues.congestion import Congestion
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Plan:
     longest_stretch: Stretch | None = None
     suggested_gap: str | None = None  # a max_gap that would spread readers that bunch
     provenance: tuple[str, ...] = ()  # where the travel times come from, in sentences
+    congestion: Congestion | None = None
 
     @property
     def chromosome(self) -> str:

@@ -12,9 +12,9 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.errors import notices
 from pipeline.files.units import METRES
-from pipeline.goals.study import Study
+from pipeline.goals.study import Progress, Study
 from pipeline.network.stretches import Stretch, longest_stretch
-from pipeline.planning.choice import Choice, Progress
+from pipeline.planning.choice import Choice
 from pipeline.planning.curve import error_curve
 from pipeline.planning.doubts import has_placeholder_costs, plan_doubts
 from pipeline.planning.result import Plan, SearchRecord
@@ -52,7 +52,7 @@ def plan(
         InputError: An edited stage does not fit the corridor, or the goal lacks an input.
         InfeasibleError: No plan can meet the rules.
     """
-    choice = Choice.of(Study(corridor, statistics, benefits))
+    choice = Choice.of(Study(corridor, statistics, benefits, progress))
     chromosome = None if start is None else chromosome_of(corridor, start)
     return plan_of(choice, choice.solve(chromosome, progress, cancel))
 
@@ -91,6 +91,7 @@ def plan_of(choice: Choice, solution: Solution) -> Plan:
         longest_stretch=stretch,
         suggested_gap=_suggested_gap(study, sites, stretch) if goal.name == "benefit" else None,
         provenance=study.traffic.provenance,
+        congestion=study.traffic.congestion,
     )
 
 

@@ -11,11 +11,13 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from pipeline.goals import find_goal
 from pipeline.planning.result import Plan
+from pipeline.report.bottlenecks import bottleneck_sentences
 from pipeline.report.charts.canvas import NARROW, WIDE, Draw, svg
 from pipeline.report.charts.curves import draw_error_curve, draw_progress
 from pipeline.report.charts.heat import draw_heat_map
 from pipeline.report.charts.layout import lay_out
 from pipeline.report.charts.map import draw_map
+from pipeline.report.charts.speeds import draw_speeds
 from pipeline.report.charts.strip import draw_site_row, draw_strip
 from pipeline.report.errors_in_words import sections_for_people
 from pipeline.report.readers import for_people
@@ -34,6 +36,8 @@ def report_html(plan: Plan) -> str:
         charts["sites"] = partial(draw_site_row, plan=plan)
     if plan.corridor.sites["lat"].notna().any():
         charts["map"] = partial(draw_map, plan=plan, road=road)
+    if plan.congestion is not None:
+        charts["speeds"] = partial(draw_speeds, plan=plan)
     if plan.benefits is not None and (plan.benefits.to_numpy() > 0).any():
         charts["heat"] = partial(draw_heat_map, plan=plan)
     if plan.curve is not None and len(plan.curve) > 1 and plan.curve["even_error_s"].nunique() > 1:
@@ -52,6 +56,8 @@ def report_html(plan: Plan) -> str:
         contents=contents(plan.corridor, road),
         answer=answer(plan),
         road_sentences=coverage_of_road(plan),
+        bottlenecks=bottleneck_sentences(plan),
+        days=plan.congestion and plan.congestion.days,
         purpose=find_goal(plan.goal).purpose,
         is_numeric=is_numeric,
         readers=for_people(plan),

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pipeline.planning.comparing import Comparison
 from pipeline.planning.result import Plan
+from pipeline.report.bottlenecks import bottleneck_sentences
 from pipeline.report.comparison import comparison_sentences, comparison_tables
 from pipeline.report.readers import for_people
 from pipeline.report.sentences import answer, coverage_of_road
@@ -17,7 +18,10 @@ from pipeline.report.sentences import answer, coverage_of_road
 
 def plan_markdown(plan: Plan) -> str:
     return document(
-        plan.corridor.name, [*answer(plan), *coverage_of_road(plan)], [for_people(plan)], plan.warnings
+        plan.corridor.name,
+        [*answer(plan), *coverage_of_road(plan), *bottleneck_sentences(plan)],
+        [for_people(plan)],
+        plan.warnings,
     )
 
 

@@ -20,7 +20,8 @@ def print_tables(tables: Iterable[Table]) -> None:
             vehicles = table.rows.loc[table.rows["mean_s"].notna(), "vehicles"]
             cells += f", of {vehicles.min():,.0f} to {vehicles.max():,.0f} vehicles each"
         print_text(
-            f"{table.name}: {cells}", (f"  {axis}: {_values(grid)}" for axis, grid in table.axes.items())
+            f"{table.name}: {cells}",
+            (f"  {table.written(axis)}: {_values(grid)}" for axis, grid in table.axes.items()),
         )
 
 

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 
 from pipeline.planning.result import Plan
+from pipeline.report.bottlenecks import bottleneck_sentences
 from pipeline.report.readers import for_people
 from pipeline.report.sentences import answer, coverage_of_road
 
@@ -18,7 +19,7 @@ _MOST_ROWS = 30
 
 
 def print_plan(plan: Plan) -> None:
-    print_text(plan.corridor.name, [*answer(plan), *coverage_of_road(plan)])
+    print_text(plan.corridor.name, [*answer(plan), *coverage_of_road(plan), *bottleneck_sentences(plan)])
     readers = for_people(plan)
     print_table(readers.head(_MOST_ROWS))
     if len(readers) > _MOST_ROWS:

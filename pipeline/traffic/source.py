@@ -10,6 +10,9 @@ import pandas as pd
 
 from pipeline.errors import Notice, counted, listing
 from pipeline.traffic.measured.samples import Samples
+from pipeline.traffic.queues.congestion import Congestion
+
+MODELLED_DAYS = "modelled days"
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,14 +22,14 @@ class Traffic:
     samples: Mapping[str, Samples]  # by period; empty where there are none
     warnings: tuple[Notice, ...] = ()
     method: tuple[str, ...] = ()  # what the source assumes, in sentences
+    sampled: str = "readings"  # what the samples are: those, or MODELLED_DAYS
+    congestion: Congestion | None = None  # where queues are modelled
 
     @property
     def basis(self) -> str:
-        """What an error rests on: "readings", "deviations" (measured ones), or the "tables" for the
-        most part.
-        """
+        """What an error rests on: its samples, measured "deviations", or mostly the "tables"."""
         if self.samples:
-            return "readings"
+            return self.sampled
         measured = self.statistics["source"] == "measured"
         return "deviations" if np.average(measured, weights=self.statistics["length_m"]) >= 0.5 else "tables"
 

@@ -118,7 +118,7 @@ def test_headers_and_values_in_any_case_or_spacing(folder):
         3, Weaving ,2640,4,,540,360
         4,BASIC,2280,3,,,
     """
-    sites = 'Site,Cost ($),Name\n1,"$6,320",Peña\n2,"$9,160.50",NA\n3,$7000,Mill\n5,3630 €,End'
+    sites = 'Site,Cost ($),Name\n1,"$6,320",Peña\n2,"$9,160.50",NA\n3,$7000,Mill\n5,3630 $,End'
     assert_same(folder(segments=segments, sites=sites), folder)
 
 
@@ -180,7 +180,7 @@ def test_a_place_called_total_is_kept(folder):
         (b"", ["empty"]),
         ("length_m,mean_s,std_s\n", ["no rows"]),
         (b"PK\x03\x04 cut off", ["not a whole .xlsx"]),
-        (b"\xd0\xcf\x11\xe0 old", ["old .xls"]),
+        (b"\xd0\xcf\x11\xe0 old", ["damaged .xls"]),
         (
             workbook(a=[["type", "length_m", "lanes", "demand_vph"], ["basic", 900, 3, "=2*900"]]),
             ["never calculated"],

@@ -35,7 +35,7 @@ def test_only_our_own_database_is_cleared(file, tmp_path, monkeypatch):
     for name, value in settings.items():
         monkeypatch.setenv(name, value)
     assert deployments.Settings().server.services.db_vacuum.enabled_vacuum_types == (
-        set() if file else {"events", "flow_runs"}
+        set() if file else {"events", "flow_runs", "orphans"}
     )
 
 

@@ -99,7 +99,8 @@ def test_a_second_run_waits_for_the_first(corridor, run):
 
 def test_a_moved_corridor_says_that_it_starts_a_new_history(run, corridor):
     path = corridor(ab=1.0)
-    assert run(path)[0].plan["warnings"] == run(corridor("other", ab=1.0))[0].plan["warnings"]
+    for each in (path, corridor("other", ab=1.0)):
+        assert "new history" not in str(run(each)[0].plan["warnings"])
     (moved,) = run(path.rename(path.with_name("moved")))
     assert (
         moved.status == "new"

@@ -19,7 +19,7 @@ from pipeline.operations.hosting.environment import prepare_environment
 HOST = "127.0.0.1"
 USUAL_PORT = 4200
 VACUUM = "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED"
-NO_CLEARING = {VACUUM: "false"}
+NO_CLEARING = {VACUUM: ","}  # an empty list: under "false", Prefect still clears old events
 _START_SECONDS = 600
 _STOP_SECONDS = 20
 _WATCH_SECONDS = 3

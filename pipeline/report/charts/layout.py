@@ -25,7 +25,9 @@ def segment_cvs(plan: Plan, road: Road) -> pd.DataFrame:
     """The road's segments with their type, and their CV weighted over the periods."""
     rows = plan.statistics
     assert rows is not None
-    weighted = rows["std_s"] / rows["mean_s"] * rows["period"].map(plan.periods)
+    weighted = (
+        rows["std_s"] * rows.get("cut_share", 1.0) ** 0.5 / rows["mean_s"] * rows["period"].map(plan.periods)
+    )
     by_segment = rows.assign(cv=weighted).groupby("segment").agg({"type": "first", "cv": "sum"})
     ends = road.segments[["start", "end"]]
     return road.segments.assign(low=ends.min(axis=1), high=ends.max(axis=1)).join(by_segment, how="inner")

@@ -68,7 +68,10 @@ class Readings:
 
     def _by_interval(self) -> np.ndarray:
         if not self.traffic.samples:
-            remedy = "Add travel_times.csv or .parquet (readerplan import writes one), or use b1 or b2"
+            remedy = (
+                "Add travel_times.csv or .parquet (readerplan import writes one), "
+                "or use --traffic days, b1 or b2"
+            )
             raise InputError(Finding("The measured formulation needs readings", remedy))
         limits.enforce(
             len(self.statistics), limits.MEASURED_SEGMENTS, "segments under `measured`", "travel_times"

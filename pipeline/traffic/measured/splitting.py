@@ -10,7 +10,7 @@ import pandas as pd
 
 from pipeline.errors import Finding, InputError
 from pipeline.traffic.measured.samples import Samples, as_dates
-from pipeline.traffic.source import Traffic
+from pipeline.traffic.source import MODELLED_DAYS, Traffic
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,7 @@ def split_days(traffic: Traffic, test_from: str | date | None) -> Split:
     samples = {period: traffic.samples[period] for period in traffic.weights}
     stamps = pd.Index(np.concatenate([_plain(each.stamps) for each in samples.values()]))
     days, unit = _days(stamps, test_from is not None)
+    unit = traffic.sampled if traffic.sampled == MODELLED_DAYS else unit
     distinct = days.unique().sort_values()
     first = distinct[len(distinct) // 2] if test_from is None else _date(test_from)
     later = np.split(days >= first, np.cumsum([len(each.stamps) for each in samples.values()])[:-1])

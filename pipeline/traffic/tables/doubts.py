@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from pipeline.errors import Finding, Notice, closest, listing
-from pipeline.traffic.tables.capacity import capacity_vphpl
+from pipeline.traffic.capacity import BEYOND_GORES_M, SHORTEST_WEAVE_M, capacity_vphpl
 from pipeline.traffic.tables.interpolate import OffGrid, axis_values
 from pipeline.traffic.tables.table import Table
 
@@ -25,21 +25,17 @@ def warnings(
         yield f"{_named(segments, off.values)}: {_past(off)}, so {treatment}."
 
     points = axis_values(segments)
-    load = points["demand_vphpl"] / capacity_vphpl(points)
-    if (load > 1).any():
-        yield Notice(
-            f"{_named(segments, load[load > 1], '{:.0%}')}: demand exceeds capacity. The tables cannot see "
-            "the queue spill back, so segments upstream will vary more than shown. Prefer measured times.",
-            "overload",
+    gores = [table.name for layers in tables.values() for table in layers if table.gore_to_gore]
+    if (short := points["source"].isin(gores) & (points["length_m"] <= BEYOND_GORES_M)).any():
+        yield (
+            f"Segment {listing(points.loc[short, 'segment'].unique())}: a weave's length takes in 500 ft "
+            f"beyond each gore, which leaves this one no room, so it is taken to weave in "
+            f"{SHORTEST_WEAVE_M:g} m. If you measured from gore to gore, add 1,000 ft from its neighbours."
         )
 
     used = set(points["type"].dropna())
     for kind, layers in tables.items():
-        if (
-            kind not in used
-            and not layers[0].name.startswith("shipped/")
-            and (meant := closest(kind, used, 0.8))
-        ):
+        if kind not in used and not layers[0].shipped and (meant := closest(kind, used, 0.8)):
             yield f"No segment has the type of {layers[0].name}. Was it meant to be {meant}.csv?"
 
     for kind, rows in points.groupby("type"):
@@ -55,6 +51,18 @@ def warnings(
         ):
             ids = listing(rows.loc[alone, "segment"].unique())
             yield f"Segment {ids}: an overlap with no ramp beside it is taken as basic."
+
+
+def overload(segments: pd.DataFrame) -> Iterator[Notice]:
+    points = axis_values(segments)
+    load = points["demand_vphpl"] / capacity_vphpl(points)
+    if (load > 1).any():
+        yield Notice(
+            f"{_named(segments, load[load > 1], '{:.0%}')}: demand exceeds capacity. The tables cannot see "
+            "the queue spill back, so they put it in the wrong place. Use --traffic queues, "
+            "or measured times.",
+            "overload",
+        )
 
 
 def off_grid_errors(segments: pd.DataFrame, off_grid: Sequence[OffGrid], file: str) -> list[Finding]:
@@ -74,7 +82,9 @@ def off_grid_errors(segments: pd.DataFrame, off_grid: Sequence[OffGrid], file: s
 
 def _past(off: OffGrid) -> str:
     grid = off.table.axes[off.axis]
-    return f"{off.axis} is off the grid of {off.table.name} ({grid[0]:.6g} to {grid[-1]:.6g})"
+    return (
+        f"{off.table.written(off.axis)} is off the grid of {off.table.name} ({grid[0]:.6g} to {grid[-1]:.6g})"
+    )
 
 
 def _named(segments: pd.DataFrame, values: pd.Series, style: str = "{:.6g}") -> str:

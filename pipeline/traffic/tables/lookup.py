@@ -18,25 +18,29 @@ from pipeline.traffic.tables.interpolate import look_up
 from pipeline.traffic.tables.table import VALUES, Table, read_tables
 
 _METHOD = (
-    "The shipped tables are SUMO simulations of each segment alone. They give variation between "
-    "vehicles, not that from incidents, weather or queues that spill back. "
+    "The shipped tables are SUMO simulations of each segment alone. Their variation is between "
+    "vehicles, and has no incidents, weather or queues that spill back. "
     f"A segment with no free-flow speed is taken at {DEFAULT_FFS_MPH:g} mph."
 )
 
 
-def from_tables(corridor: Corridor) -> Traffic:
-    """Each segment looked up alone, unless it is measured. Under `strict`, one off every grid is an error."""
+def from_tables(corridor: Corridor, flowing: pd.DataFrame | None = None) -> Traffic:
+    """Each segment looked up alone, unless it is measured. Under `strict`, one off every grid is an error.
+
+    `flowing` stands in for the segments where queues are modelled apart: it has the flows that get through.
+    """
     assert corridor.segments is not None
-    segments, tables = corridor.segments, read_tables(corridor.inputs.tables)
+    alone, tables = flowing is None, read_tables(corridor.inputs.tables)
+    segments = corridor.segments if flowing is None else flowing
     unmeasured = segments[segments["mean_s"].isna()]
     result = segments.assign(source="measured")
-    found, off_grid = look_up(unmeasured, tables)
+    found, off_grid = look_up(unmeasured, tables, alone)
     result.loc[found.index, found.columns] = found
 
     if (overlaps := result["mean_s"].isna() & (result["type"] == "overlap")).any():
         result.loc[overlaps, found.columns] = _between_ramps(result, overlaps)
-        alone = result[overlaps & result["mean_s"].isna()]
-        result.loc[alone.index, found.columns], more = look_up(alone.assign(type="basic"), tables)
+        lone = result[overlaps & result["mean_s"].isna()]
+        result.loc[lone.index, found.columns], more = look_up(lone.assign(type="basic"), tables, alone)
         off_grid += more
 
     file = corridor.inputs.files["segments"].name
@@ -46,7 +50,9 @@ def from_tables(corridor: Corridor) -> Traffic:
     if faults:
         raise InputError(*faults)
     statistics = checked(result[list(STATISTICS.columns)], STATISTICS)
-    warnings = notices(doubts.warnings(result.loc[unmeasured.index], tables, off_grid), "tables")
+    served = result.loc[unmeasured.index]
+    overload = doubts.overload(served) if alone else ()
+    warnings = notices([*doubts.warnings(served, tables, off_grid), *overload], "tables")
     method = (_METHOD,) if statistics["source"].str.startswith("shipped/").any() else ()
     statistics.attrs = {"warnings": warnings, "method": method}
     return Traffic(statistics, corridor.periods, ReadingsByPeriod(corridor), warnings, method)

@@ -18,10 +18,11 @@ from pipeline.errors import Finding, Findings, InputError
 from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, read_sheet, repeated, validate
 from pipeline.files.reading.names import Vocabulary
-from pipeline.files.units import standard
+from pipeline.files.units import spellings, standard
 
 VALUES = ["mean_s", "std_s"]
 NOT_AXES = [*VALUES, "runs", "vehicles", "note"]
+WEAVING_LENGTH = "weaving_length_m"  # from gore to gore
 
 TABLE = pa.DataFrameSchema(
     {
@@ -31,6 +32,7 @@ TABLE = pa.DataFrameSchema(
             if str(column.dtype) == "float64"
         },
         **{name: number(NOT_NEGATIVE, blank=False) for name in DERIVED_AXES},
+        **{name: number(pa.Check.gt(0), blank=False) for name in spellings(WEAVING_LENGTH)},
         "mean_s": number(A_TRAVEL_TIME, required=True),
         "std_s": number(NOT_NEGATIVE, required=True),
         "runs": number(NOT_NEGATIVE),
@@ -50,6 +52,14 @@ class Table:
     axes: dict[str, np.ndarray]  # each axis's grid values, ascending
     values: np.ndarray  # mean_s and std_s along the first dimension, then the axes; NaN in holes
     warnings: tuple[Finding, ...]
+    gore_to_gore: bool = False  # its `length_m` is written as WEAVING_LENGTH, and is not the whole segment's
+
+    @property
+    def shipped(self) -> bool:
+        return self.name.startswith("shipped/")
+
+    def written(self, axis: str) -> str:
+        return WEAVING_LENGTH if self.gore_to_gore and axis == "length_m" else axis
 
 
 def read_tables(folders: Iterable[TableFolder]) -> dict[str, list[Table]]:
@@ -82,6 +92,10 @@ def read_table(file: File, kind: str, folder: str) -> Table:
     if faults:
         raise InputError(*faults)
     rows = pd.DataFrame({standard(name)[0]: _scaled(frame[name]) for name in frame})
+    if gore_to_gore := WEAVING_LENGTH in rows:
+        if "length_m" in rows:
+            raise file.error("There is a length and a weaving length", "Keep one", sheet.header_row)
+        rows = rows.rename(columns={WEAVING_LENGTH: "length_m"})
     axes = {name: np.unique(rows[name]) for name in rows if name not in NOT_AXES}
     shape = [len(grid) for grid in axes.values()]
     remedy = "Every column but mean_s, std_s, runs, vehicles and note is an axis: keep each to a few values"
@@ -91,9 +105,8 @@ def read_table(file: File, kind: str, folder: str) -> Table:
     cells = tuple(np.searchsorted(grid, rows[name]) for name, grid in axes.items())
     for position, name in enumerate(VALUES):
         values[(position, *cells)] = rows[name] if axes else rows[name].iloc[0]
-    return Table(
-        kind, f"{folder}/{Path(file.name).name}", sheet.name, rows, axes, values, (*sheet.warnings, *warnings)
-    )
+    source = f"{folder}/{Path(file.name).name}"
+    return Table(kind, source, sheet.name, rows, axes, values, (*sheet.warnings, *warnings), gore_to_gore)
 
 
 def _schema_for(sheet: Sheet) -> tuple[pa.DataFrameSchema, list[Finding]]:

@@ -15,6 +15,7 @@ from pipeline.errors import Finding, Findings, InputError, suggest
 from pipeline.files import limits
 from pipeline.files.reading import read_file
 from pipeline.files.units import spellings, standard
+from pipeline.traffic.tables.table import WEAVING_LENGTH
 
 FORMAT_VERSION = 1
 _EVERY_TYPE = ("lanes", "length_m", "ffs_mph", "demand_vphpl")
@@ -48,6 +49,7 @@ class WantedCells:
     axes: tuple[str, ...]
     cells: tuple[Cell, ...]
     seeds: int
+    gore_to_gore: bool = False  # whether the table is to call its lengths WEAVING_LENGTH
 
 
 def read_grid(path: Path) -> list[WantedCells]:
@@ -94,13 +96,15 @@ def as_cell(values: Any) -> Cell:
 def _request(kind: str, section: Mapping[str, Any], file: str) -> WantedCells:
     known = (*AXES[kind], *OPTIONAL_AXES, "seeds")
     given: dict[str, list[float]] = {}
-    faults = []
+    faults, gore_to_gore = [], False
 
     def fault(message: str, remedy: str) -> None:
         faults.append(Finding(f"[{kind}] {message}", remedy, file))
 
     for key, written in section.items():
         axis, factor = standard(key)
+        if (kind, axis) == ("weave", WEAVING_LENGTH):
+            axis, gore_to_gore = "length_m", True
         values = written if isinstance(written, list) and axis != "seeds" else [written]
         if axis not in known:
             fault(f"has no axis {key}", suggest(key, [name for each in known for name in spellings(each)]))
@@ -122,4 +126,4 @@ def _request(kind: str, section: Mapping[str, Any], file: str) -> WantedCells:
     grids = [sorted(set(as_cell(given[axis]))) for axis in axes]
     count = math.prod(map(len, grids))
     limits.enforce(count, limits.TABLE_FILE.rows - 1, f"cells in [{kind}]", file, "Give fewer values")
-    return WantedCells(kind, axes, tuple(itertools.product(*grids)), int(given["seeds"][0]))
+    return WantedCells(kind, axes, tuple(itertools.product(*grids)), int(given["seeds"][0]), gore_to_gore)

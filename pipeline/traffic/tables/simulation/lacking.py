@@ -7,9 +7,10 @@ import pandas as pd
 
 from pipeline.corridor import Corridor
 from pipeline.errors import listing
-from pipeline.traffic.tables.interpolate import axis_values, interpolate
+from pipeline.traffic.capacity import weaving_length_m
+from pipeline.traffic.tables.interpolate import axis_values, for_segments
 from pipeline.traffic.tables.simulation.grid import AXES, OPTIONAL_AXES, WantedCells, as_cell, unfit
-from pipeline.traffic.tables.table import Table, read_tables
+from pipeline.traffic.tables.table import WEAVING_LENGTH, Table, read_tables
 
 SEEDS = 3
 
@@ -37,7 +38,15 @@ def lacking_cells(corridor: Corridor) -> tuple[list[WantedCells], list[str]]:
             names = listing(rows["segment"].unique())
             warnings.append(f"Segment {names}: a {kind} cannot be simulated. Add rows to its table.")
             continue
-        axes, cells = (*AXES[kind], *extra), set()
+        axes, cells, gore_to_gore = (*AXES[kind], *extra), set(), kind == "weave"
+        if gore_to_gore and "length_m" in layers[-1].axes and not layers[-1].gore_to_gore:
+            gore_to_gore = False
+            warnings.append(
+                f"{layers[-1].name} takes a weave's whole length to lie between its gores, so the new rows "
+                f"do too. For the manual's meaning, rename its column length_m to {WEAVING_LENGTH}."
+            )
+        if gore_to_gore:
+            rows = rows.assign(length_m=weaving_length_m(rows["length_m"]))
         for segment, cell in zip(
             rows["segment"], map(as_cell, rows[list(axes)].to_numpy(float)), strict=True
         ):
@@ -46,12 +55,12 @@ def lacking_cells(corridor: Corridor) -> tuple[list[WantedCells], list[str]]:
             else:
                 cells.add(cell)
         if cells:
-            requests.append(WantedCells(kind, axes, tuple(sorted(cells)), SEEDS))
+            requests.append(WantedCells(kind, axes, tuple(sorted(cells)), SEEDS, gore_to_gore))
     return requests, list(dict.fromkeys(warnings))
 
 
 def _covers(table: Table, rows: pd.DataFrame, extra: list[str]) -> np.ndarray:
-    values, outside = interpolate(table, rows.reindex(columns=list(table.axes)))
+    values, outside = for_segments(table, rows.reindex(columns=list(table.axes)))
     ignored = rows[[axis for axis in extra if axis not in table.axes]].fillna(0)
     return ~np.isnan(values[:, 0]) & ~outside.any(axis=1) & (ignored == 0).all(axis=1).to_numpy()
 

@@ -15,7 +15,7 @@ from pipeline.files import limits
 from pipeline.files.reading import File
 from pipeline.traffic.tables.simulation.grid import Cell, WantedCells, as_cell
 from pipeline.traffic.tables.simulation.sumo_run import SumoRun, Timings
-from pipeline.traffic.tables.table import NOT_AXES, read_table
+from pipeline.traffic.tables.table import NOT_AXES, WEAVING_LENGTH, read_table
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,7 @@ class Tally:
         rows = [(*cell, *vars(sample).values()) for cell, sample in sorted(self.samples.items())]
         frame = pd.DataFrame(rows, columns=[*self.request.axes, *vars(Sample())])
         frame = frame if frame["note"].any() else frame.drop(columns="note")
+        frame = frame.rename(columns={"length_m": WEAVING_LENGTH} if self.request.gore_to_gore else {})
         return str(frame.to_csv(index=False, float_format="%.12g", lineterminator="\n"))
 
     def _sample(self, cell: Cell) -> Sample:
@@ -105,6 +106,8 @@ def _samples(file: File, request: WantedCells) -> dict[Cell, Sample]:
     table, remedy = read_table(file, request.kind, ""), "Simulate into another folder with --out"
     if set(table.axes) != set(request.axes):
         raise file.error(f"Its axes are {listing(table.axes)}, and not {listing(request.axes)}", remedy)
+    if table.gore_to_gore != request.gore_to_gore:
+        raise file.error(f"Its lengths are {table.written('length_m')}, and the new ones are not", remedy)
     if table.warnings or Path(file.name).name != f"{request.kind}.csv":
         raise file.error("Adding rows to this table would lose some of what is in it", remedy)
     rows = (

@@ -1,0 +1,99 @@
+"""What the queue model needs of a corridor: complete rows, and the order and length of its periods."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pipeline.corridor import Corridor
+from pipeline.errors import Finding, InputError, Notice, listing
+
+_TIME_OF_DAY = re.compile(
+    r"(week(day|end)?|[ap]\.?m\.?|morning|mid|day|afternoon|evening|(over)?night|off|peak|hour|[\W_])+", re.I
+)
+_NAMED_PEAK = re.compile(r"[ap]\.?m|morning|evening|afternoon|weekend|night", re.I)
+_RANGES = {"capacity_vph": (100, 50_000), "truck_pct": (0, 100)}
+
+
+@dataclass(frozen=True)
+class Clock:
+    runs: tuple[tuple[int, ...], ...]  # the periods that follow on each other, by position
+    minutes: float  # of each period
+    peak_hours: bool  # whether each period is a peak hour on its own
+
+    @property
+    def text(self) -> str:
+        if len(self.runs) > 1:
+            return "Each period is taken as a peak hour on its own; set period_minutes to run them in order."
+        lasting = "The traffic lasts" if len(self.runs[0]) == 1 else "The periods run in order, each for"
+        return f"{lasting} {self.minutes:g} minutes (period_minutes)."
+
+    def slices(self, longest_minutes: float) -> int:
+        """In each period."""
+        return math.ceil(self.minutes / longest_minutes)
+
+
+def clock_of(corridor: Corridor) -> Clock:
+    """Periods named like am and pm do not follow on each other."""
+    names, minutes = list(corridor.periods), corridor.settings.period_minutes
+    apart = all(map(_TIME_OF_DAY.fullmatch, names)) and any(map(_NAMED_PEAK.search, names))
+    if minutes is None and (apart or len(names) == 1):
+        return Clock(tuple((period,) for period in range(len(names))), 60.0, True)
+    return Clock((tuple(range(len(names))),), minutes or 15.0, len(names) == 1 and minutes == 60)
+
+
+def complete_segments(corridor: Corridor) -> tuple[pd.DataFrame, list[Notice]]:
+    """A segment that needs no lanes or flows for its own time takes those of the row before it."""
+    assert corridor.segments is not None
+    segments, file = corridor.segments.copy(), corridor.inputs.files["segments"].name
+    faults = []
+    for column in _RANGES.keys() & set(segments):
+        written, (low, high) = segments[column], _RANGES[column]
+        wrong = written.notna() & ~pd.to_numeric(written, errors="coerce").between(low, high)
+        remedy = f"Give a number from {low:,} to {high:,}, or leave it blank"
+        faults += [
+            Finding("The queue model cannot use this", remedy, file, row, column, str(value))
+            for row, value in segments.loc[wrong, ["row", column]]
+            .drop_duplicates()
+            .head(100)
+            .to_numpy(object)
+        ]
+    lacking = segments[["lanes", "demand_vph"]].isna().any(axis=1)
+    through = segments["demand_vph"] + segments["on_ramp_vph"] - segments["off_ramp_vph"]
+    for column, before in (("lanes", segments["lanes"]), ("demand_vph", through)):
+        filled = segments[column].fillna(before.groupby(segments["period"]).ffill())
+        segments[column] = filled.groupby(segments["period"]).bfill()
+        if segments[column].isna().any():
+            message = f"traffic = {corridor.settings.traffic!r} needs {column}"
+            faults.append(Finding(message, "Add the column, or use --traffic tables", file))
+    if faults:
+        raise InputError(*faults)
+    return segments, [*_borrowed(segments[lacking]), *_doubted(segments), *_out_of_order(corridor)]
+
+
+def _borrowed(rows: pd.DataFrame) -> list[Notice]:
+    said = "no lanes or no flow is given, so queues pass through it with those of the row before"
+    return [Notice(f"Segment {listing(rows['segment'].unique())}: {said}.", "queues")] if len(rows) else []
+
+
+def _doubted(segments: pd.DataFrame) -> list[Notice]:
+    given = segments.reindex(columns=list(_RANGES)).apply(pd.to_numeric)
+    doubts = []
+    if 0 < given["truck_pct"].max() < 0.5:
+        doubts.append("Every truck_pct is under 0.5%. If they are shares, write 5 for 5%.")
+    per_lane = given["capacity_vph"].dropna() / segments["lanes"]
+    if (per_lane < 900).any() and given["capacity_vph"].max() <= 2500:
+        named = listing(segments.loc[per_lane < 900, "segment"].unique())
+        doubts.append(f"Segment {named}: capacity_vph is taken for all lanes together, but looks like one's.")
+    return [Notice(doubt, "queues") for doubt in doubts]
+
+
+def _out_of_order(corridor: Corridor) -> list[Notice]:
+    names = list(corridor.periods)
+    numbers = [tuple(map(int, re.findall(r"\d+", name))) for name in names]
+    if not all(numbers) or numbers == sorted(numbers):
+        return []
+    return [Notice(f"The periods run as they are listed ({listing(names)}). Check that order.", "periods")]
