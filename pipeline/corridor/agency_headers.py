@@ -16,7 +16,7 @@ _POST = (
     r"(?:mp|mile_?(?:post|point|marker)|mm|mile|mi|pm|post_?mile|log_?mile|ref_?p(?:oin|os)t|rp|measure|"
     r"meas)(?:_mi)?"
 )
-_KM = r"(?:km|kp|km_?post|chainage_km)"
+_KM = r"(?:km|kp|(?:km|kilomet(?:er|re))(?:_?(?:post|point|marker))?|chainage_km)"
 _BEGIN, _END = r"(?:begin(?:ning)?|beg|bgn|start|from|b)", r"(?:end(?:ing)?|to|e)"
 _HOURLY = (
     r"(?:(?:am_|pm_|dir(?:ectional)?_)*(?:peak|pk|design)_?(?:hour|hr)(?:ly)?(?:_(?:vol(?:ume)?|flow|"
@@ -26,9 +26,10 @@ _FLOW = rf"(?:{_HOURLY}(?:_vph)?|(?:vol(?:ume)?|flow|demand|traffic)_vph)"
 _LIMIT = r"(?:posted(?:_speed)?(?:_limit)?|speed_?limit|spd_?limi?t)"
 _ROAD = {
     "route": r"(?:route|rte|highway|hwy|road(?:way)?|freeway|fwy)(?:_?(?:id|name|no|num(?:ber)?))?",
-    "direction": r"(?:travel_)?dir(?:ection)?(?:_of_travel)?|bound",
+    "direction": r"(?:travel_|route_|rte_)?dir(?:ection)?(?:_of_travel)?|bound|carriageway",
 }
-_POINT = {"milepost": rf"(?:gore_|approx_)?{_POST}", "km": _KM}
+_AT = r"(?:(?:gore|approx|at|location|position|pole|site|asset|ramp)_)?"
+_POINT = {"milepost": rf"{_AT}{_POST}(?:_location)?", "km": rf"{_AT}{_KM}"}
 
 # What the lookup tables need. Any corridor may name these as its agency does.
 SEGMENT_HEADERS = {
@@ -59,12 +60,13 @@ INVENTORY_HEADERS = {
     r"one_way|unidir)",
     "k_factor": r"k(?:_?(?:factor|fctr|30|100))?(?:_pct)?",
     "d_factor": r"(?:d|dir(?:ectional)?_(?:factor|split)|d_?(?:factor|fctr|30))(?:_pct)?",
+    "total_lanes": r"(?:total|two_way)_(?:thru_|through_)?lanes|lanes_(?:total|both_directions)",
     "posted_mph": rf"{_LIMIT}(?:_mph)?",
     "posted_kmh": rf"{_LIMIT}_kmh",
 }
 SITE_HEADERS = {
-    "site": r"(?:(?:asset|pole|device|structure|cabinet|location|its|site)_?)?(?:id|no|num(?:ber)?|"
-    r"tag)|asset|pole",
+    "site": r"(?:(?:asset|pole|device|structure|cabinet|tower|gantry|location|its|site)_?)?"
+    r"(?:id|no|num(?:ber)?|tag)|asset|pole",
     "cost": r"(?:(?:est(?:imated)?|install(?:ation|ed)?|site|total|unit|reader|capital)_)*(?:cost|"
     r"price)(?:_(?:usd|eur|gbp|est(?:imate)?))?",
 }
@@ -72,16 +74,19 @@ POLE_HEADERS = {
     **_ROAD,
     **_POINT,
     "name": r"location(?:_(?:name|desc(?:ription)?))?|place|cross_?street",
-    "existing": r"existing(?:_(?:reader|bluetooth|avi|device))?|has_reader|reader(?:_(?:installed|"
-    r"present|exists))?",
+    "existing": r"(?:existing|(?:existing|has)_(?:(?:bluetooth|bt|avi)(?:_reader)?|reader|device)|"
+    r"reader(?:_(?:installed|present|exists))?)(?:_y_n|_yes_no)?",
 }
 RAMP_HEADERS = {
     **_ROAD,
     **_POINT,
-    "type": r"(?:ramp_)?(?:type|kind)|on_off|on_or_off|ramp|entrance_exit",
+    "type": r"(?:ramp_)?(?:type|kind)|on_off|on_or_off|entrance_exit",
     "ramp_vph": rf"(?:ramp_)?{_FLOW}",
     "aadt": r"(?:ramp_)?a?adt(?:_?\d{2,4})?",
 }
+
+
+_OF_ANY_TABLE = {*SEGMENT_HEADERS, *INVENTORY_HEADERS, *SITE_HEADERS, *POLE_HEADERS, *RAMP_HEADERS}
 
 
 def any_of(patterns: Mapping[str, str], *names: str) -> str:
@@ -116,16 +121,20 @@ def adopt(sheet: Sheet, patterns: Mapping[str, str], keep: bool = False) -> Shee
     return _renamed(sheet, renamed, keep)
 
 
-def settle(header: str, ours: str) -> str:
+def settle(header: str, ours: str, other: str = IGNORE) -> str:
     return (
         "Say how to read it in corridor.toml, in a folder with this file: under [columns], "
-        f'"{header}" = "{ours}", or = "{IGNORE}"'
+        f'"{header}" = "{ours}", or = "{other}"'
     )
 
 
 def as_settled(sheet: Sheet, columns: Mapping[str, str], known: Collection[str]) -> Sheet:
     """With the columns that [columns] names read as it says. Those that it ignores are gone."""
-    said = {snake_case(header): ours for header, ours in columns.items()}
+    said = {  # two tables may share a header, and a reading of it be meant for only one
+        snake_case(header): ours
+        for header, ours in columns.items()
+        if ours in known or ours not in _OF_ANY_TABLE
+    }
     renamed = {
         name: said[key] for name, header in sheet.headers.items() if (key := snake_case(header)) in said
     }

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from pipeline.errors import Findings, InputError
+from pipeline.errors import Finding, Findings, InputError, suggest
 from pipeline.files.reading import Sheet, snake_case
 
 BOTH = "both"
@@ -36,6 +37,12 @@ def direction_of(text: str) -> str:
     return _SPELLINGS.get(snake_case(text).replace("_", "") or text, text)
 
 
+def route_key(route: str) -> str:
+    """`I-70`, `i 070` and `Interstate 70` are one route."""
+    key = re.sub(r"(?<!\d)0+(?=\d)", "", "".join(filter(str.isalnum, route)).casefold())
+    return re.sub(r"^(?:interstate|ih)(?=\d)", "i", key)
+
+
 def road_label(route: str, direction: str) -> str:
     return f"{route} {direction}".strip()
 
@@ -47,18 +54,15 @@ def ways_of_travel(
 
     `rows` has route, direction, begin, end, and for one period the flows, which may tell too.
     """
-    said = {
-        road_label(name.rpartition(" ")[0], direction_of(name.rpartition(" ")[2])).casefold(): way
-        for name, way in settled.items()
-    }
     roads = dict(list(rows.groupby(["route", "direction"], sort=False)))
+    said = _settled_ways(settled, list(roads), found)
     listed = {road: _as_listed(each) for road, each in roads.items()}
     signs = pd.Series(0, rows.index)
     for (route, direction), each in roads.items():
         label, own = road_label(route, direction), listed[route, direction]
         others = {way for (other, its), way in listed.items() if other == route and its != direction}
         usual, by_flows = _USUAL.get(direction, 0), _by_flows(each)
-        stated = said.get(label.casefold()) or said.get(direction.casefold()) or said.get("all") or direction
+        stated = said.get((route, direction), direction)
         if stated in _STATED:
             way = _STATED[stated]
         elif own and (
@@ -85,6 +89,24 @@ def ways_of_travel(
             raise InputError(sheet.finding(message, remedy, each.index[0], "direction"))
         signs[each.index] = way
     return signs
+
+
+def _settled_ways(
+    settled: Mapping[str, str], roads: list[tuple[str, str]], found: Findings
+) -> dict[tuple[str, str], str]:
+    """What [travel] says of each road: by its route and direction, or else its direction, or `all`."""
+    ways = {}
+    for name in sorted(settled, key=lambda name: (name.lower() != "all", " " in name)):
+        route, _, direction = name.rpartition(" ")
+        spellings = (route_key(name), route_key(route + direction_of(direction)))
+        meant = [
+            road for road in roads if any(route_key(each) in spellings for each in ("".join(road), road[1]))
+        ]
+        if not (meant := roads if name.lower() == "all" else meant):
+            remedy = suggest(name, [road_label(*road) or "all" for road in roads])
+            found.errors.append(Finding(f"[travel] names {name!r}, which is no road of the segments", remedy))
+        ways |= dict.fromkeys(meant, settled[name])
+    return ways
 
 
 def _as_listed(rows: pd.DataFrame) -> int:

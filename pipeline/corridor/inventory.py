@@ -4,25 +4,44 @@ from __future__ import annotations
 
 import dataclasses
 import re
+from dataclasses import dataclass
 
 import pandas as pd
 import pandera.pandas as pa
 
 from pipeline.corridor import agency_headers as headers
-from pipeline.corridor import mileposts
+from pipeline.corridor import centreline, mileposts, stand_ins
 from pipeline.corridor.mileposts import Mileposts
 from pipeline.corridor.ramp_list import typed_by_ramps
 from pipeline.corridor.schemas import INVENTORY
 from pipeline.corridor.settings import Settings
-from pipeline.errors import Findings, InputError
+from pipeline.errors import Findings
 from pipeline.files.reading import File, Sheet, validate_known
 from pipeline.files.reading.sheet import NOT_USED, likely_columns
-from pipeline.files.units import METRES, MPH, spellings
+from pipeline.files.units import METRES, spellings
 
-K_FACTOR, D_FACTOR = 0.09, 0.55
-OVER_THE_LIMIT_MPH = 5  # the Highway Capacity Manual's free-flow speed, where only the limit is known
 _POSTS = ["begin_mp", "end_mp", "begin_km", "end_km"]
+_DAILY = {"aadt", "directional_aadt"}
+_FOR_DEMAND = {*_DAILY, "k_factor", "d_factor"}
+_POSTED = {"posted_mph", "posted_kmh"}
 _ONLY_FOR_LOOKUP = r"(?i)volume|flow|demand|aadt|limit|posted"
+_CLASSES_OF_ROAD = {"freeway", "interstate", "expressway", "motorway"}  # which say nothing of ramps
+
+
+@dataclass(eq=False)
+class _Rewrite:
+    """An inventory on its way to being a plain table."""
+
+    sheet: Sheet
+    rows: pd.DataFrame  # the sheet's values, typed
+    used: set[str]  # the inventory's columns that go into the plain table
+    is_plain: bool  # one road from end to end under our own names, which keeps its lengths and node numbers
+    columns: list[str]  # those of `rows` that the plain table takes
+    places: Mileposts | None = None
+
+    @property
+    def lengths(self) -> list[str]:
+        return [name for name in spellings("length_m") if name in self.sheet.cells]
 
 
 def standard_sheet(
@@ -33,155 +52,150 @@ def standard_sheet(
         sheet, settings.columns, [*schema.columns, *INVENTORY.columns, "capacity_vph", "truck_pct"]
     )
     has_nodes, measured = "from_node" in sheet.cells or "to_node" in sheet.cells, "mean_s" in sheet.cells
+    if not has_nodes:
+        sheet = centreline.from_paired_columns(sheet, schema, found)
     needed = {
         name: each
         for name, each in headers.SEGMENT_HEADERS.items()
         if "type" in sheet.cells or not measured or "length" in name
     }
     sheet = headers.adopt(sheet, needed, keep=has_nodes)
+    is_ours = set(sheet.cells) == written and bool(
+        written & {"demand_vph", "mean_s"} or ("type" not in written and not ramps)
+    )
     places, used = None, set(schema.columns)
-    if not has_nodes:
-        is_ours = set(sheet.cells) == written and bool(
-            written & {"demand_vph", "mean_s"} or ("type" not in written and not ramps)
-        )
-        inventory = headers.adopt(sheet, _wanted(sheet, headers.INVENTORY_HEADERS), keep=is_ours)
-        plain, places, extra = _placed(inventory, schema, ramps, settings, is_ours, found)
-        used |= extra
-        if extra:
-            headers.say_how_read(inventory, used, found)
-            sheet = plain
-    if used == set(schema.columns) and set(sheet.cells) != written:
+    if not has_nodes and (rewrite := _as_inventory(sheet, schema, is_ours, settings, found)):
+        sheet = _plain_sheet(rewrite, ramps, settings, found)
+        places, used = rewrite.places, used | rewrite.used
+        headers.say_how_read(rewrite.sheet, used, found)
+    elif set(sheet.cells) != written:
         headers.say_how_read(sheet, used, found)
     if ramps and "ramps" not in used:
         found.warnings += ramps.error(
             "The list of ramps is not used", "It gives types to an inventory by milepost that has none"
         ).findings
+    return _with_unused_named(sheet, schema, used), places
+
+
+def _with_unused_named(sheet: Sheet, schema: pa.DataFrameSchema, used: set[str]) -> Sheet:
+    """Which columns look meant and are not used can be told only once all are adopted."""
     taken = {sheet.headers[name] for name in sheet.cells if name in used}
     likely = [
         each
         for each in likely_columns(sheet, schema)
-        if each.column not in taken and not (measured and re.search(_ONLY_FOR_LOOKUP, each.column))
+        if each.column not in taken
+        and not ("mean_s" in sheet.cells and re.search(_ONLY_FOR_LOOKUP, each.column))
     ]
     others = [warning for warning in sheet.warnings if warning.message != NOT_USED]
-    return dataclasses.replace(sheet, warnings=(*others, *likely)), places
+    return dataclasses.replace(sheet, warnings=(*others, *likely))
 
 
-def _wanted(sheet: Sheet, patterns: dict[str, str]) -> dict[str, str]:
-    """Not those that stand in for what the table has already."""
+def _as_inventory(
+    sheet: Sheet, schema: pa.DataFrameSchema, is_ours: bool, settings: Settings, found: Findings
+) -> _Rewrite | None:
+    """None for a table that is plain already."""
+    spare = _spare(sheet)
+    patterns = {name: each for name, each in headers.INVENTORY_HEADERS.items() if name not in spare}
+    sheet = headers.adopt(sheet, patterns, keep=is_ours)
+    used = {name for name in INVENTORY.columns if name in sheet.cells} - spare
+    if is_ours and "mean_s" in sheet.cells:
+        used -= _FOR_DEMAND
+    roads = sheet.cells.filter(["route", "direction"])
+    several_roads = not roads.empty and len(roads.drop_duplicates()) > 1
+    if not (several_roads or used & {*_POSTS, *_DAILY} or (used and not is_ours)):
+        return None
+    sheet = _without_totals(sheet, found)
+    if used.intersection(_POSTS):
+        sheet = centreline.from_rows_for_both(sheet, settings, found)
+    extra = validate_known(dataclasses.replace(sheet, cells=sheet.cells[list(used)]), INVENTORY)
+    rows = mileposts.with_roads(sheet, validate_known(sheet, schema).join(extra))
+    columns = [name for name in schema.columns if name in sheet.cells and name not in spellings("length_m")]
+    return _Rewrite(sheet, rows, used, is_ours, columns)
+
+
+def _spare(sheet: Sheet) -> set[str]:
+    """An inventory's columns that stand in for what the table has already."""
     cells, spare = sheet.cells, set()
     if "demand_vph" in cells and (cells["demand_vph"] != "").all():
-        spare |= {"aadt", "directional_aadt", "k_factor", "d_factor"}
+        spare |= _FOR_DEMAND
     if any(name in cells for name in spellings("ffs_mph")):
-        spare |= {"posted_mph", "posted_kmh"}
-    return {name: pattern for name, pattern in patterns.items() if name not in spare}
+        spare |= _POSTED
+    if "lanes" in cells:
+        spare.add("total_lanes")
+    return spare
 
 
-def _placed(
-    sheet: Sheet,
-    schema: pa.DataFrameSchema,
-    ramps: File | None,
-    settings: Settings,
-    is_ours: bool,
-    found: Findings,
-) -> tuple[Sheet, Mileposts | None, set[str]]:
-    """The plain table, its mileposts, and which of an inventory's columns went into it: none if it is plain.
+def _without_totals(sheet: Sheet, found: Findings) -> Sheet:
+    """A row with no mileposts is a total if it says so, or if it holds nothing but a length."""
+    posts = sheet.cells.filter(_POSTS)
+    if posts.empty:
+        return sheet
+    unplaced = sheet.cells[(posts == "").all(axis=1)]
+    only_length = (unplaced.drop(columns=list(spellings("length_m")), errors="ignore") == "").all(axis=1)
+    labelled = [bool(re.search(r"(?i)\b(?:sub)?totals?\b", " ".join(row))) for row in unplaced.to_numpy()]
+    totals = unplaced.index[only_length.to_numpy() | labelled] if len(unplaced) else unplaced.index
+    if len(totals) == len(posts):
+        return sheet
+    found.warnings += sheet.at_rows(totals, lambda row: sheet.finding("Left out as a totals row", "", row))
+    return dataclasses.replace(sheet, cells=sheet.cells.drop(totals))
 
-    A table under our own names that lists one road from end to end is read as it would be without them.
-    """
-    by_post = any(name in sheet.cells for name in _POSTS)
-    roads = (
-        len(sheet.cells.filter(["route", "direction"]).drop_duplicates())
-        if {"route", "direction"} & set(sheet.cells)
-        else 1
-    )
-    wanted = _wanted(sheet, dict.fromkeys(INVENTORY.columns, ""))
-    used = {name for name in wanted if name in sheet.cells}
-    if is_ours and "mean_s" in sheet.cells:
-        used -= {"aadt", "directional_aadt", "k_factor", "d_factor"}
-    if not (by_post or roads > 1 or used & {"aadt", "directional_aadt"} or (not is_ours and used)):
-        return sheet, None, set()
-    own = validate_known(sheet, schema)
-    extra = validate_known(dataclasses.replace(sheet, cells=sheet.cells[list(used)]), INVENTORY)
-    rows = mileposts.with_roads(sheet, own.join(extra))
-    rows["demand_vph"] = rows["demand_vph"].fillna(_peak_hour(sheet, rows, settings, found))
-    lengths = [name for name in spellings("length_m") if name in sheet.cells]
-    written, places = [name for name in schema.columns if name in sheet.cells and name not in lengths], None
-    written += ["demand_vph"] * bool(rows["demand_vph"].notna().any())
-    if by_post:
-        rows["given_length"] = rows[lengths[0]] if lengths else 0.0
-        if "segment" not in sheet.cells:
-            rows["segment"] = (
-                rows.groupby(["route", "direction", *_POSTS], sort=False, dropna=False).ngroup() + 1
-            ).astype("str")
-        elif (rows.groupby("segment")["direction"].nunique() > 1).any():
-            rows["segment"] += " " + rows["direction"]
-        listed = rows.drop_duplicates("segment").index
-        rows, unit = mileposts.located(sheet, rows, settings, found)
-        is_ours &= (
-            bool(lengths)
-            and rows["piece"].max() == 1
-            and rows.drop_duplicates("segment").index.equals(listed)
-        )
-        if ramps and rows["type"].isna().all():
-            rows = typed_by_ramps(rows, unit, ramps, settings, found)
-            written, used = [*written, "type", "lanes", "on_ramp_vph", "off_ramp_vph"], used | {"ramps"}
-        rows, places = mileposts.with_nodes(rows, unit, numbered=bool(is_ours))
-        length = lengths[0] if is_ours else f"length_{unit}"
-        if not is_ours:
-            rows[length] = rows["length_m"] / METRES[unit]
-        written += ["segment", "from_node", "to_node", length]
+
+def _plain_sheet(table: _Rewrite, ramps: File | None, settings: Settings, found: Findings) -> Sheet:
+    sheet, rows = table.sheet, table.rows
+    rows["demand_vph"] = rows["demand_vph"].fillna(stand_ins.peak_hour(sheet, rows, settings, found))
+    rows["lanes"] = rows["lanes"].fillna(stand_ins.lanes_each_way(sheet, rows))
+    table.columns += [name for name in ("demand_vph", "lanes") if rows[name].notna().any()]
+    if table.used.intersection(_POSTS):
+        _place_by_milepost(table, ramps, settings, found)
     else:
-        written += lengths
-        if roads > 1:
-            label = (rows["route"] + " " + rows["direction"]).str.strip()
-            place = rows.groupby([label, "period"], dropna=False).cumcount()
-            rows["from_node"], rows["to_node"] = (
-                label + " " + (place + step).astype("str") for step in (1, 2)
-            )
-            written += ["from_node", "to_node"]
-            found.remarks.append(
-                "Each route and direction is a road of its own, with its rows in driving order."
-            )
-    posted = rows["posted_mph"].fillna(rows["posted_kmh"] * MPH["kmh"])
-    if is_ours and not settings.columns:
-        used -= {"posted_mph", "posted_kmh"}
-    elif posted.notna().any():
-        in_km = places and places.unit == "km" and "mph" not in sheet.headers.get("posted_mph", "mph").lower()
-        rows["ffs_mph"] = posted * (MPH["kmh"] if in_km else 1) + OVER_THE_LIMIT_MPH
-        written.append("ffs_mph")
-        found.remarks.append(
-            f"Free-flow speed is taken as the posted speed{' (in km/h)' * bool(in_km)} plus "
-            f"{OVER_THE_LIMIT_MPH} mph."
-        )
-    without = lengths if is_ours else [*lengths, *used.difference(["route", "direction"])]
-    return mileposts.as_sheet(sheet, rows, list(dict.fromkeys(written)), without), places, used
+        _place_in_order(table, found)
+    if table.is_plain and not settings.columns:
+        table.used -= _POSTED
+    elif table.rows[list(_POSTED)].notna().any(axis=None):
+        metric = bool(table.places and table.places.unit == "km")
+        table.rows["ffs_mph"] = stand_ins.free_flow_speed(sheet, table.rows, metric, found)
+        table.columns.append("ffs_mph")
+    gone = table.lengths if table.is_plain else [*table.lengths, *table.used - {"route", "direction"}]
+    return mileposts.as_sheet(sheet, table.rows, list(dict.fromkeys(table.columns)), gone)
 
 
-def _peak_hour(sheet: Sheet, rows: pd.DataFrame, settings: Settings, found: Findings) -> pd.Series:
-    """AADT x K x D, where AADT counts both directions. One for a single direction takes K and twice D."""
-    daily = rows["aadt"].fillna(2 * rows["directional_aadt"])
-    factors = []
-    for name, usual in (("k_factor", K_FACTOR), ("d_factor", D_FACTOR)):
-        given = (
-            rows[name].mask(rows[name] > 1, rows[name] / 100).fillna(getattr(settings, name) or float("nan"))
-        )
-        if name == "d_factor":
-            given = given.mask(given.isna() & rows["aadt"].isna(), 0.5)
-        if (lacking := given.isna() & daily.notna() & rows["demand_vph"].isna()).any():
-            remedy = f"Add the column, or set {name} in corridor.toml"
-            found.warnings.append(
-                sheet.finding(f"There is no {name}, so {usual} is assumed", remedy, lacking.idxmax())
-            )
-        factors.append(given.fillna(usual))
-    if faults := sheet.findings(
-        factors[0] > 0.5,
-        "k_factor",
-        "Over half of a day's traffic in one hour",
-        "Write it like 0.09, 9 or 9%",
-    ):
-        raise InputError(*faults)
-    if (daily.notna() & rows["demand_vph"].isna()).any():
-        found.remarks.append(
-            "Peak-hour demand is AADT x K x D, with AADT counting both directions unless its header says one."
-        )
-    return daily * factors[0] * factors[1]
+def _place_by_milepost(table: _Rewrite, ramps: File | None, settings: Settings, found: Findings) -> None:
+    rows, lengths = table.rows, table.lengths
+    rows["given_length"] = rows[lengths[0]] if lengths else 0.0
+    rows["segment"] = _ids(rows)
+    listed = rows.drop_duplicates("segment").index
+    rows, unit = mileposts.located(table.sheet, rows, settings, found)
+    in_driving_order = rows["piece"].max() == 1 and rows.drop_duplicates("segment").index.equals(listed)
+    table.is_plain &= bool(lengths) and in_driving_order
+    if ramps and set(rows["type"].dropna()) <= _CLASSES_OF_ROAD:
+        rows = typed_by_ramps(rows, unit, ramps, settings, found)
+        table.columns += ["type", "lanes", "on_ramp_vph", "off_ramp_vph"]
+        table.used.add("ramps")
+    table.rows, table.places = mileposts.with_nodes(rows, unit, numbered=bool(table.is_plain))
+    length = lengths[0] if table.is_plain else f"length_{unit}"
+    if not table.is_plain:
+        table.rows[length] = table.rows["length_m"] / METRES[unit]
+    table.columns += ["segment", "from_node", "to_node", length]
+
+
+def _ids(rows: pd.DataFrame) -> pd.Series:
+    """The table's own, with the route or direction added where each counts its segments anew."""
+    if rows["segment"].isna().all():
+        spans = rows.groupby(["route", "direction", *_POSTS], sort=False, dropna=False)
+        return (spans.ngroup() + 1).astype("str")
+    ids = rows["segment"]
+    for name, within in (("route", []), ("direction", [rows["route"]])):
+        if (rows[name].groupby([rows["segment"], *within]).nunique() > 1).any():
+            ids = ids + " " + rows[name]
+    return ids
+
+
+def _place_in_order(table: _Rewrite, found: Findings) -> None:
+    rows = table.rows
+    table.columns += table.lengths
+    road = (rows["route"] + " " + rows["direction"]).str.strip()
+    if road.nunique() > 1:
+        place = rows.groupby([road, "period"], dropna=False).cumcount()
+        rows["from_node"], rows["to_node"] = (road + " " + (place + step).astype("str") for step in (1, 2))
+        table.columns += ["from_node", "to_node"]
+        found.remarks.append("Each route and direction is a road of its own, with its rows in driving order.")

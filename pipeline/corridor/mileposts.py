@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.directions import BOTH, direction_of, road_label, ways_of_travel
+from pipeline.corridor.directions import BOTH, road_label, route_key, ways_of_travel
+from pipeline.corridor.road_names import with_direction_apart
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings, InputError, listing
 from pipeline.files.reading import Sheet
@@ -32,6 +33,11 @@ def node_name(route: str, direction: str, milepost: float) -> str:
     return f"{road_label(route, direction)} {post_text(milepost)}".strip()
 
 
+def posts_in(unit: str, points: pd.DataFrame) -> pd.Series:
+    """The `milepost` or `km` of each point, in a road's unit. Where that is km, so is a `milepost`."""
+    return points["milepost"].fillna(points["km"] * (METRES["km"] / METRES[unit]))
+
+
 def with_roads(sheet: Sheet, rows: pd.DataFrame) -> pd.DataFrame:
     """With a route and a direction in each row, blank if the table has none."""
     for name in ("route", "direction"):
@@ -39,28 +45,19 @@ def with_roads(sheet: Sheet, rows: pd.DataFrame) -> pd.DataFrame:
             faults := sheet.findings(rows[name].isna(), name, "The cell is blank", "Fill it in")
         ):
             raise InputError(*faults)
-    spelling = {route_key(route): route for route in rows["route"].dropna().unique()[::-1]}
-    rows = rows.assign(
-        route=rows["route"].fillna("").map(lambda route: spelling.get(route_key(route), "")),
-        direction=rows["direction"].fillna("").map(direction_of),
-    )
+    route, direction = (column for _, column in with_direction_apart(rows).items())
+    spelling = {route_key(each): each for each in route.unique()[::-1]}
+    rows = rows.assign(route=route.map(lambda each: spelling[route_key(each)]), direction=direction)
     remedy = "Give each direction a row, with its own lanes and volume"
     if faults := sheet.findings(rows["direction"] == BOTH, "direction", "A segment runs one way", remedy):
         raise InputError(*faults[:3])
     return rows
 
 
-def route_key(route: str) -> str:
-    """`I-70` and `i 70` are one route."""
-    return "".join(filter(str.isalnum, route)).casefold()
-
-
 def located(
     sheet: Sheet, rows: pd.DataFrame, settings: Settings, found: Findings
 ) -> tuple[pd.DataFrame, str]:
-    """In driving order, road by road, with `begin` and `end` as driven, and `length_m`; and the
-    posts' unit.
-    """
+    """The rows in driving order, with `begin` and `end` as driven, and `length_m`; and the posts' unit."""
     posts = next(
         (post for post in ("mp", "km") if f"begin_{post}" in sheet.cells and f"end_{post}" in sheet.cells),
         None,
@@ -165,9 +162,7 @@ def as_sheet(sheet: Sheet, rows: pd.DataFrame, columns: list[str], without: list
 
     Findings keep its row numbers.
     """
-    cells = (
-        sheet.cells.drop(columns=without, errors="ignore").loc[rows.index.astype(int)].set_axis(rows.index)
-    )
+    cells = sheet.cells.drop(columns=without, errors="ignore").reindex(rows.index, method="ffill")
     for name in columns:
         text = rows[name].map("{:.15g}".format) if rows[name].dtype.kind == "f" else rows[name]
         cells[name] = text.where(rows[name].notna(), "").astype("str")

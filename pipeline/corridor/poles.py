@@ -5,12 +5,13 @@ from __future__ import annotations
 import dataclasses
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from pipeline.corridor.cuts import Cuts
-from pipeline.corridor.directions import BOTH, COMPASS, direction_of
-from pipeline.corridor.mileposts import SAME_POST, Mileposts, node_name, post_text, route_key
-from pipeline.errors import Findings, listing, suggest
+from pipeline.corridor.mileposts import SAME_POST, Mileposts, node_name, post_text
+from pipeline.corridor.road_names import on_known_roads
+from pipeline.errors import Findings, listing
 from pipeline.files.reading import Sheet
 
 
@@ -25,85 +26,59 @@ def place_poles(
     sheet: Sheet, poles: pd.DataFrame, segments: pd.DataFrame, mileposts: Mileposts, found: Findings
 ) -> Placed:
     """`poles` has post, route and direction. With no direction, a site reads every one that passes it."""
-    rows = segments.drop_duplicates("segment")[["segment", "from_node", "to_node"]]
-    rows = rows.join(mileposts.nodes, on="from_node").assign(
-        end=rows["to_node"].map(mileposts.nodes["milepost"])
-    )
-    routes, directions = rows["route"].map(route_key).to_numpy(), rows["direction"].to_numpy()
-    begin, end = rows["milepost"].to_numpy(), rows["end"].to_numpy()
-    low, high = (
-        rows[["milepost", "end"]].min(axis=1).to_numpy(),
-        rows[["milepost", "end"]].max(axis=1).to_numpy(),
-    )
-    # A list of assets may hold other routes too, and the other direction of a road planned one way.
-    no_route_fits = not poles["route"].fillna("").map(route_key).isin(routes).any()
-    records, nodes, cuts, added, lost = list(rows.itertuples()), {}, {}, {}, []
+    spans = _spans(segments, mileposts)
+    records = list(spans.itertuples())
+    nodes, cuts, added, lost = {}, {}, {}, []
     for row, post, route, direction in (
-        poles[["post", "route", "direction"]].fillna({"route": "", "direction": BOTH}).itertuples()
+        poles[["post"]].join(on_known_roads(sheet, poles, spans, found)).itertuples()
     ):
-        on = (low - SAME_POST <= post) & (post <= high + SAME_POST)
-        for name, asked, known in (
-            ("route", route_key(route), routes),
-            ("direction", direction_of(direction), directions),
-        ):
-            if asked not in ("", BOTH) and known.any():
-                on &= known == asked
-                if asked not in known and (
-                    no_route_fits
-                    if name == "route"
-                    else asked not in COMPASS or not set(known) <= set(COMPASS)
-                ):
-                    found.errors.append(
-                        sheet.finding(
-                            f"The segments have no such {name}",
-                            suggest(asked, rows[name].unique()),
-                            row,
-                            name,
-                        )
-                    )
-        if len(set(routes[on])) > 1:
+        passing = [records[at] for at in _passing(spans, post, route, direction)]
+        if len(routes := dict.fromkeys(span.route for span in passing)) > 1:
             found.errors.append(
                 sheet.finding(
-                    f"This milepost is on {listing(rows['route'][on].unique())}",
-                    "Give the site's route",
-                    row,
-                    "milepost",
+                    f"This milepost is on {listing(routes)}", "Give the site's route", row, "milepost"
                 )
             )
         read = []
-        for at in on.nonzero()[0]:
-            segment = records[at]
-            if min(abs(post - begin[at]), abs(post - end[at])) <= SAME_POST:
-                read.append(
-                    segment.from_node if abs(post - begin[at]) <= abs(post - end[at]) else segment.to_node
-                )
-            else:
-                node = "MP " * mileposts.numbered + node_name(
-                    segment.route, segment.direction, round(post, 3)
-                )
-                cuts[node] = segment.segment, (round(post, 3) - begin[at]) / (end[at] - begin[at])
-                added[node] = segment.route, segment.direction, round(post, 3)
-                read.append(node)
+        for span in passing:
+            away, node = min((abs(post - span.begin), span.from_node), (abs(post - span.end), span.to_node))
+            if away > SAME_POST:
+                place = span.route, span.direction, round(post, 3)
+                node = "MP " * mileposts.numbered + node_name(*place)
+                cuts[node] = span.segment, (round(post, 3) - span.begin) / (span.end - span.begin)
+                added[node] = place
+            read.append(node)
         if read:
             nodes[row] = tuple(dict.fromkeys(read))
         else:
             lost.append(f"row {row} ({post_text(post)})")
     if lost:
-        found.warnings.append(
-            sheet.finding(
-                f"Not on any listed road, so left out: {listing(lost)}", "Check route, direction and milepost"
-            )
-        )
-    more = pd.DataFrame(list(added.values()), list(added), mileposts.nodes.columns).astype(
-        mileposts.nodes.dtypes
-    )
-    return Placed(nodes, cuts, dataclasses.replace(mileposts, nodes=pd.concat([mileposts.nodes, more])))
+        message = f"Not on any listed road, so left out: {listing(lost)}"
+        found.warnings.append(sheet.finding(message, "Check route, direction and milepost"))
+    more = pd.DataFrame(list(added.values()), list(added), mileposts.nodes.columns)
+    every = pd.concat([mileposts.nodes, more.astype(mileposts.nodes.dtypes)])
+    return Placed(nodes, cuts, dataclasses.replace(mileposts, nodes=every))
+
+
+def _spans(segments: pd.DataFrame, mileposts: Mileposts) -> pd.DataFrame:
+    """Each segment once, with its route and direction, and its mileposts `begin` and `end`."""
+    spans = segments.drop_duplicates("segment")[["segment", "from_node", "to_node"]]
+    spans = spans.join(mileposts.nodes.rename(columns={"milepost": "begin"}), on="from_node")
+    return spans.assign(end=spans["to_node"].map(mileposts.nodes["milepost"]))
+
+
+def _passing(spans: pd.DataFrame, post: float, route: str, direction: str) -> np.ndarray:
+    """The positions of the spans that pass a place. A blank route or direction is any."""
+    begin, end = spans["begin"].to_numpy(), spans["end"].to_numpy()
+    near = (np.minimum(begin, end) - SAME_POST <= post) & (post <= np.maximum(begin, end) + SAME_POST)
+    for name, asked in (("route", route), ("direction", direction)):
+        if asked:
+            near &= (spans[name] == asked).to_numpy()
+    return np.flatnonzero(near)
 
 
 def sites_at_mileposts(mileposts: Mileposts) -> dict[str, tuple[str, ...]]:
-    """For a corridor with no sites.csv: a site wherever a segment ends, reading each direction that has a
-    node there.
-    """
+    """A site wherever a segment ends, reading each direction that has a node there."""
     nodes = mileposts.nodes.sort_values("direction", kind="stable")
     several = nodes["route"].nunique() > 1
     return {

@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 
 from pipeline.corridor import agency_headers as headers
-from pipeline.corridor.directions import direction_of
 from pipeline.corridor.influence_areas import Gore, Profile, cut
-from pipeline.corridor.mileposts import route_key
+from pipeline.corridor.mileposts import posts_in
+from pipeline.corridor.road_names import on_known_roads
 from pipeline.corridor.schemas import RAMPS
 from pipeline.corridor.settings import Settings
-from pipeline.errors import Findings, InputError, listing
+from pipeline.corridor.stand_ins import K_FACTOR, as_share
+from pipeline.errors import Finding, Findings, InputError, listing
 from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, read_sheet, snake_case, validate_known
 
-_KINDS = {"on": r"(?:on|entrance|entry|merge|onr)(?:_?ramp)?", "off": r"(?:off|exit|diverge|ofr)(?:_?ramp)?"}
+_KINDS = {"on": r"on|onr|onramp|entrance|entry|merge", "off": r"off|ofr|offramp|exit|diverge"}
 _ASSUMED_SHARE = 0.1  # of the mainline, as the importers assume
-_RAMP_K = 0.09
 
 
 def typed_by_ramps(
@@ -37,12 +37,7 @@ def typed_by_ramps(
         )
     pieces, placed = list[pd.Series](), set()
     for _, road in rows.groupby(["piece", "period"], sort=False, dropna=False):
-        first = road.iloc[0]
-        own = ramps[
-            ramps["route"].isin(["", route_key(first["route"])])
-            & ramps["direction"].isin(["", first["direction"]])
-        ]
-        own = own[((own["post"] - first["begin"]) * (own["post"] - road["end"].iloc[-1])) < 0]
+        own = _along(road, ramps)
         placed |= set(own.index)
         pieces += _pieces(road, own)
     if len(lost := ramps.index.difference(list(placed))):
@@ -68,61 +63,76 @@ def typed_by_ramps(
     return table.set_axis(table.index + table.groupby(level=0).cumcount() / 1e5)
 
 
+def _along(road: pd.DataFrame, ramps: pd.DataFrame) -> pd.DataFrame:
+    """The ramps inside an unbroken road, with their flows in its period.
+
+    Every period has every gore, so that all are cut alike.
+    """
+    first, end = road.iloc[0], road["end"].iloc[-1]
+    own = ramps[
+        ramps["route"].isin(["", first["route"]])
+        & ramps["direction"].isin(["", first["direction"]])
+        & ((ramps["post"] - first["begin"]) * (ramps["post"] - end) < 0)
+    ]
+    in_period = own["period"].isin(["", str(first["period"]).casefold()])
+    counted = own.set_index(["post", "on"]).index.isin(own[in_period].set_index(["post", "on"]).index)
+    return own.assign(flow=own["flow"].where(in_period))[in_period | ~counted]
+
+
 def _read_ramps(
     file: File, unit: str, rows: pd.DataFrame, settings: Settings, found: Findings
 ) -> tuple[Sheet, pd.DataFrame]:
-    sheet = read_sheet(file, RAMPS, limits.SITES_FILE)
-    sheet = headers.adopt(
-        headers.as_settled(sheet, settings.columns, list(RAMPS.columns)), headers.RAMP_HEADERS
+    """The sheet, and for each ramp: route, direction, period, post, on and flow."""
+    sheet = headers.as_settled(
+        read_sheet(file, RAMPS, limits.SITES_FILE), settings.columns, list(RAMPS.columns)
     )
-    found.warnings += sheet.warnings
+    sheet = headers.adopt(sheet, headers.RAMP_HEADERS)
+    sheet = headers.adopt(sheet, {"type": "ramp"})  # beside a type, `Ramp` is its name
+    found.warnings += [*sheet.warnings, *_unclear_volumes(sheet)]
     headers.say_how_read(sheet, RAMPS.columns, found)
-    ramps = validate_known(sheet, RAMPS)
-    post = "milepost" if unit == "mi" or "km" not in sheet.cells else "km"
-    kind = ramps["type"].map(
-        lambda text: next(
-            (kind for kind, words in _KINDS.items() if re.fullmatch(words, snake_case(text))), ""
-        )
+    listed = validate_known(sheet, RAMPS)
+    kind = listed["type"].map(_kind)
+    k_factor = as_share(rows["k_factor"]).fillna(settings.k_factor or K_FACTOR).median()
+    ramps = on_known_roads(sheet, listed, rows, found).assign(
+        period=listed["period"].fillna("").str.casefold(),
+        post=posts_in(unit, listed),
+        on=kind == "on",
+        flow=listed["ramp_vph"].fillna(listed["aadt"] * k_factor),
     )
     faults = sheet.findings(kind == "", "type", "Neither an on-ramp nor an off-ramp", "Write on or off")
-    if post not in sheet.cells:
-        faults.append(sheet.finding("The column is missing", "Give each ramp's gore", sheet.header_row, post))
+    if ramps["post"].isna().all():
+        faults.append(
+            sheet.finding("The column is missing", "Give each ramp's gore", sheet.header_row, "milepost")
+        )
     for name in ("route", "direction"):
         if rows[name].nunique() > 1:
-            faults += sheet.findings(
-                ramps[name].isna(), name, f"There are several, so each ramp needs its {name}", "Give it"
-            )[:3]
+            message = f"There are several, so each ramp needs its {name}"
+            faults += sheet.findings(ramps[name] == "", name, message, "Give it")[:3]
+    periods = ["", *rows["period"].dropna().str.casefold()]
+    if len(periods) == 1 and ramps["period"].nunique() == 1:
+        ramps["period"] = ""
+    message = "The segments have no such period"
+    faults += sheet.findings(~ramps["period"].isin(periods), "period", message, "Name them alike")[:3]
     if faults:
         raise InputError(*faults)
-    if "ramp_vph" not in sheet.cells:
-        for name in (
-            name for name in sheet.cells if re.search("vol|flow|count", name) and name not in RAMPS.columns
-        ):
-            found.warnings.append(
-                sheet.finding(
-                    "Not used, since it does not say if it is hourly",
-                    headers.settle(sheet.headers[name], "ramp_vph"),
-                    sheet.header_row,
-                    name,
-                )
-            )
-    k_factor = (
-        rows["k_factor"]
-        .mask(rows["k_factor"] > 1, rows["k_factor"] / 100)
-        .fillna(settings.k_factor or _RAMP_K)
-        .median()
-    )
-    return sheet, pd.DataFrame(
-        {
-            "route": ramps["route"].fillna("").map(route_key) if rows["route"].ne("").any() else "",
-            "direction": ramps["direction"].fillna("").map(direction_of)
-            if rows["direction"].ne("").any()
-            else "",
-            "post": ramps[post],
-            "on": kind == "on",
-            "flow": ramps["ramp_vph"].fillna(ramps["aadt"] * k_factor),
-        }
-    )
+    return sheet, ramps
+
+
+def _kind(text: str) -> str:
+    """`on` for `Loop On-Ramp`; blank unless the words name exactly one kind."""
+    kinds = [
+        kind for kind, words in _KINDS.items() if re.search(f"(?:^|_)(?:{words})(?:_|$)", snake_case(text))
+    ]
+    return kinds[0] if len(kinds) == 1 else ""
+
+
+def _unclear_volumes(sheet: Sheet) -> list[Finding]:
+    message = "Not used, since it does not say if it is hourly"
+    return [
+        sheet.finding(message, headers.settle(sheet.headers[name], "ramp_vph"), sheet.header_row, name)
+        for name in sheet.cells
+        if "ramp_vph" not in sheet.cells and re.search("vol|flow|count(?!y)", name)
+    ]
 
 
 def _pieces(road: pd.DataFrame, ramps: pd.DataFrame) -> Iterator[pd.Series]:

@@ -69,7 +69,9 @@ SEGMENTS = pa.DataFrameSchema(
         "type": text(spelling=segment_type, aliases=["segment_type", "seg_type"]),
         **{f"length_{unit}": number(POSITIVE) for unit in METRES},
         "lanes": number(POSITIVE, _WHOLE, aliases=["number_of_lanes"]),
-        "demand_vph": number(NOT_NEGATIVE, aliases=["mainline_demand_vph"], like="volume|^flow|^demand|aadt"),
+        "demand_vph": number(
+            NOT_NEGATIVE, aliases=["mainline_demand_vph"], like="volume|^flow|^demand|aadt|^dhv"
+        ),
         **{
             f"{ramp}_vph": number(
                 NOT_NEGATIVE,
@@ -120,7 +122,7 @@ SITES = pa.DataFrameSchema(
             ),
             spelling=snake_case,
             aliases=["site_status", "reader_status"],
-            like="status|^existing|^required|^forbidden",
+            like="status|^existing|^required|^forbidden|^has_.*reader",
         ),
         "name": text(aliases=["site_name"]),
         "lat": number(
@@ -148,6 +150,7 @@ INVENTORY = pa.DataFrameSchema(
         **{f"{side}_{unit}": number(blank=False) for side in ("begin", "end") for unit in ("mp", "km")},
         **{name: number(NOT_NEGATIVE) for name in ("aadt", "directional_aadt")},
         **{name: number(_FACTOR) for name in ("k_factor", "d_factor")},
+        "total_lanes": number(POSITIVE),
         **{f"posted_{unit}": number(POSITIVE) for unit in MPH},
     }
 )
@@ -167,6 +170,7 @@ RAMPS = pa.DataFrameSchema(
         "milepost": number(blank=False),
         "km": number(blank=False),
         "type": text(required=True, blank=False),
+        "period": text(id=True, aliases=["time_period", "analysis_period"]),
         "ramp_vph": number(NOT_NEGATIVE),
         "aadt": number(NOT_NEGATIVE),
     },

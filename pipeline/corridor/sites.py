@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from pipeline.corridor import agency_headers as headers
 from pipeline.corridor.cuts import Cuts
-from pipeline.corridor.mileposts import Mileposts, node_name
+from pipeline.corridor.mileposts import Mileposts
 from pipeline.corridor.poles import place_poles, sites_at_mileposts
-from pipeline.corridor.schemas import POLES, SITES
+from pipeline.corridor.schemas import SITES
 from pipeline.corridor.segments import SegmentTable
 from pipeline.corridor.settings import Settings
+from pipeline.corridor.site_columns import NUMBER, with_our_names
 from pipeline.errors import Finding, Findings, InputError, suggest
 from pipeline.files import limits
 from pipeline.files.reading import (
@@ -25,14 +25,10 @@ from pipeline.files.reading import (
     read_sheet,
     snake_case,
     validate,
-    validate_known,
     workbook,
 )
-from pipeline.files.reading.sheet import NOT_USED, likely_columns
-from pipeline.files.units import METRES
 
-_YES, _NO = ("y", "yes", "true", "1", "x", "existing"), ("", "n", "no", "false", "0", "none")
-_NUMBER = r"-?\d+(?:\.\d+)?"
+_YES, _NO = ("y", "yes", "true", "1", "x", "t", "existing"), ("", "f", "n_a", "n", "no", "false", "0", "none")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,29 +49,16 @@ def read_sites(
     written = read_sheet(file, SITES, limits.SITES_FILE)
     enforce_site_limit(len(written.cells), written.name)
     mileposts = road.mileposts if road else None
-    sheet, poles = _with_our_names(written, nodes or (), mileposts, settings, found)
-    frame, faults = validate(sheet, SITES)
+    sheet, poles, placing = with_our_names(written, nodes or (), mileposts, settings, found)
+    frame, faults = validate(dataclasses.replace(sheet, cells=sheet.cells.drop(columns=placing)), SITES)
     found.errors += faults
     found.warnings += sheet.warnings
     if "site" not in frame:
         return None
     sites = _completed(frame)
-    sites["status"] = sites["status"].mask(_existing(sheet, poles, found), "existing")
-    if "cost" in frame:
-        unpriced = (
-            frame["cost"].isna()
-            & ~frame.index.isin([fault.row for fault in faults])
-            & sites["status"].isin(["candidate", "required"])
-        )
-        found.errors += sheet.findings(unpriced, "cost", "The cell is blank", "Give the site's cost")
-    for absent, other in (("lat", "lon"), ("lon", "lat")):
-        alone = sites[other].notna() & (sheet.cells[absent] == "" if absent in frame else True)
-        found.errors += sheet.findings(alone, absent, f"{other} is given alone", "Give both, or neither")
+    sites["status"] = sites["status"].mask(_existing(sheet, poles, sites["status"], found), "existing")
 
-    read = {
-        row: tuple(dict.fromkeys(clean_id(node) for node in text.split(";") if node.strip()))
-        for row, text in poles["nodes"].dropna().items()
-    }
+    read = {row: _listed_nodes(text, nodes or ()) for row, text in poles["nodes"].dropna().items()}
     cuts: Cuts = {}
     by_post = poles["post"].notna() & poles["nodes"].isna()
     if mileposts and road and road.rows is not None and by_post.any():
@@ -86,6 +69,7 @@ def read_sites(
             raise InputError(
                 sheet.finding("No site lies on the listed roads", "Check routes, directions and mileposts")
             )
+    found.errors += _blanks(sheet, sites, unreadable={fault.row for fault in faults})
     if nodes is not None:
         found.errors += _unknown_nodes(sheet, sites, read, [*nodes, *cuts], road)
     return SiteTable(
@@ -99,57 +83,41 @@ def read_sites(
     )
 
 
-def _with_our_names(
-    sheet: Sheet, nodes: Sequence[str], mileposts: Mileposts | None, settings: Settings, found: Findings
-) -> tuple[Sheet, pd.DataFrame]:
-    """The sheet under our column names, and the columns that place its sites."""
-    written = set(sheet.cells)
-    sheet = headers.as_settled(sheet, settings.columns, [*SITES.columns, *POLES.columns])
-    sheet = headers.adopt(sheet, headers.SITE_HEADERS)
-    are_nodes = "site" in sheet.cells and sheet.cells["site"].map(clean_id).isin(nodes).all()
-    if mileposts and (not mileposts.numbered or not are_nodes or set(sheet.cells) != written):
-        sheet, used = headers.adopt(sheet, headers.POLE_HEADERS), list(POLES.columns)
-    elif set(sheet.cells) != written:
-        sheet = headers.adopt(sheet, {name: headers.POLE_HEADERS[name] for name in ("name", "existing")})
-        used, mileposts = ["nodes", "zone", "existing"], None
-    else:
-        used, mileposts = ["nodes", "zone"], None
-    headers.say_how_read(sheet, [*SITES.columns, *used] if set(sheet.cells) != written else [], found)
-    poles = validate_known(dataclasses.replace(sheet, cells=sheet.cells.filter(used)), POLES)
-    poles["post"], cells = float("nan"), sheet.cells
-    if mileposts:
-        in_km = mileposts.unit == "km"
-        poles["post"] = poles["milepost"].fillna(poles["km"] * (1 if in_km else 1000 / METRES["mi"]))
-        if "site" not in cells and poles["post"].notna().all():
-            cells = cells.assign(
-                site=[
-                    node_name(*place) for place in poles[["route", "direction", "post"]].fillna("").to_numpy()
-                ]
-            )
-        elif "site" in cells and not mileposts.numbered:  # an id that is a number is a milepost too
-            poles["post"] = poles["post"].fillna(
-                cells["site"]
-                .where(cells["site"].str.fullmatch(_NUMBER) & poles["post"].isna().all())
-                .astype(float)
-            )
-        if "cost" not in cells and not any("cost" in name for name in cells):
-            cells = cells.assign(cost="1")
-            found.warnings.append(
-                sheet.finding("There is no cost column, so every site costs 1", "Add one", sheet.header_row)
-            )
-    cells = cells.drop(columns=[name for name in used if name in cells and name not in ("milepost",)])
-    plain = dataclasses.replace(sheet, cells=cells, headers={name: name for name in cells} | sheet.headers)
-    others = [warning for warning in sheet.warnings if warning.message != NOT_USED]
-    return dataclasses.replace(plain, warnings=(*others, *likely_columns(plain, SITES))), poles
+def _listed_nodes(text: str, nodes: Sequence[str]) -> tuple[str, ...]:
+    """A comma parts them too, unless it is in a node's name."""
+    parts = [clean_id(part) for part in text.split(";")]
+    listed = (
+        node for part in parts for node in (part.split(",") if "," in part and part not in nodes else [part])
+    )
+    return tuple(dict.fromkeys(clean_id(node) for node in listed if node.strip()))
 
 
-def _existing(sheet: Sheet, poles: pd.DataFrame, found: Findings) -> pd.Series:
-    said = poles["existing"].fillna("").map(snake_case)
-    for row in said.index[~said.isin([*_YES, *_NO])][:100]:
-        header, value = sheet.headers["existing"], poles.at[row, "existing"]
-        found.errors.append(
-            Finding("Neither yes nor no", "Write Y or N", sheet.name, int(row), header, value)
+def _blanks(sheet: Sheet, sites: pd.DataFrame, unreadable: set[int | None]) -> list[Finding]:
+    faults = []
+    if "cost" in sheet.cells:
+        to_pay = sites["status"].isin(["candidate", "required"]) & ~sites.index.isin(list(unreadable))
+        faults += sheet.findings(
+            to_pay & sites["cost"].isna(), "cost", "The cell is blank", "Give the site's cost"
         )
+    for absent, other in (("lat", "lon"), ("lon", "lat")):
+        blank = sheet.cells.loc[sites.index, absent] == "" if absent in sheet.cells else True
+        faults += sheet.findings(
+            sites[other].notna() & blank, absent, f"{other} is given alone", "Give both, or neither"
+        )
+    return faults
+
+
+def _existing(sheet: Sheet, poles: pd.DataFrame, status: pd.Series, found: Findings) -> pd.Series:
+    said = poles["existing"].fillna("").map(snake_case)
+    found.errors += sheet.findings(
+        ~said.isin([*_YES, *_NO]), "existing", "Neither yes nor no", "Write Y or N"
+    )
+    found.errors += sheet.findings(
+        said.isin(_YES) & (status == "forbidden"),
+        "existing",
+        "The site has a reader, but its status is forbidden",
+        "Correct one of the two",
+    )
     return said.isin(_YES)
 
 
@@ -180,10 +148,10 @@ def _unknown_nodes(
 def _where_instead(site: str, nodes: list[str], road: SegmentTable | None) -> str:
     """Where ids are numbers, the one most alike in spelling may be miles away."""
     if road and road.mileposts:
-        return "Give it a milepost"
-    if not re.fullmatch(_NUMBER, site) or not road or road.rows is None:
+        return 'Give it a milepost; under [columns] in corridor.toml, any header may be read as "milepost"'
+    if not re.fullmatch(NUMBER, site) or not road or road.rows is None:
         return suggest(site, nodes)
-    if same := [node for node in nodes if re.fullmatch(_NUMBER, node) and float(node) == float(site)]:
+    if same := [node for node in nodes if re.fullmatch(NUMBER, node) and float(node) == float(site)]:
         return f"Ids are text, and the segments spell this one {same[0]!r}. Spell them alike, if they are one"
     ends = road.rows[["from_node", "to_node"]]
     numbers = ends.apply(pd.to_numeric, errors="coerce")
@@ -200,8 +168,8 @@ def _where_instead(site: str, nodes: list[str], road: SegmentTable | None) -> st
 def _currency(file: File, sheet: Sheet, found: Findings) -> str:
     if "cost" not in sheet.cells:
         return ""
-    header = sheet.headers["cost"].lower().replace("usd", "$").replace("eur", "€").replace("gbp", "£")
-    signs = set(re.findall("[$€£]", header + "".join(sheet.cells["cost"])))
+    text = " ".join([sheet.headers["cost"], *sheet.cells["cost"]]).lower()
+    signs = set(re.findall("[$€£]", text.replace("usd", "$").replace("eur", "€").replace("gbp", "£")))
     if len(signs) > 1:
         found.errors.append(
             sheet.finding("The costs are in several currencies", "Use one", sheet.header_row, "cost")

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.corridor.inventory import OVER_THE_LIMIT_MPH
+from pipeline.corridor.stand_ins import OVER_THE_LIMIT_MPH
 from pipeline.errors import Finding, InputError, counted, missing_extra
 from pipeline.files import limits
 from pipeline.files.reading.file import unreadable

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from pipeline.corridor.inventory import D_FACTOR, K_FACTOR
+from pipeline.corridor.stand_ins import D_FACTOR, K_FACTOR
 from pipeline.errors import Finding, InputError, suggest
 from pipeline.files import limits
 

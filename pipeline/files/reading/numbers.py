@@ -64,6 +64,11 @@ def _without_symbols(text: pd.Series, column: str) -> pd.Series:
         text = text.mask(text.str.fullmatch("[-\u2013\u2014]"), "")
     if column.endswith(("_pct", "_factor")):
         text = text.str.replace(r"(\d) ?%$", r"\1", regex=True)
+    if column == "cost":
+        text = text.str.replace(r"(?i)^(?:usd ?|us(?=\$)|eur ?|gbp ?)| ?(?:usd|eur|gbp)$", "", regex=True)
+        text = text.str.replace(r"^([$€£]? ?\d+(?:\.\d+)?) ?[kK]$", r"\1e3", regex=True)
+    if column.endswith(("milepost", "_mp")):
+        text = text.str.replace(r"(?i)^m[pm] ?(\d)", r"\1", regex=True)
     text = text.str.replace(r"^(-?)[$€£] ?(.)", r"\1\2", regex=True).str.replace(
         r"(\d) ?[$€£]$", r"\1", regex=True
     )

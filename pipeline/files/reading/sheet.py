@@ -42,9 +42,7 @@ class Sheet:
 
     def finding(self, message: str, remedy: str, row: int | None = None, column: str = "") -> Finding:
         """A finding that carries the cell's value and the column's header as the user wrote them."""
-        value = (
-            str(self.cells.at[row, column]) if column in self.headers and row in self.cells.index else None
-        )
+        value = str(self.cells.at[row, column]) if column in self.cells and row in self.cells.index else None
         return Finding(
             message, remedy, self.name, int(row) if row else None, self.headers.get(column, column), value
         )
