@@ -16,6 +16,8 @@ LARGEST = 1e15  # so that sums of squares stay finite
 _OTHER = {".": ",", ",": "."}
 _MARK_NAME = {".": "point", ",": "comma"}
 _BLANK_IS_NONE = ("ramp_vph", "matrix_cell")  # so a dash, which says the same, is a blank
+_NOTHING = r"(?i)n/?a|null|none|\\N"
+_NO_READING = "|nan|#N/A|no ?(?:data|match(?:es)?)|missing|[-\u2013\u2014]+"
 _COUNTED_IN_THOUSANDS = ("_vph", "_vphpl", "_ft", "aadt")  # 4,505 is never four and a half of these
 
 
@@ -54,9 +56,7 @@ def _without_symbols(text: pd.Series, column: str) -> pd.Series:
     """Without currency signs, the percent sign of a percentage, and spaces between thousands."""
     if text.str.contains(r"[^\x00-\x7f]").any():
         text = text.str.normalize("NFKC").str.replace("\u2212", "-")
-    text = text.mask(
-        text.str.fullmatch(r"(?i)n/?a|null|none|\\N" + "|nan|#N/A" * (column == "travel_time_s")), ""
-    )
+    text = text.mask(text.str.fullmatch(_NOTHING + _NO_READING * (column == "travel_time_s")), "")
     text = text.mask(
         text.str.fullmatch("[$€£] ?[-\u2013]|[-\u2013] ?[$€£]"), "0"
     )  # as accountants write nothing
