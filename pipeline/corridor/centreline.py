@@ -57,7 +57,7 @@ def from_paired_columns(sheet: Sheet, schema: pa.DataFrameSchema, found: Finding
         )
         for plain in own.values()
     }
-    return _together(sheet, one, other, {"direction": "direction", **paired})
+    return together(sheet, one, other, {"direction": "direction", **paired})
 
 
 def from_rows_for_both(sheet: Sheet, settings: Settings, found: Findings) -> Sheet:
@@ -75,7 +75,7 @@ def from_rows_for_both(sheet: Sheet, settings: Settings, found: Findings) -> She
             remedy = headers.settle(header, "total_lanes", "lanes")
             raise InputError(sheet.finding(message, remedy, sheet.header_row, "lanes"))
     found.remarks.append("Each row stands for both directions, and each is planned at its own peak hour.")
-    return _together(sheet, cells.assign(direction="increasing"), cells.assign(direction="decreasing"), {})
+    return together(sheet, cells.assign(direction="increasing"), cells.assign(direction="decreasing"), {})
 
 
 def _refuse_ramp_types(sheet: Sheet, shared: pd.Series) -> None:
@@ -86,7 +86,8 @@ def _refuse_ramp_types(sheet: Sheet, shared: pd.Series) -> None:
             raise InputError(*faults[:3])
 
 
-def _together(sheet: Sheet, one: pd.DataFrame, other: pd.DataFrame, added: dict[str, str]) -> Sheet:
+def together(sheet: Sheet, one: pd.DataFrame, other: pd.DataFrame, added: dict[str, str]) -> Sheet:
+    """Two directions' cells as one sheet. `added` has the headers of columns that `sheet` lacks."""
     cells = pd.concat([one, other.set_axis(other.index + 0.5)]).sort_index()
     known = sheet.headers | added
     return dataclasses.replace(sheet, cells=cells, headers={name: known[name] for name in cells})

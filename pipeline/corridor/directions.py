@@ -95,7 +95,7 @@ def _settled_ways(
     settled: Mapping[str, str], roads: list[tuple[str, str]], found: Findings
 ) -> dict[tuple[str, str], str]:
     """What [travel] says of each road: by its route and direction, or else its direction, or `all`."""
-    ways = {}
+    ways: dict[tuple[str, str], str] = {}
     for name in sorted(settled, key=lambda name: (name.lower() != "all", " " in name)):
         route, _, direction = name.rpartition(" ")
         spellings = (route_key(name), route_key(route + direction_of(direction)))

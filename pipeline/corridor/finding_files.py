@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from pipeline.corridor import agency_headers as headers
+from pipeline.corridor.direction_sheets import BETWEEN_TITLES, are_a_pair
 from pipeline.corridor.schemas import SEGMENTS, SITES
 from pipeline.errors import Finding, Findings, InputError, closest, listing, suggest
 from pipeline.files import limits
@@ -104,8 +105,10 @@ def in_file(
         if role in (*titles, *taken) or (role == "segments" and (has_main or main != role)):
             continue
         fitting = _candidates(
-            {title: head for title, head in heads.items() if title not in titles.values()}, role
+            {title: head for title, head in heads.items() if title not in _each(titles)}, role
         )
+        if role == "segments" and are_a_pair(fitting):
+            fitting = [BETWEEN_TITLES.join(fitting)]
         if len(fitting) > 1:
             raise book.error(
                 f"Cannot tell which sheet holds the {role} ({listing(fitting)})",
@@ -121,8 +124,12 @@ def in_file(
         ]
         files[main] = dataclasses.replace(book, sheet=filled[0] if len(filled) == 1 else "")
     if all(file.sheet for file in files.values()):
-        _name_unread(book, heads, [file.sheet for file in files.values()], found)
+        _name_unread(book, heads, _each({role: file.sheet for role, file in files.items()}), found)
     return files
+
+
+def _each(titles: Mapping[str, str]) -> list[str]:
+    return [title for joined in titles.values() for title in (joined, *joined.split(BETWEEN_TITLES))]
 
 
 def _candidates(heads: Mapping[str, tuple[bool, workbook.Rows]], role: str) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -141,45 +142,46 @@ def _pieces(road: pd.DataFrame, ramps: pd.DataFrame) -> Iterator[pd.Series]:
     posts = np.append(road["begin"].iloc[0], road["end"])
     ramps = ramps.assign(at=np.interp(sign * ramps["post"], sign * posts, bounds))
     gores = [Gore(at, bool(each["on"].any()), not each["on"].all()) for at, each in ramps.groupby("at")]
-    demand = road["demand_vph"].to_numpy()
-
-    def row_at(metres: float) -> int:
-        return int(np.clip(bounds.searchsorted(metres) - 1, 0, len(road) - 1))
-
-    def ramp_flow(at: float | None, on: bool) -> float:
-        if at is None:
-            return np.nan
-        counted = ramps.loc[(ramps["at"] == at) & (ramps["on"] == on), "flow"].sum(min_count=1)
-        before, after = demand[row_at(at - 1)], demand[row_at(at + 1)]
-        change = (after - before) * (1 if on else -1)
-        return float(counted if counted >= 0 else change if change > 0 else _ASSUMED_SHARE * before)
-
-    def volume_at(metres: float) -> float:
-        """A row's volume is that of its longest part between gores.
-
-        The ramps tell those of its other parts.
-        """
-        start, end = bounds[row_at(metres) : row_at(metres) + 2]
-        inside = ramps[(ramps["at"] > start + 1) & (ramps["at"] < end - 1)]
-        marks = np.array([start, *sorted(inside["at"]), end])
-        gained = inside["flow"].fillna(0).where(inside["on"], -inside["flow"].fillna(0))
-        listed = marks[np.diff(marks).argmax()]
-        return float(
-            max(
-                demand[row_at(metres)]
-                + gained[inside["at"] < metres].sum()
-                - gained[inside["at"] <= listed].sum(),
-                0,
-            )
-        )
-
+    flows = _Flows(bounds, road["demand_vph"].to_numpy(), ramps)
+    carried_down = road["demand_vph"].iloc[1:].isna().all() and ramps["flow"].notna().all()
     for piece in cut([Gore(0), *gores, Gore(bounds[-1])], Profile(bounds, road["lanes"].to_numpy())):
         middle = (piece.start + piece.end) / 2
-        row = road.iloc[row_at(middle)].copy()
-        arriving = volume_at(piece.on - 1 if piece.on else piece.off - 1 if piece.off else middle)
+        row = road.iloc[flows.row_at(middle)].copy()
         row[["begin", "end"]] = np.interp([piece.start, piece.end], bounds, posts).round(4)
         row[["type", "lanes", "length_m"]] = piece.type, piece.lanes, piece.end - piece.start
-        carried = np.isnan(demand[1:]).all() and piece.start > 0 and ramps["flow"].notna().all()
-        row["demand_vph"] = np.nan if carried else arriving
-        row[["on_ramp_vph", "off_ramp_vph"]] = ramp_flow(piece.on, True), ramp_flow(piece.off, False)
+        gore = piece.on or piece.off
+        arriving = flows.mainline(gore - 1 if gore else middle)
+        row["demand_vph"] = np.nan if carried_down and piece.start > 0 else arriving
+        row[["on_ramp_vph", "off_ramp_vph"]] = flows.ramp(piece.on, on=True), flows.ramp(piece.off, on=False)
         yield row
+
+
+@dataclass(frozen=True, eq=False)
+class _Flows:
+    """Along one road. Positions are metres from its start."""
+
+    bounds: np.ndarray  # of the inventory's rows
+    demand: np.ndarray  # of each row
+    ramps: pd.DataFrame  # at, on, flow
+
+    def row_at(self, metres: float) -> int:
+        return int(np.clip(self.bounds.searchsorted(metres) - 1, 0, len(self.demand) - 1))
+
+    def ramp(self, at: float | None, on: bool) -> float:
+        if at is None:
+            return np.nan
+        counted = self.ramps.loc[(self.ramps["at"] == at) & (self.ramps["on"] == on), "flow"].sum(min_count=1)
+        before, after = self.demand[self.row_at(at - 1)], self.demand[self.row_at(at + 1)]
+        change = after - before if on else before - after
+        return float(counted if counted >= 0 else change if change > 0 else _ASSUMED_SHARE * before)
+
+    def mainline(self, metres: float) -> float:
+        """A row's volume is that of its longest part between gores. The ramps tell those of the others."""
+        row = self.row_at(metres)
+        start, end = self.bounds[row : row + 2]
+        inside = self.ramps[self.ramps["at"].between(start + 1, end - 1, inclusive="neither")]
+        marks = np.array([start, *sorted(inside["at"]), end])
+        longest = marks[np.diff(marks).argmax()]
+        gained = inside["flow"].where(inside["on"], -inside["flow"])
+        change = gained[inside["at"] < metres].sum() - gained[inside["at"] <= longest].sum()
+        return float(max(self.demand[row] + change, 0))

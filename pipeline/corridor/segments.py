@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from pipeline.corridor import flow_checks, plausibility
+from pipeline.corridor.agency_headers import settle
 from pipeline.corridor.demand import carry_demand
+from pipeline.corridor.direction_sheets import read_segment_sheets
 from pipeline.corridor.identity import identify
 from pipeline.corridor.inputs import Inputs
 from pipeline.corridor.inventory import standard_sheet
@@ -17,8 +20,7 @@ from pipeline.corridor.mileposts import Mileposts
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH, DERIVED_AXES, segments_schema
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Finding, Findings, suggest
-from pipeline.files import limits
-from pipeline.files.reading import Sheet, read_sheet, validate
+from pipeline.files.reading import Sheet, validate
 from pipeline.files.reading.numbers import plain_numbers
 from pipeline.files.units import spellings, standard
 
@@ -39,7 +41,7 @@ class SegmentTable:
 
 def read_segments(inputs: Inputs, axes: Axes, settings: Settings, found: Findings) -> SegmentTable:
     schema = segments_schema({axis for tables in axes.values() for table in tables for axis in table})
-    written = read_sheet(inputs.files["segments"], schema, limits.SEGMENTS_FILE)
+    written = read_segment_sheets(inputs.files["segments"], schema)
     sheet, mileposts = standard_sheet(written, schema, inputs.files.get("ramps"), settings, found)
     frame, faults = validate(sheet, schema)
     found.errors += faults
@@ -69,6 +71,9 @@ def read_segments(inputs: Inputs, axes: Axes, settings: Settings, found: Finding
         if header_is_sound and column != "demand_vph":
             found.errors += _missing(sheet, segments.loc[rows], column)
     wanted = needs.get("demand_vph", []) if header_is_sound else []
+    if wanted and (unsettled := _unsettled_demand(sheet)):
+        found.errors += unsettled
+        wanted = []
     if not inputs.imported:  # an import's notes say which flows are assumed
         segments["demand_vph"] = flow_checks.without_own_ramps(sheet, segments, found)
     segments["demand_vph"] = carry_demand(sheet, segments, pd.Index(wanted), unreadable, found)
@@ -163,6 +168,18 @@ def _needs(segments: pd.DataFrame, axes: Axes) -> dict[str, list[int]]:
         for column in sorted(set.intersection(*tables) - _NEVER_LACKING if tables else ()):
             needs.setdefault(column, []).extend(rows.index)
     return needs
+
+
+def _unsettled_demand(sheet: Sheet) -> list[Finding]:
+    """Where there is no demand, the column that may hold it."""
+    message = "There is no demand_vph, and this does not say that it is one direction's vehicles an hour"
+    return [
+        sheet.finding(message, settle(header, "demand_vph"), sheet.header_row, name)
+        for name, header in sheet.headers.items()
+        if "demand_vph" not in sheet.cells
+        and re.search("vol|^flow|demand|hv|peak", name)
+        and "ramp" not in name
+    ][:1]
 
 
 def _missing(sheet: Sheet, segments: pd.DataFrame, name: str) -> list[Finding]:

@@ -1,5 +1,6 @@
 """Inventories, poles and lists of ramps in other shapes that agencies keep them in."""
 
+import openpyxl
 import pytest
 
 import pipeline
@@ -124,3 +125,26 @@ def test_each_period_has_its_own_ramp_flows(load):
 def test_lists_of_ramps(segments, ramps, toml, load):
     road = load(segments=segments, ramps=ramps, toml=toml)
     assert road.segments.query("type == 'merge'")["from_node"].tolist() == ["NB 1"]
+
+
+def test_a_volume_that_is_not_recognised_is_named(load):
+    with pytest.raises(pipeline.InputError, match='"DHV" = "demand_vph"'):
+        load(segments=ROAD.replace("PHV", "DHV"))
+
+
+def test_a_sheet_for_each_direction(tmp_path):
+    book = openpyxl.Workbook()
+    header = ["Begin MP", "End MP", "Type", "Lanes", "PHV"]
+    for title, rows in {
+        "I-5 Northbound": [header, [0, 1, "basic", 2, 900], [1, 2, "basic", 2, 950]],
+        "I-5 Southbound": [header, [0, 2, "basic", 3, 800]],
+        "Poles": [["Pole", "MP", "Cost"], ["a", 0, 1], ["b", 2, 1]],
+    }.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "road.xlsx")
+    road = pipeline.load_corridor(tmp_path / "road.xlsx")
+    assert flows(road) == [["NB 0", 2, 900], ["NB 1", 2, 950], ["SB 2", 3, 800]] and not road.warnings
+    pipeline.write_corridor(road, tmp_path / "copy")
+    assert flows(pipeline.load_corridor(tmp_path / "copy")) == flows(road)
