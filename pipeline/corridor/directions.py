@@ -48,11 +48,12 @@ def road_label(route: str, direction: str) -> str:
 
 
 def ways_of_travel(
-    sheet: Sheet, rows: pd.DataFrame, settled: Mapping[str, str], found: Findings
+    sheet: Sheet, rows: pd.DataFrame, settled: Mapping[str, str], is_plain: bool, found: Findings
 ) -> pd.Series:
     """For each row, 1 where mileposts rise in the direction of travel, and -1 where they fall.
 
     `rows` has route, direction, begin, end, and for one period the flows, which may tell too.
+    A table that `is_plain` is complete without its mileposts, so its rows may be in driving order.
     """
     roads = dict(list(rows.groupby(["route", "direction"], sort=False)))
     said = _settled_ways(settled, list(roads), found)
@@ -77,6 +78,10 @@ def ways_of_travel(
                     f"{label} is taken to run by {'rising' if way > 0 else 'falling'} milepost, "
                     f"since {why} ([travel] in corridor.toml)."
                 )
+        if not way and is_plain and len(roads) == 1 and not by_flows and own == 1:
+            way, message = own, f"{label} is taken as listed, by rising milepost, which is unusual"
+            remedy = f'Confirm it in corridor.toml: under [travel], "{label}" = "rising" or "falling"'
+            found.warnings.append(sheet.finding(message, remedy, each.index[0], "direction"))
         if not way:
             key = label or "all"
             message = (

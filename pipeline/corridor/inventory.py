@@ -16,7 +16,7 @@ from pipeline.corridor.ramp_list import typed_by_ramps
 from pipeline.corridor.schemas import INVENTORY
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings
-from pipeline.files.reading import File, Sheet, validate_known
+from pipeline.files.reading import File, Sheet, snake_case, validate_known
 from pipeline.files.reading.sheet import NOT_USED, likely_columns
 from pipeline.files.units import METRES, spellings
 
@@ -97,6 +97,13 @@ def _as_inventory(
     spare = _spare(sheet)
     patterns = {name: each for name, each in headers.INVENTORY_HEADERS.items() if name not in spare}
     sheet = headers.adopt(sheet, patterns, keep=is_ours)
+    if (
+        is_ours
+        and not settings.columns
+        and sheet.column_for("length_m") in sheet.cells
+        and _are_only_remarks(sheet)
+    ):
+        return None
     used = {name for name in INVENTORY.columns if name in sheet.cells} - spare
     if is_ours and "mean_s" in sheet.cells:
         used -= _FOR_DEMAND
@@ -111,6 +118,25 @@ def _as_inventory(
     rows = mileposts.with_roads(sheet, validate_known(sheet, schema).join(extra))
     columns = [name for name in schema.columns if name in sheet.cells and name not in spellings("length_m")]
     return _Rewrite(sheet, rows, used, is_ours, columns)
+
+
+def _are_only_remarks(sheet: Sheet) -> bool:
+    """Whether the roads and posts beside a complete table in driving order are too loose to place its rows.
+
+    Half a pair of posts, Caltrans' `R12.3` and the names of the streets along the way are.
+    """
+    cells = sheet.cells
+    if ("direction" in cells and cells["direction"].nunique() > 1) or not {"demand_vph", "mean_s"} & set(
+        cells
+    ):
+        return False
+    routes = set(cells["route"]) if snake_case(sheet.headers.get("route", "")) == "route" else set()
+    if len(routes) > 1 and "" not in routes:
+        return False
+    if "demand_vph" in cells and _DAILY & set(cells) and (cells["demand_vph"] == "").any():
+        return False
+    posts = cells.filter(_POSTS)
+    return len(posts.columns) < 2 or bool(posts.stack().str.fullmatch(r"(?i)[a-z]\d.*|.*\d[a-z]").any())
 
 
 def _spare(sheet: Sheet) -> set[str]:
@@ -164,7 +190,7 @@ def _place_by_milepost(table: _Rewrite, ramps: File | None, settings: Settings, 
     rows["given_length"] = rows[lengths[0]] if lengths else 0.0
     rows["segment"] = _ids(rows)
     listed = rows.drop_duplicates("segment").index
-    rows, unit = mileposts.located(table.sheet, rows, settings, found)
+    rows, unit = mileposts.located(table.sheet, rows, settings, table.is_plain and bool(lengths), found)
     in_driving_order = rows["piece"].max() == 1 and rows.drop_duplicates("segment").index.equals(listed)
     table.is_plain &= bool(lengths) and in_driving_order
     if ramps and set(rows["type"].dropna()) <= _CLASSES_OF_ROAD:
@@ -198,4 +224,9 @@ def _place_in_order(table: _Rewrite, found: Findings) -> None:
         place = rows.groupby([road, "period"], dropna=False).cumcount()
         rows["from_node"], rows["to_node"] = (road + " " + (place + step).astype("str") for step in (1, 2))
         table.columns += ["from_node", "to_node"]
-        found.remarks.append("Each route and direction is a road of its own, with its rows in driving order.")
+        said = "Each route and direction is a road of its own, with its rows in driving order"
+        if table.is_plain and rows["direction"].nunique() == 1:
+            remedy = 'If they are one road, set route = "ignore" under [columns] in corridor.toml'
+            found.warnings.append(table.sheet.finding(said, remedy, table.sheet.header_row, "route"))
+        else:
+            found.remarks.append(f"{said}.")

@@ -55,7 +55,7 @@ def with_roads(sheet: Sheet, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def located(
-    sheet: Sheet, rows: pd.DataFrame, settings: Settings, found: Findings
+    sheet: Sheet, rows: pd.DataFrame, settings: Settings, is_plain: bool, found: Findings
 ) -> tuple[pd.DataFrame, str]:
     """The rows in driving order, with `begin` and `end` as driven, and `length_m`; and the posts' unit."""
     posts = next(
@@ -78,7 +78,7 @@ def located(
         rows["begin"] == rows["end"], f"end_{posts}", "The segment ends where it starts", "Correct it"
     ):
         raise InputError(*faults)
-    sign = ways_of_travel(sheet, rows, settings.travel, found)
+    sign = ways_of_travel(sheet, rows, settings.travel, is_plain, found)
     low, high = rows[["begin", "end"]].min(axis=1), rows[["begin", "end"]].max(axis=1)
     rows = rows.assign(
         begin=low.where(sign > 0, high),

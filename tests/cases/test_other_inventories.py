@@ -148,3 +148,20 @@ def test_a_sheet_for_each_direction(tmp_path):
     assert flows(road) == [["NB 0", 2, 900], ["NB 1", 2, 950], ["SB 2", 3, 800]] and not road.warnings
     pipeline.write_corridor(road, tmp_path / "copy")
     assert flows(pipeline.load_corridor(tmp_path / "copy")) == flows(road)
+
+
+@pytest.mark.parametrize(
+    ("columns", "first", "second", "warnings"),
+    [
+        ("begin_pm,end_pm", "R0,R1", "R1,R2", 0),
+        ("begin_mp", "0", "1", 0),
+        ("road", "Main St", "Oak Fwy", 0),
+        ("route", "I-5", "", 0),
+        ("direction,begin_mp,end_mp", "SB,0,1", "SB,1,2", 1),
+    ],
+)
+def test_a_plain_table_with_remarks_stays_one_road_in_driving_order(columns, first, second, warnings, load):
+    road = load(
+        segments=f"type,length_mi,lanes,demand_vph,{columns}|basic,1,2,900,{first}|basic,1,3,900,{second}"
+    )
+    assert flows(road) == [["1", 2, 900], ["2", 3, 900]] and len(road.warnings) == warnings
