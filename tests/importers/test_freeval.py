@@ -14,8 +14,20 @@ def edited(samples, old, new):
 def test_the_manuals_example_gives_the_example_corridor(imported, data, examples):
     ours = pipeline.load_corridor(imported("freeval", data / "hcm" / "freeval_example1.txt").path)
     theirs = pipeline.load_corridor(examples / "hcm")
-    pd.testing.assert_frame_equal(ours.segments, theirs.segments)
+    pd.testing.assert_frame_equal(ours.segments.drop(columns="truck_pct"), theirs.segments)
+    assert (ours.segments["truck_pct"] == 2.25).all()
     pd.testing.assert_frame_equal(pipeline.segment_statistics(ours), pipeline.segment_statistics(theirs))
+
+
+def test_capacity_factors_and_the_drop_are_carried_over(imported, data, tmp_path):
+    lines = (data / "hcm" / "freeval_example1.txt").read_text().splitlines()
+    lines[lines.index("<008> Capacity Drop (%)") + 1] = "10"
+    first = lines.index("<113> Seed Capacity Adj. Fac.") + 2
+    lines[first] = lines[first].rstrip().removesuffix("1.0") + "0.5"
+    (tmp_path / "seed.txt").write_text("\n".join(lines))
+    corridor = pipeline.load_corridor(imported("freeval", tmp_path / "seed.txt").path)
+    assert corridor.segments["capacity_vph"].dropna().to_dict() == {10: round(0.5 * 6900 / 1.0225)}
+    assert corridor.settings.capacity_drop == 0.1
 
 
 def test_items_are_found_by_title_whatever_their_numbers(imported, samples):

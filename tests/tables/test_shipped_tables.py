@@ -28,6 +28,7 @@ def test_a_table_is_its_whole_grid_with_every_seed(kind):
 @pytest.mark.parametrize("kind", ["basic", "merge", "diverge", "weave"])
 def test_light_traffic_runs_near_free_flow_speed_and_longer_takes_longer(kind):
     table = pd.read_csv(shipped.TABLES / f"{kind}.csv").query("demand_vphpl == 50")
+    table = table.rename(columns={"weaving_length_m": "length_m"})
     share = table["length_m"] / table["mean_s"] / 0.44704 / table["ffs_mph"]
     assert share.between(0.65, 1.05).all()
     others = [axis for axis in REQUESTS[kind].axes if axis != "length_m"]

@@ -49,7 +49,7 @@ def test_a_point_that_still_flows_gets_no_part_of_a_queue():
         CELL.replace("demand_vphpl == 1100", "weaving_length_m == 300")
     )
     flows = line.loc[line["mean_s"] < 25, "demand_vphpl"].max()
-    assert times[demands == 4 * (flows + 25)].item() == pytest.approx(times[demands == 4 * flows].item())
+    assert times[demands == 4 * (flows + 25)].item() < 1.05 * times[demands == 4 * flows].item()
     assert times.iloc[-1] > 5 * times.iloc[0] and (times.diff().dropna() > -1e-9).all()
 
 

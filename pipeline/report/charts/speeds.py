@@ -57,9 +57,17 @@ def _draw_road(axes: Axes, plan: Plan, segments: pd.DataFrame, speeds: pd.DataFr
     readers = [node_at[node] for site in plan.sites for node in plan.road.site_nodes[site] if node in node_at]
     heads = segments.loc[segments["whole"].isin(plan.congestion.bottlenecks["segment"])]
     heads = heads.loc[heads["from_node"].isin(plan.congestion.bottlenecks["from_node"]), "start"]
-    axes.plot(readers, [0] * len(readers), **READER, clip_on=False, label="Reader")
+    axes.plot(readers, [0] * len(readers), **READER, clip_on=False, in_layout=False, label="Reader")
     axes.plot(
-        heads, [len(speeds)] * len(heads), "X", mfc="white", mec=INK, ms=9, clip_on=False, label="Bottleneck"
+        heads,
+        [len(speeds)] * len(heads),
+        "X",
+        mfc="white",
+        mec=INK,
+        ms=9,
+        clip_on=False,
+        in_layout=False,
+        label="Bottleneck",
     )
     firsts = np.flatnonzero(~speeds.index.duplicated())
     firsts = firsts[:: math.ceil(len(firsts) / 8)]
