@@ -22,6 +22,7 @@ def evaluate(
         Option(metavar="DATE", help="The first day to test on. Default: the later half of the days."),
     ] = None,
     goal: options.Goal = None,
+    coverage_weight: options.CoverageWeight = None,
     readers: options.Readers = None,
     max_readers: options.MaxReaders = None,
     new_readers: options.NewReaders = None,

@@ -21,8 +21,13 @@ Outliers = Annotated[str | None, Option(metavar="WHAT", help="keep (the default)
 Goal = Annotated[
     str | None,
     Option(
-        metavar="NAME", help="benefit (the paper's, the default) or accuracy (the least error of trip times)."
+        metavar="NAME",
+        help="benefit (the paper's, the default), accuracy (of trip times) or coverage (of trips).",
     ),
+]
+CoverageWeight = Annotated[
+    float | None,
+    Option(metavar="W", help="Under coverage: 1 counts readings alone, 0 pairs alone. Default 0.5."),
 ]
 MaxError = Annotated[
     str | None, Option(metavar="TIME", help='The cheapest plan within this error, like "20 s".')

@@ -15,6 +15,7 @@ from pipeline.cli.prefect import load_flows
 def plan(
     corridor: options.Corridor,
     goal: options.Goal = None,
+    coverage_weight: options.CoverageWeight = None,
     readers: options.Readers = None,
     max_readers: options.MaxReaders = None,
     new_readers: options.NewReaders = None,

@@ -21,6 +21,7 @@ def compare(
     corridor: options.Corridor,
     sites: options.Sites = None,
     goal: options.Goal = None,
+    coverage_weight: options.CoverageWeight = None,
     readers: options.Readers = None,
     max_readers: options.MaxReaders = None,
     new_readers: options.NewReaders = None,
@@ -80,6 +81,7 @@ def sweep(
         str | None, Option(metavar="FROM:TO[:STEP]", help="Budgets, like 10:60:5; or one.")
     ] = None,
     goal: options.Goal = None,
+    coverage_weight: options.CoverageWeight = None,
     max_readers: options.MaxReaders = None,
     new_readers: options.NewReaders = None,
     formulation: options.Formulation = None,

@@ -88,7 +88,13 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
     trips, ends = None, trip_ends(nodes or [], sites, files.get("zones"), found) if "trips" in files else {}
     if "trips" in files and segments is not None and sites:
         with found.gathering():
-            trips = read_trips(files["trips"], [*(nodes or []), *sites.cuts, *ends], list(periods), found)
+            trips = read_trips(
+                files["trips"],
+                [*(nodes or []), *sites.cuts, *ends],
+                list(periods),
+                settings.trip_matrices,
+                found,
+            )
     for role in ("trips", "travel_times", "ramps") if given else ():
         found.warnings += (
             files[role].error("Not used, since there are no segments", "").findings if role in files else ()

@@ -65,6 +65,8 @@ class Settings(Section):
     currency: Line | None = None
     goal: Annotated[Line, AfterValidator(str.lower)] = "benefit"
     max_error: Time | None = None
+    coverage_weight: Share = 0.5
+    trip_matrices: Annotated[tuple[str, ...], BeforeValidator(_folders)] = ()
     formulation: Line = "b1"
     min_spacing: Length | None = None
     max_gap: Length | None = None

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
+from pipeline.corridor.omx import read_omx
 from pipeline.corridor.schemas import TRIPS, ZONES
 from pipeline.corridor.sites import SiteTable
 from pipeline.corridor.square import read_matrix
@@ -15,6 +16,7 @@ from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, clean_id, read_sheet, validate, validate_known
 
 _ENDS = ["from_node", "to_node"]
+_ZONES = "Match zones to nodes by a `zone` column in sites.csv, or in zones.csv"
 
 
 def trip_ends(
@@ -40,8 +42,12 @@ def trip_ends(
     return ends | {zone: tuple(each) for zone, each in zoned.items()}
 
 
-def read_trips(file: File, places: Collection[str], periods: list[str], found: Findings) -> pd.DataFrame:
+def read_trips(
+    file: File, places: Collection[str], periods: list[str], matrices: Sequence[str], found: Findings
+) -> pd.DataFrame:
     """Rows of from_node, to_node, trips and perhaps period. Each end must be one of `places`."""
+    if file.name.lower().endswith(".omx"):
+        return _among(read_omx(file, matrices, places, found), places, file.name)
     sheet = read_sheet(file, TRIPS, limits.TRIPS_FILE, matrix=True)
     found.warnings += sheet.warnings
     if not sheet.cells.columns.isin(TRIPS.columns).any():
@@ -87,8 +93,11 @@ def _unknown(sheet: Sheet, names: pd.Series, known: Collection[str], message: st
 
 def _stacked(matrix: pd.DataFrame, places: Collection[str], file: str) -> pd.DataFrame:
     rows = matrix.rename_axis(index=_ENDS[0], columns=_ENDS[1]).stack().rename("trips").reset_index()
-    rows = rows[rows["trips"] > 0]
-    if unknown := sorted({*rows[_ENDS[0]], *rows[_ENDS[1]]}.difference(places)):
+    return _among(rows[rows["trips"] > 0], places, file)
+
+
+def _among(rows: pd.DataFrame, places: Collection[str], file: str) -> pd.DataFrame:
+    if unknown := sorted({*rows[_ENDS[0]].unique(), *rows[_ENDS[1]].unique()}.difference(places)):
         message = f"Not a node, site or zone of this corridor: {listing(unknown)}"
-        raise InputError(Finding(message, suggest(unknown[0], places), file))
+        raise InputError(Finding(message, f"{_ZONES}. {suggest(unknown[0], places)}", file))
     return rows

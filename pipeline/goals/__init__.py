@@ -5,9 +5,10 @@ from __future__ import annotations
 from pipeline.errors import Finding, InputError, suggest
 from pipeline.goals.accuracy import Accuracy
 from pipeline.goals.benefit import Benefit
+from pipeline.goals.coverage import Coverage
 from pipeline.goals.goal import Goal
 
-GOALS: dict[str, Goal] = {goal.name: goal for goal in (Benefit(), Accuracy())}
+GOALS: dict[str, Goal] = {goal.name: goal for goal in (Benefit(), Accuracy(), Coverage())}
 
 
 def find_goal(name: str, file: str = "") -> Goal:

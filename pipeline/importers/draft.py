@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -12,8 +13,7 @@ from pipeline.files.units import METRES, standard
 
 _MILES_A_READER = 3
 _FEWEST_READERS, _MOST_READERS = 3, 20
-
-
+TRIPS_NOTE = "trips.csv comes from demand.csv"
 _GOAL = '# goal = "accuracy"  # the least error of trip times, in place of the paper\'s benefit\n'
 
 
@@ -25,6 +25,9 @@ class Draft:
     notes: list[str]  # every assumption, as a sentence or two
     travel_times: bytes | None = None  # a Parquet file
     settings: str = ""  # more lines for corridor.toml
+    trips: pd.DataFrame | None = None
+    # The corridor's nodes before and after each link of the source, which is known by its two ends.
+    link_nodes: Mapping[tuple[str, str], tuple[int, int]] = field(default_factory=dict)
 
     @property
     def miles(self) -> float:
@@ -61,4 +64,5 @@ class Draft:
             "segments.csv": csv_file(self.segments.dropna(axis="columns", how="all").convert_dtypes()),
             "sites.csv": csv_file(sites),
             "travel_times.parquet": self.travel_times,
+            **({} if self.trips is None else {"trips.csv": csv_file(self.trips)}),
         }

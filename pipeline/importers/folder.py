@@ -13,7 +13,7 @@ from pipeline.files import limits
 from pipeline.files.atomic import write_files
 from pipeline.files.reading import File
 from pipeline.files.reading.file import unreadable
-from pipeline.importers.draft import Draft
+from pipeline.importers.draft import TRIPS_NOTE, Draft
 from pipeline.importers.measurements.kept import was_imported
 from pipeline.traffic.tables.table import read_tables
 
@@ -59,6 +59,12 @@ def write_folder(draft: Draft, out: Path) -> None:
     limits.enforce(len(draft.sites), limits.SITES, "sites", draft.name, "Choose one road with --road")
     files = draft.files()
     _check({role: File(name, files[name] or b"") for role, name in _CHECKED.items()})
+    notes = out / "notes.txt"
+    if notes.is_file() and TRIPS_NOTE.encode() in notes.read_bytes():
+        files.setdefault("trips.csv", None)  # an earlier import's, whose nodes may not be these
+    elif draft.trips is not None and (theirs := next(out.glob("[Tt]rips.*"), None)):
+        message = "No import wrote this file, and it would clash with the trips of demand.csv"
+        raise InputError(Finding(message, "Move it, or give --out another folder", str(theirs)))
     is_new = not out.exists()
     try:
         write_files(out, files)

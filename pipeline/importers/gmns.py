@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from pipeline.files.reading import Sheet, clean_id, read_file, snake_case
 from pipeline.importers import gmns_units
 from pipeline.importers.draft import Draft
 from pipeline.importers.freeway import Link, LinkGraph, Role, freeway_draft
+from pipeline.importers.gmns_demand import DEMAND, freeway_trips
 from pipeline.importers.inventory import read_inventory, refuse, sheet_notes, typed
 from pipeline.importers.request import Progress, Request
 
@@ -43,7 +45,7 @@ _COLUMNS = {
 _SCHEMAS = {
     name: pa.DataFrameSchema(columns, name=name, metadata={"keys": list(columns)[:2]})
     for name, columns in _COLUMNS.items()
-}
+} | {"demand": DEMAND}
 _RAMP = r"ramp|_link$|^(?:freeway|fwy|system)_.*connector"
 _FREEWAY = r"freeway|motorway|interstate|expressway|^fwy|^1(?:_0)?$"  # osm2gmns and DTALite number it 1
 _YES, _NO = ("1", "1.0", "true", "yes"), ("0", "0.0", "false", "no")
@@ -84,7 +86,28 @@ def read(request: Request, progress: Progress) -> Draft:
     directed = _directed(links[~loops].assign(role=roles.fillna(Role.RAMP)))
     terminals = set(ends[roles.isna()].stack())
     network = LinkGraph(sheet.name, directed, geographic, nodes["name"].dropna().to_dict(), terminals)
-    return freeway_draft(network, stated.get("dataset_name") or folder.resolve().name, request, notes)
+    draft = freeway_draft(network, stated.get("dataset_name") or folder.resolve().name, request, notes)
+    return _with_demand(draft, folder, sheet, node_sheet, roles.notna()) if _path(folder, "demand") else draft
+
+
+def _with_demand(draft: Draft, folder: Path, links: Sheet, nodes: Sheet, on_freeway: pd.Series) -> Draft:
+    """Trips are routed over all links, streets too. Only the links' times relative to each other matter."""
+    rows, zone_column = typed(links, _SCHEMAS["link"]), "zone_id" if "zone_id" in nodes.cells else "node_id"
+    zones = nodes.cells[zone_column].map(clean_id).set_axis(nodes.cells["node_id"].map(clean_id))
+    length, speed = (rows[name].where(rows[name] > 0) for name in ("length", "free_speed"))
+    speed = speed.fillna(on_freeway.map({True: 1.0, False: 0.5}) * np.nan_to_num(speed.max(), nan=1.0))
+    time = rows["length"].fillna(length.mean()).fillna(1.0).clip(lower=1e-9) / speed
+    there = pd.DataFrame({"start": rows["from_node_id"], "end": rows["to_node_id"], "time": time})
+    back = there[rows["directed"].str.lower().isin(_NO)].rename(columns={"start": "end", "end": "start"})
+    demand = _sheet(folder, "demand")
+    trips, notes = freeway_trips(
+        typed(demand, DEMAND), pd.concat([there, back]), zones[zones != ""], draft.link_nodes
+    )
+    if length.isna().any() or not (rows["free_speed"] > 0).all():
+        notes.append(
+            "For routing, a link with no length has the mean one; a street with no speed, half the top one."
+        )
+    return replace(draft, trips=trips, notes=[*draft.notes, *sheet_notes(demand), *notes])
 
 
 def _path(folder: Path, table: str) -> Path | None:

@@ -26,6 +26,7 @@ class Trips:
     starting: np.ndarray  # by node; more than 0 wherever trips start
     rows: Callable[[np.ndarray], np.ndarray]
     warnings: tuple[Notice, ...] = ()
+    listed: pd.DataFrame | None = None  # trips.csv's rows that have a route, with its `start` and `end` nodes
 
 
 def trips_by_period(corridor: Corridor, router: Router, periods: list[str]) -> dict[str, Trips]:
@@ -77,7 +78,7 @@ def _listed(corridor: Corridor, router: Router, table: pd.DataFrame) -> Trips:
     """
     network, file = router.network, corridor.inputs.files["trips"].name
     table = table[table["trips"] > 0].reset_index(drop=True)
-    options = table
+    options = table.assign(origin=table["from_node"], destination=table["to_node"])
     for end in ("from_node", "to_node"):
         places = options[end].astype(object)
         options = options.assign(
@@ -109,4 +110,4 @@ def _listed(corridor: Corridor, router: Router, table: pd.DataFrame) -> Trips:
         warnings = (Notice(Finding(message, "Check the direction of travel", file, kind="trips")),)
     size = len(network.nodes)
     matrix = csr_array((routed["trips"], (routed["start"], routed["end"])), (size, size))
-    return Trips("trips.csv", matrix.sum(axis=1), lambda origins: matrix[origins].toarray(), warnings)
+    return Trips("trips.csv", matrix.sum(axis=1), lambda origins: matrix[origins].toarray(), warnings, routed)

@@ -10,6 +10,7 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.errors import Notice
 from pipeline.goals import find_goal
+from pipeline.goals.coverage.shares import Shares
 from pipeline.network.distances import Road
 from pipeline.network.stretches import Stretch
 from pipeline.planning.scoring import Evaluation
@@ -46,6 +47,8 @@ class Plan:
         warnings: Those of every stage, each a `Notice`.
         statistics: The segments' statistics. None where benefits.csv stands in for segments.
         benefits: The links' benefits, under the goal `benefit`.
+        coverage: Under that goal, the shares of `pairs`, `trips` and `vehicle_miles` timed, and those
+            `missed`.
     """
 
     corridor: Corridor
@@ -69,6 +72,7 @@ class Plan:
     suggested_gap: str | None = None  # a max_gap that would spread readers that bunch
     provenance: tuple[str, ...] = ()  # where the travel times come from, in sentences
     congestion: Congestion | None = None
+    coverage: Shares | None = None
 
     @property
     def chromosome(self) -> str:

@@ -12,6 +12,7 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.errors import notices
 from pipeline.files.units import METRES
+from pipeline.goals.coverage.shares import shares_timed
 from pipeline.goals.study import Progress, Study
 from pipeline.network.stretches import Stretch, longest_stretch
 from pipeline.planning.choice import Choice
@@ -91,6 +92,7 @@ def plan_of(choice: Choice, solution: Solution) -> Plan:
         longest_stretch=stretch,
         suggested_gap=_suggested_gap(study, sites, stretch) if goal.name == "benefit" else None,
         provenance=study.traffic.provenance,
+        coverage=shares_timed(study, sites) if goal.name == "coverage" else None,
         congestion=study.traffic.congestion,
     )
 

@@ -17,8 +17,10 @@ from pipeline.report.charts.curves import draw_error_curve, draw_progress
 from pipeline.report.charts.heat import draw_heat_map
 from pipeline.report.charts.layout import lay_out
 from pipeline.report.charts.map import draw_map
+from pipeline.report.charts.network import draw_network
 from pipeline.report.charts.speeds import draw_speeds
 from pipeline.report.charts.strip import draw_site_row, draw_strip
+from pipeline.report.coverage import missed_for_people
 from pipeline.report.errors_in_words import sections_for_people
 from pipeline.report.readers import for_people
 from pipeline.report.record import plan_record
@@ -30,7 +32,9 @@ def report_html(plan: Plan) -> str:
     road = plan.road
     layout = road and lay_out(plan, road)
     charts: dict[str, Draw] = {}
-    if road and layout:
+    if plan.coverage is not None:
+        charts["network"] = partial(draw_network, plan=plan)
+    elif road and layout:
         charts["strip"] = partial(draw_strip, plan=plan, layout=layout, unit=road.unit)
     else:
         charts["sites"] = partial(draw_site_row, plan=plan)
@@ -58,6 +62,7 @@ def report_html(plan: Plan) -> str:
         road_sentences=coverage_of_road(plan),
         bottlenecks=bottleneck_sentences(plan),
         days=plan.congestion and plan.congestion.days,
+        missed=plan.coverage and missed_for_people(plan),
         purpose=find_goal(plan.goal).purpose,
         is_numeric=is_numeric,
         readers=for_people(plan),

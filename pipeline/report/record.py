@@ -8,6 +8,7 @@ from typing import Any
 
 from pipeline.planning.result import Plan
 from pipeline.planning.saved import FORMAT_VERSION
+from pipeline.report.coverage import coverage_record
 from pipeline.version import __version__
 
 
@@ -29,6 +30,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "optimal": bool(plan.optimal),
         "error_s": rounded(plan.error_s),
         "even_error_s": rounded(plan.even_error_s),
+        "coverage": coverage_record(plan),
         "solver": search.solver,
         "seed": corridor.settings.seed,
         "solve_seconds": round(search.seconds, 4),

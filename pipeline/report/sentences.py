@@ -10,6 +10,7 @@ from pipeline.errors import counted, listing
 from pipeline.goals import find_goal
 from pipeline.network.distances import Road
 from pipeline.planning.result import Plan
+from pipeline.report.coverage import timed_sentences
 from pipeline.report.errors_in_words import (
     failure_sentence,
     trips_sentence,
@@ -31,7 +32,7 @@ _CLEARLY_WORSE = 1.25  # times the error of even spacing
 
 def answer(plan: Plan) -> list[str]:
     """Where, what it costs, what it buys, and how good the search was."""
-    sentences, evaluation = [_where(plan), _cost(plan)], plan.evaluation
+    sentences, evaluation = [_where(plan), _cost(plan), *timed_sentences(plan)], plan.evaluation
     if evaluation is not None:
         sentences += what_it_buys(evaluation)
         if plan.goal == "benefit" and evaluation.error_s > _CLEARLY_WORSE * evaluation.even_error_s:
@@ -115,6 +116,8 @@ def _quality(plan: Plan) -> str:
         return _accuracy_quality(plan)
     if plan.benefits is not None:
         score += f" ({_FORMULATIONS.get(plan.formulation, plan.formulation)})"
+    if plan.coverage is not None:
+        score += f" (coverage_weight = {plan.corridor.settings.coverage_weight:g})"
     if plan.optimal:
         return f"{score}, proven the best possible."
     if plan.bound is None:

@@ -50,6 +50,7 @@ def freeway_draft(network: LinkGraph, name: str, request: Request, notes: list[s
 
     places = Places(network, [*main, *connectors], turns)
     rows: list[dict[str, Any]] = []
+    link_nodes: dict[tuple[str, str], tuple[int, int]] = {}
     for position, (run, flow) in enumerate(zip([*main, *connectors], traffic, strict=True)):
         is_mainline, length = position < len(main), flow.bounds[-1]
         ramps = _ramps(run, flow, turns) if is_mainline else {}
@@ -59,6 +60,7 @@ def freeway_draft(network: LinkGraph, name: str, request: Request, notes: list[s
         else:
             pieces = [Piece("basic", 0, length, flow.lanes.usual(0, length))]
         nodes = places.along(run, flow.bounds, pieces, is_mainline)
+        link_nodes |= _link_nodes(run, flow.bounds, pieces, nodes)
         part = f"carriageway {position + 1}" if is_mainline else "connector"
         for piece, (start, end) in zip(pieces, pairwise(nodes), strict=True):
             rows.append(
@@ -72,7 +74,20 @@ def freeway_draft(network: LinkGraph, name: str, request: Request, notes: list[s
         name = request.road
     name += f" {road_choice.direction_name(request.direction)}" if request.direction else ""
     described = _described(network, main, connectors, segments, request)
-    return Draft(name, segments, places.sites(), [*notes, *described, *assumed, *shares])
+    return Draft(
+        name, segments, places.sites(), [*notes, *described, *assumed, *shares], link_nodes=link_nodes
+    )
+
+
+def _link_nodes(
+    run: LinkChain, bounds: np.ndarray, pieces: list[Piece], nodes: list[int]
+) -> dict[tuple[str, str], tuple[int, int]]:
+    cuts = [*(piece.start for piece in pieces), bounds[-1]]
+    before = np.searchsorted(cuts, bounds[:-1] + 0.01).clip(1, len(pieces)) - 1
+    after = np.searchsorted(cuts, bounds[1:] - 0.01).clip(before + 1, len(pieces))
+    return {
+        (link.start, link.end): (nodes[a], nodes[b]) for link, a, b in zip(run, before, after, strict=True)
+    }
 
 
 def _ramps(run: LinkChain, flow: LinkTraffic, turns: nx.DiGraph) -> Ramps:

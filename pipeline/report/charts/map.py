@@ -16,7 +16,7 @@ from pipeline.planning.result import Plan
 from pipeline.report.charts.canvas import GREY, READER, short
 from pipeline.report.charts.layout import segment_cvs
 
-_MOST_LABELS = 40
+MOST_LABELS = 40
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.3}
 
 
@@ -46,9 +46,9 @@ def draw_map(figure: Figure, plan: Plan, road: Road | None) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(int(figure.get_figwidth())))
     axes.set(xlabel="Longitude (degrees)", ylabel="Latitude (degrees)")
     figure.legend(loc="outside upper right", ncols=2)
-    if len(readers) <= _MOST_LABELS:
+    if len(readers) <= MOST_LABELS:
         figure.draw_without_rendering()
-        _label(axes, list(readers.index), readers.to_numpy())
+        label_points(axes, list(readers.index), readers.to_numpy())
 
 
 def _roads(
@@ -74,7 +74,7 @@ def _roads(
     return lines, cvs
 
 
-def _label(axes: Axes, names: list[str], points: np.ndarray) -> None:
+def label_points(axes: Axes, names: list[str], points: np.ndarray) -> None:
     """Each label on the first side where it touches nothing; with no such side, it is left out."""
     point = axes.figure.dpi / 72
     pixels, frame = axes.transData.transform(points), axes.get_window_extent()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.random import Generator
 
@@ -12,7 +14,6 @@ from pipeline.solve.run import SolverRun
 
 STAGE = "GA"
 POPULATION = 8
-STALLED_GENERATIONS = 8  # without a better plan, which end the search
 
 
 def evolve(
@@ -22,10 +23,13 @@ def evolve(
     run: SolverRun,
     flips: float,
     shortlist: Shortlist | None = None,
+    patience: int = 8,
+    polish: Callable[[Chromosome], Chromosome] | None = None,
 ) -> None:
-    """`flips` is the most work to do.
+    """`flips` is the most work to do, and `patience` the generations without a better plan that end it.
 
-    The plan in `run` is the first parent, or `start` if it can be mended.
+    The plan in `run` is the first parent, or `start` if it can be mended. `polish` is the objective's
+    own search, which takes each child further.
     """
     assert run.plan is not None
     work = WorkingPlan(model, run.plan, rng, shortlist)
@@ -33,13 +37,16 @@ def evolve(
 
     def grow() -> None:
         _descend(work, run, flips)
+        if polish:
+            work.become(polish(work.plan))
+            run.offer(model, work.plan)
         population[work.plan.tobytes()] = work.tracker.value, work.plan.copy()
 
     if start is not None and not _mix(work, start, 1.0):
         work.become(run.plan)
     grow()
     stalled = 0
-    while not run.quick and not run.proven and stalled < STALLED_GENERATIONS and work.flips < flips:
+    while not run.quick and not run.proven and stalled < patience and work.flips < flips:
         record, parents = run.to_beat, [plan for _, plan in population.values()]
         for _ in range(POPULATION):
             mother, father = (parents[at] for at in rng.integers(len(parents), size=2))

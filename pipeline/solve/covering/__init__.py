@@ -1,0 +1,1 @@
+"""An objective that pays for each reader, and for each route that passes two of them."""
