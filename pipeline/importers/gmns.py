@@ -36,6 +36,7 @@ _COLUMNS = {
     "node": {
         "node_id": text(required=True, blank=False, unique=True, id=True),
         "name": text(),
+        "zone_id": text(id=True),
         "x_coord": number(required=True, blank=False),
         "y_coord": number(required=True, blank=False),
     },

@@ -54,7 +54,7 @@ class PairSum(Objective):
             with run.share_of_time(GA_SHARE):
                 _memetic_ga(model, start, rng, run)
             with run.off_the_clock():
-                from pipeline.solve.proof.tree import prove
+                from pipeline.solve.proof.proving import prove
             effort = np.interp(model.sites, list(PROOF_WORK_BY_SITES), list(PROOF_WORK_BY_SITES.values()))
             prove(model, run, math.inf if solver == "exact" else float(effort))
 

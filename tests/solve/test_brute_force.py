@@ -7,7 +7,7 @@ from pipeline.errors import InfeasibleError
 from pipeline.solve import SOLVERS, PairSum, PaperSettings, Problem, Rule, broken_rules, enumeration, solve
 from pipeline.solve.feasibility import find_plan
 from pipeline.solve.model import reduce
-from pipeline.solve.proof import relaxation, tree
+from pipeline.solve.proof import proving, relaxation, tree
 from pipeline.solve.proof.row_bound import row_bound
 from pipeline.solve.run import SolverRun
 from tests.solve.problems import allowed_plans, dense, gap, random_problem, sites_of, spacing, worth
@@ -59,7 +59,7 @@ def prove_from_any_plan(model):
     run = WatchedRun()
     run.offer(model, find_plan(model, run))
     run.tighten(row_bound(model))
-    tree.prove(model, run)
+    proving.prove(model, run)
     assert run.proven
     assert run.best == pytest.approx(optimum, rel=1e-9, abs=0)
     assert run.lowest_claim >= optimum * (1 - 1e-9)
@@ -127,6 +127,6 @@ def test_the_proof_alone_holds_when_a_huge_pair_is_ruled_out(huge, single, monke
         for work in (1e6, np.inf):
             run = SolverRun()
             run.offer(model, find_plan(model, run))
-            tree.prove(model, run, work)
+            proving.prove(model, run, work)
             assert run.bound >= best
         assert run.best == best

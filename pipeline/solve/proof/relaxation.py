@@ -50,7 +50,7 @@ class Relaxation:
             members,
             weight,
             weight @ members + np.abs(cost),
-            _scale(model, best),
+            typical_pair(model, best),
             float((model.cost.max(initial=0) + centre) / spread),
         )
 
@@ -111,7 +111,7 @@ def _counting_rows(model: PairModel) -> tuple[csr_array, Floats, Floats, Floats]
     return table, np.concatenate(signs), np.concatenate(limits), np.concatenate(weights)
 
 
-def _scale(model: PairModel, best: float) -> float:
+def typical_pair(model: PairModel, best: float) -> float:
     """The best plan's average pair; or, where most pairs are worth nothing, a typical one of the others."""
     benefit, alone = model.benefit, model.benefit.diagonal()
     total = benefit.sum() - alone.sum()

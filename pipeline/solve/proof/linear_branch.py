@@ -1,14 +1,17 @@
-"""One branch of the search tree: the plans with some sites decided, and the bound on them."""
+"""One branch of the search tree under the linear bound."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.solve.compiled import loading
 from pipeline.solve.problem import Chromosome, Floats, Integers
 from pipeline.solve.proof.primal_dual import BUDGET, COUNT, Point, Scratch, advance
 from pipeline.solve.proof.relaxation import Relaxation
+from pipeline.solve.run import SolverRun
 
 ROUNDINGS = 8  # that a stored charge may have been through, each off by the precision of its terms
 
@@ -19,8 +22,30 @@ class WarmStart(NamedTuple):
     sites: Integers
     point: Point
 
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self.point)
 
-class Branch:
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    relaxation: Relaxation
+    run: SolverRun
+
+    # How the tree works with this bound: see `Bounding`.
+    branch_work, patience, root_patience, most_rounds, shrinks_at = 200_000, 4, 50, 40, 1.0
+
+    def branch(self, fixed: Chromosome, free: Chromosome, start: WarmStart | None) -> LinearBranch:
+        branch = LinearBranch(self.relaxation, fixed, free, start)
+        if start is None:
+            with loading(self.run):
+                branch.iterate(0)
+        return branch
+
+
+class LinearBranch:
+    look_work = 50_000
+
     def __init__(
         self, whole: Relaxation, fixed: Chromosome, free: Chromosome, start: WarmStart | None
     ) -> None:
@@ -50,15 +75,24 @@ class Branch:
         entries = len(self.sites) * (len(self.sites) + len(self.rows.first))
         return entries * (2 if entries < 500_000 else 4)
 
-    def iterate(self, iterations: int) -> tuple[float, Floats, Floats]:
-        """The bound after so many more iterations; and for each site, the bound with a reader and without."""
-        rest = advance(self.benefit, self.own, self.rows, self.steps, self.point, self.scratch, iterations)
+    def iterate(self, iterations: int) -> None:
+        self._rest = advance(
+            self.benefit, self.own, self.rows, self.steps, self.point, self.scratch, iterations
+        )
+
+    def fractions(self) -> Floats:
+        return self.point.y
+
+    def resting(self) -> WarmStart:
+        return WarmStart(self.sites, self.point)
+
+    def look(self) -> tuple[float, Floats, Floats]:
         # The count needs no price here: taking the best sites keeps to it exactly.
         count_price = float(self.point.prices[COUNT, -1])
         worth = self.scratch.worth[:-1] + count_price
         ranked = np.concatenate([[np.inf], -np.sort(-worth), [-np.inf]])
         taken = min(max(int((worth > 0).sum()), self.fewest), self.most)
-        bound = self.base + rest - count_price * self.rows.limit[COUNT] + ranked[1 : taken + 1].sum()
+        bound = self.base + self._rest - count_price * self.rows.limit[COUNT] + ranked[1 : taken + 1].sum()
         bound += self._allowance(worth)
         displaced = ranked[taken] if taken == self.most else min(ranked[taken], 0.0)
         stand_in = ranked[taken + 1] if taken == self.fewest else max(ranked[taken + 1], 0.0)
@@ -81,7 +115,7 @@ class Branch:
             + (len(worth) + ROUNDINGS) * 2.3e-16 * sums
         )
 
-    def overstatement(self) -> Floats:
+    def doubt(self) -> Floats:
         """How much of each site's benefit is owed to x being more than y_i y_j. Branching removes it."""
         y, x = self.point.y, self.point.x
         pairs = np.einsum("ij,ij->i", self.benefit, x) - y * np.einsum("ij,j->i", self.benefit, y)
