@@ -131,6 +131,7 @@ def speed() -> None:
         ("1,000 sites, 100 readers", thousand, 1),
         ("the same, with `min_spacing` and `max_gap`", [*thousand, *rules], 1),
         ("5,000 sites, 500 readers", [made(network, 5000), "--readers", 500, "--budget", 2000], 1),
+        ("10,000 sites, 1,000 readers", [made(network, 10_000), "--readers", 1000, "--budget", 4000], 1),
         (
             "5,000 sites, 500 connectors, 250 readers",
             [made(network, 5000, 500), "--readers", 250, "--budget", 1000],
@@ -140,6 +141,8 @@ def speed() -> None:
         figures, _ = run("-m", "pipeline", "plan", *arguments, "--out", "out", repeats=repeats)
         gap = json.loads(Path("out/plan.json").read_text(encoding="utf-8"))["gap"]
         print(f"| `plan`: {label} | {figures} | {gap:.1%} |", flush=True)
+        if label.startswith("10,000"):
+            print(f"| Its report, in MB | | {Path('out/report.html').stat().st_size / 1e6:.1f} | |")
     for label, branches in (("one road", 0), ("500 connectors", 500)):
         figures, _ = run("-c", BENEFITS_ONLY, made(network, 5000, branches))
         print(f"| Benefits of 5,000 sites, {label} | {figures} | |", flush=True)

@@ -1,4 +1,4 @@
-"""Our solvers beside pymoo's GA, HiGHS and SCIP, on corridor-like problems. Needs the `benchmarks` extra.
+"""Our GA beside pymoo's, on corridor-like problems. Needs the `benchmarks` extra.
 
 python benchmarks/side_by_side.py [--seeds 10]
 """
@@ -9,13 +9,12 @@ import argparse
 from statistics import median
 
 from corridor_like import corridor_like, print_table, warm_up
-from rivals import Answer, highs_rlt, pymoo_ga, scip_quadratic
+from rivals import Answer, pymoo_ga
 
 from pipeline.solve import Problem, Solution, solve
 
 SIZES = [(22, 8), (60, 15), (100, 20), (200, 40), (1000, 100)]
-PYMOO_SECONDS, EXACT_SECONDS = 10.0, 15.0
-MOST_SITES_FOR_MIP = 200  # at 1,000 sites the models have half a million variables
+PYMOO_SECONDS = 10.0
 
 
 def spread(runs: list[Answer] | list[Solution]) -> str:
@@ -33,23 +32,6 @@ def heuristics(problem: Problem, seeds: range) -> list[str]:
     return [spread(ours), f"{seconds:.3f}", spread(theirs), f"{reached} of {len(seeds)}"]
 
 
-def outcome(answer: Answer | Solution) -> str:
-    if answer.objective is None:
-        return "no plan"
-    gap = answer.upper_bound / answer.objective - 1
-    if gap <= 1e-4:  # HiGHS's default tolerance
-        return f"{answer.objective:,.3f}, proven in {answer.seconds:.2f} s"
-    return f"{answer.objective:,.3f}, " + (f"gap {gap:.1%}" if gap < 1e3 else "no bound")
-
-
-def exact_solvers(problem: Problem) -> list[str]:
-    rivals = (
-        outcome(rival(problem, EXACT_SECONDS)) if problem.sites <= MOST_SITES_FOR_MIP else "not run"
-        for rival in (highs_rlt, scip_quadratic)
-    )
-    return [outcome(solve(problem, "exact", time_limit=EXACT_SECONDS)), *rivals]
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
@@ -59,8 +41,4 @@ if __name__ == "__main__":
     print_table(
         ["sites, readers", "`ga`", "median s", "pymoo in 10 s", "`ga` runs at pymoo's best within 0.1 s"],
         ([size, *heuristics(problem, seeds)] for size, problem in problems.items()),
-    )
-    print_table(
-        ["sites, readers", "`exact`", "HiGHS, RLT model", "SCIP, quadratic model"],
-        ([size, *exact_solvers(problem)] for size, problem in problems.items()),
     )

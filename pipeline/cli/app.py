@@ -54,6 +54,8 @@ def run(arguments: Sequence[str] | None = None) -> None:
         # Sweeping the libraries' objects for garbage, as they load and at exit, slows a short run.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        # pandera loads this wherever it is installed, for a feature that is not used here.
+        sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # the locale's encoding may not hold the user's names
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -16,7 +16,7 @@ from pipeline.goals.coverage.shares import shares_timed
 from pipeline.goals.study import Progress, Study
 from pipeline.network.stretches import Stretch, longest_stretch
 from pipeline.planning.choice import Choice
-from pipeline.planning.curve import error_curve
+from pipeline.planning.curve import error_curve, replanning
 from pipeline.planning.doubts import has_placeholder_costs, plan_doubts
 from pipeline.planning.result import Plan, SearchRecord
 from pipeline.planning.scoring import Scorer
@@ -55,13 +55,20 @@ def plan(
     """
     choice = Choice.of(Study(corridor, statistics, benefits, progress))
     chromosome = None if start is None else chromosome_of(corridor, start)
-    return plan_of(choice, choice.solve(chromosome, progress, cancel))
+    solution = choice.solve(chromosome, progress, cancel)
+    result, study, again = _searched(choice, solution), choice.study, replanning(choice, solution)
+    del choice  # its matrix is as large as the benefits
+    return _on_the_road(result, study, again)
 
 
 def plan_of(choice: Choice, solution: Solution) -> Plan:
+    return _on_the_road(_searched(choice, solution), choice.study, replanning(choice, solution))
+
+
+def _searched(choice: Choice, solution: Solution) -> Plan:
     study, goal, sites = choice.study, choice.goal, choice.sites(solution.chromosome)
     score, progress = goal.score(solution.objective), tuple(map(goal.score, solution.progress))
-    result = Plan(
+    return Plan(
         corridor=study.corridor,
         statistics=None,
         benefits=choice.posed.benefits,
@@ -77,8 +84,12 @@ def plan_of(choice: Choice, solution: Solution) -> Plan:
         periods=study.corridor.periods,
         placeholder_costs=has_placeholder_costs(study.corridor),
     )
+
+
+def _on_the_road(result: Plan, study: Study, again: Choice | None) -> Plan:
     if not study.has_road:
         return result
+    sites = result.sites
     stretch, scorer = _longest_stretch(study, sites), Scorer(study)
     evaluation = scorer.evaluation(sites)
     return replace(
@@ -87,12 +98,12 @@ def plan_of(choice: Choice, solution: Solution) -> Plan:
         periods=study.traffic.periods,
         road=study.road,
         evaluation=evaluation,
-        curve=error_curve(choice, solution, scorer, evaluation),
+        curve=error_curve(study, again, result.cost, scorer, evaluation),
         warnings=list(notices([*evaluation.warnings, *result.warnings])),
         longest_stretch=stretch,
-        suggested_gap=_suggested_gap(study, sites, stretch) if goal.name == "benefit" else None,
+        suggested_gap=_suggested_gap(study, sites, stretch) if result.goal == "benefit" else None,
         provenance=study.traffic.provenance,
-        coverage=shares_timed(study, sites) if goal.name == "coverage" else None,
+        coverage=shares_timed(study, sites) if result.goal == "coverage" else None,
         congestion=study.traffic.congestion,
     )
 

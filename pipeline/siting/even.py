@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -34,13 +36,18 @@ def _nearest_to_marks(
     along: np.ndarray, fixed: np.ndarray, readers: int, ring: float | None = None
 ) -> np.ndarray:
     """A site for each of the marks that divide the road equally, first site to last or once round."""
-    from scipy.optimize import linear_sum_assignment
-
     if not readers:
         return np.empty(0, dtype=int)
     marks = np.linspace(along.min(), along.min() + ring if ring else along.max(), readers, endpoint=not ring)
-    misfit = (marks[:, None] - along) ** 2
-    return np.asarray(linear_sum_assignment(misfit - fixed * (readers * misfit.max() + 1))[1])
+    order = np.argsort(along, kind="stable")
+    misfit = (marks[:, None] - along[order]) ** 2
+    misfit -= fixed[order] * (readers * misfit.max() + 1)
+    for before, row in itertools.pairwise(misfit):  # the best match keeps the marks' order
+        row += np.append(np.inf, np.minimum.accumulate(before)[:-1])
+    chosen = [len(order)]
+    for row in misfit[::-1]:
+        chosen.append(int(row[: chosen[-1]].argmin()))
+    return order[chosen[:0:-1]]
 
 
 def _farthest_apart(network: Network, ids: list[str], fixed: np.ndarray, readers: int) -> np.ndarray:

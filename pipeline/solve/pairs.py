@@ -63,9 +63,7 @@ class PairTracker:
     def __init__(self, objective: PairSum, chromosome: Chromosome) -> None:
         self.value, self._benefit = objective(chromosome), objective.benefit
         self._sign = np.where(chromosome, -1.0, 1.0)
-        self._worth = self._benefit[chromosome].sum(axis=0) + np.where(
-            chromosome, 0, self._benefit.diagonal()
-        )
+        self._worth = chromosome @ self._benefit + np.where(chromosome, 0, self._benefit.diagonal())
 
     def flip(self, site: int) -> None:
         sign, worth = self._sign[site], self._worth[site]

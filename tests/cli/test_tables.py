@@ -41,7 +41,7 @@ def test_show_lists_axes_draws_plots_and_names_segments_off_the_grid(cli, folder
     result = cli("tables", "show", tables, "--for", folder(segments=WIDE_ROAD), "--out", "plots")
     assert "booths: 2 to 4" in result.out
     off_grid = [line.split() for line in result.out.splitlines() if "shipped/basic.csv  " in line]
-    assert [(row[0], *row[-5:]) for row in off_grid] == [("2", "lanes", "7", "2", "to", "6")]
+    assert [(row[0], *row[-5:]) for row in off_grid] == [("2", "lanes", "7", "1", "to", "6")]
     assert len(list((tmp_path / "plots").glob("*.png"))) == 5
 
 

@@ -9,6 +9,7 @@ from pipeline.solve.feasibility import find_plan
 from pipeline.solve.model import reduce
 from pipeline.solve.proof import proving, relaxation, tree
 from pipeline.solve.proof.row_bound import row_bound
+from pipeline.solve.proof.site_prices import tighten_by_site_prices
 from pipeline.solve.run import SolverRun
 from tests.solve.problems import allowed_plans, dense, gap, random_problem, sites_of, spacing, worth
 
@@ -75,6 +76,17 @@ def feasible_models(seeds, most_sites):
 def test_the_proof_finds_the_optimum_by_itself_and_no_bound_is_below_it(seeds):
     for model in feasible_models(seeds, 18):
         prove_from_any_plan(model)
+
+
+def test_the_bound_for_very_large_problems_holds_and_is_close():
+    gaps = []
+    for model in feasible_models(range(100), 14):
+        run, optimum = SolverRun(), model.objective(enumeration.best_plan(model))
+        run.offer(model, find_plan(model, run))
+        tighten_by_site_prices(model, run)
+        assert run.bound >= optimum * (1 - 1e-12)
+        gaps += [run.bound / optimum] if optimum else []
+    assert np.median(gaps) < 1.25
 
 
 @pytest.mark.slow

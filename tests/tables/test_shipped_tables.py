@@ -7,11 +7,13 @@ import pandas as pd
 import pytest
 
 import pipeline
+from pipeline.corridor.inputs import read_table_folders
 from pipeline.files import shipped
 from pipeline.traffic.tables.simulation.campaign import simulate_tables
 from pipeline.traffic.tables.simulation.grid import WantedCells, read_grid
 from pipeline.traffic.tables.simulation.sumo import simulator_version
 from pipeline.traffic.tables.simulation.tally import Tally
+from pipeline.traffic.tables.table import read_table
 
 PUBLISHED = Path(__file__).resolve().parents[3] / "shared" / "data" / "hcm" / "example1_results.csv"
 REQUESTS = {request.kind: request for request in read_grid(shipped.TABLES / "grid.toml")}
@@ -64,3 +66,12 @@ def test_simulating_again_gives_the_shipped_rows(kind, tmp_path):
     # Exact on the system that made them; another system's arithmetic may send vehicles other ways.
     assert again["mean_s"].tolist() == pytest.approx(rows["mean_s"].tolist(), rel=0.02)
     assert again["vehicles"].tolist() == rows["vehicles"].tolist()
+
+
+def test_the_quick_reading_of_them_gives_what_the_checked_one_does():
+    for kind, file in read_table_folders([])[0].files.items():
+        quick, checked = (read_table(file, kind, folder) for folder in ("shipped", "mine"))
+        pd.testing.assert_frame_equal(
+            quick.rows, checked.rows, check_like=True, check_names=False, check_index_type=False
+        )
+        assert not checked.warnings and list(quick.axes) == list(checked.axes)

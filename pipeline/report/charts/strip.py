@@ -25,6 +25,7 @@ _TYPES = {
 }
 # Heights are in inches, which are also the unit of the y axis.
 _BAND, _MARKER, _LEADER = 0.16, 0.14, 0.2
+_MOST_SHAPES = 1_500  # more are drawn as pixels, which keeps the file small
 _LETTER, _LINE = 0.08, 0.15  # the width of a letter of a label, and its height
 
 
@@ -57,9 +58,10 @@ def draw_strip(figure: Figure, plan: Plan, layout: Layout, unit: str) -> None:
     kinds = segments["type"].where(segments["type"].isin(list(_TYPES)), "other")
     for (row, kind), part in segments.groupby(["row", kinds]):
         spans = list(zip(part["low"], part["high"] - part["low"], strict=True))
-        axes.broken_barh(
-            spans, (floors[row], _BAND), **_type_style(kind), lw=0.4 if len(segments) < 200 else 0
-        )
+        style = _type_style(kind) | (
+            {"hatch": None} if len(segments) > _MOST_SHAPES else {}
+        )  # too thin to show
+        axes.broken_barh(spans, (floors[row], _BAND), **style, lw=0.4 if len(segments) < 200 else 0)
     for row, part in segments.sort_values("low").groupby("row"):
         ground = floors[row] + _BAND
         outline = (
@@ -95,6 +97,9 @@ def draw_strip(figure: Figure, plan: Plan, layout: Layout, unit: str) -> None:
                 (last - first) / room,
                 upright,
             )
+
+    if len(segments) > _MOST_SHAPES:
+        axes.set_rasterization_zorder(2.5)  # all but the axes and the text
 
     shares = (0, 0.5, 1) if rows == 1 else (0, 1)
     ticks = {floor + _BAND + share * bars: f"{share * top:g}" for floor in floors for share in shares}

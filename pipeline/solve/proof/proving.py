@@ -20,11 +20,19 @@ ROOT_SHARE = 0.3  # of a limited effort: the most that the linear root takes, if
 LEAD = 8  # the tree with the lower bound gets so many times the other's work
 LIFTED_WORK = 3_000  # for each entry of the benefit matrix: with less, the semidefinite bound does not pay
 MOST_LIFTED_SITES = 2_500
+# Above these, the trees' matrices cost too much time and memory for anything but an unlimited effort.
+LARGE_SITES, LARGE_SITES_WITH_RULES = 3_000, 6_000
 THREADED_SITES = 400  # below this, a second thread only slows the linear algebra
 
 
 def prove(model: PairModel, run: SolverRun, work: float = math.inf) -> None:
     """Lower `run.bound` until it meets the best plan, which may improve on the way, or the work is done."""
+    if model.sites > (LARGE_SITES_WITH_RULES if len(model.low) else LARGE_SITES):
+        from pipeline.solve.proof.site_prices import tighten_by_site_prices
+
+        tighten_by_site_prices(model, run)
+        if work < math.inf:
+            return
     nothing = np.zeros(model.sites, bool)
     linear = Tree(model, Linear(Relaxation.of(model, run.best), run), Node(run.bound, nothing, ~nothing), run)
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import map_coordinates
 
 from pipeline.traffic.capacity import weaving_length_m
 from pipeline.traffic.tables.breakdown import near_breakdown
@@ -88,7 +89,7 @@ def interpolate(
     lacks an axis, or needs a hole in the grid, gets NaN. It is multilinear, but for shipped tables
     near breakdown. Flowing times are multiplied by `stretch`.
     """
-    places = [np.zeros(len(points))]  # a leading axis of one cell lets a table have no axes at all
+    sides = []  # on each axis: the grid values around each point, with their weights
     outside = np.zeros((len(points), len(table.axes)), dtype=bool)
     scale, edges = np.ones(len(points)), {}
     for position, (axis, grid) in enumerate(table.axes.items()):
@@ -96,10 +97,15 @@ def interpolate(
         edge = edges[axis] = np.clip(value, grid[0], grid[-1])
         outside[:, position] = np.abs(value - edge) > _NEAR * np.abs(edge)
         scale *= value / edge if axis == "length_m" else np.where(np.isnan(value), np.nan, 1.0)
-        places.append(np.interp(np.nan_to_num(value), grid, np.arange(len(grid))))
+        share, below = np.modf(np.interp(np.nan_to_num(value), grid, np.arange(len(grid))))
+        around = [(below.astype(int), 1 - share), (below.astype(int) + (share > 0), share)]
+        sides.append(around if share.any() else around[:1])
 
     def at_points(cells: np.ndarray) -> np.ndarray:
-        return np.asarray(map_coordinates(cells[np.newaxis], places, order=1, mode="nearest"))
+        total = np.zeros(len(points))
+        for corner in itertools.product(*sides):
+            total += cells[tuple(at for at, _ in corner)] * math.prod(weight for _, weight in corner)
+        return total
 
     holes = np.isnan(table.values[0])
     if holes.any():

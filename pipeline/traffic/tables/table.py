@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ import pandera.pandas as pa
 from pipeline.corridor import TableFolder
 from pipeline.corridor.schemas import A_TRAVEL_TIME, DERIVED_AXES, NOT_NEGATIVE, SEGMENTS, number, text
 from pipeline.errors import Finding, Findings, InputError
-from pipeline.files import limits
+from pipeline.files import limits, shipped
 from pipeline.files.reading import File, Sheet, read_sheet, repeated, validate
 from pipeline.files.reading.names import Vocabulary
 from pipeline.files.units import spellings, standard
@@ -84,29 +85,36 @@ def gather_tables(folders: Iterable[TableFolder], found: Findings) -> dict[str, 
 
 @lru_cache(maxsize=64)  # by content, so that many corridors share one parse of the shipped tables
 def read_table(file: File, kind: str, folder: str) -> Table:
-    sheet = read_sheet(file, TABLE, limits.TABLE_FILE)
-    schema, warnings = _schema_for(sheet)
-    frame, faults = validate(sheet, schema)
-    if not faults:
-        faults = _grid_faults(sheet, frame)
-    if faults:
-        raise InputError(*faults)
+    label, warnings = file.name, list[Finding]()
+    if folder == "shipped" and Path(file.name).parent == shipped.TABLES:  # the tests check these
+        frame = pd.read_csv(io.BytesIO(file.content), dtype=float).rename(index=lambda row: row + 2)
+    else:
+        frame, label, warnings = _validated(file)
     rows = pd.DataFrame({standard(name)[0]: _scaled(frame[name]) for name in frame})
     if gore_to_gore := WEAVING_LENGTH in rows:
         if "length_m" in rows:
-            raise file.error("There is a length and a weaving length", "Keep one", sheet.header_row)
+            raise file.error("There is a length and a weaving length", "Keep one")
         rows = rows.rename(columns={WEAVING_LENGTH: "length_m"})
     axes = {name: np.unique(rows[name]) for name in rows if name not in NOT_AXES}
     shape = [len(grid) for grid in axes.values()]
     remedy = "Every column but mean_s, std_s, runs, vehicles and note is an axis: keep each to a few values"
-    limits.enforce(math.prod(shape), limits.GRID_CELLS, "cells in the grid", sheet.name, remedy)
-    limits.enforce(len(axes), limits.AXES, "axes", sheet.name, remedy)
+    limits.enforce(math.prod(shape), limits.GRID_CELLS, "cells in the grid", label, remedy)
+    limits.enforce(len(axes), limits.AXES, "axes", label, remedy)
     values = np.full([len(VALUES), *shape], np.nan)
     cells = tuple(np.searchsorted(grid, rows[name]) for name, grid in axes.items())
     for position, name in enumerate(VALUES):
         values[(position, *cells)] = rows[name] if axes else rows[name].iloc[0]
     source = f"{folder}/{Path(file.name).name}"
-    return Table(kind, source, sheet.name, rows, axes, values, (*sheet.warnings, *warnings), gore_to_gore)
+    return Table(kind, source, label, rows, axes, values, tuple(warnings), gore_to_gore)
+
+
+def _validated(file: File) -> tuple[pd.DataFrame, str, list[Finding]]:
+    sheet = read_sheet(file, TABLE, limits.TABLE_FILE)
+    schema, warnings = _schema_for(sheet)
+    frame, faults = validate(sheet, schema)
+    if faults := faults or _grid_faults(sheet, frame):
+        raise InputError(*faults)
+    return frame, sheet.name, [*sheet.warnings, *warnings]
 
 
 def _schema_for(sheet: Sheet) -> tuple[pa.DataFrameSchema, list[Finding]]:

@@ -13,7 +13,7 @@ from pipeline.solve.problem import Chromosome, Floats, Integers
 # Any positive weights converge. These were the fastest on corridor-like problems.
 ONE_WEIGHT = 0.7  # times the root of the reader count
 ABSENCE_WEIGHT = 0.4
-RULE_WEIGHT = 0.7
+RULE_WEIGHT = 1.2
 RULES_A_SITE = 2  # further groups are left out: the bound is weaker but still holds
 
 

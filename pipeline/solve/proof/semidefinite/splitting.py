@@ -42,9 +42,9 @@ class Splitting:
         face = solve_triangular(np.linalg.cholesky(spanned.T @ spanned), face.T, lower=True).T
         self._span = (factors.rows @ face).astype(dtype)  # orthonormal
         self._benefit = (face.T @ benefit @ face / pace).astype(dtype)
-        self._state = (_first_state(factors) if start is None else _carried(factors, start, pace)).astype(
-            dtype
-        )
+        self._state: Floats = (
+            _first_state(factors) if start is None else _carried(factors, start, pace)
+        ).astype(dtype)
         site = 1 + np.arange(factors.sites)
         self._zeros = (
             np.append(site, site + factors.sites),
