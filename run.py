@@ -1,5 +1,6 @@
 """Runs readerplan from a checkout with nothing installed but Python. The first run sets up .venv.
 
+python run.py web                   the page
 python run.py plan corridors/hcm    any readerplan command
 python run.py test                  the tests; further arguments go to pytest
 """
@@ -40,7 +41,7 @@ def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is what an older Python meets first)
         sys.exit("readerplan needs Python 3.11 or newer.")
     testing = arguments[:1] == ["test"]
-    set_up("[test]" if testing else "")
+    set_up({"test": "[test]", "web": "[web]"}.get("".join(arguments[:1]), ""))
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches the command too, and is its to answer
     if testing:
         return subprocess.call(

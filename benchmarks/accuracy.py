@@ -16,7 +16,7 @@ import pandas as pd
 
 import pipeline
 from pipeline.goals.study import Study
-from pipeline.importers.formats import import_corridor
+from pipeline.importers.formats import run_import
 from pipeline.importers.request import Request, parse_periods
 from pipeline.planning.choice import Choice
 from pipeline.planning.scoring import Scorer
@@ -35,7 +35,7 @@ def imported(readings: list[Path]) -> tuple[pd.DataFrame, pd.DataFrame]:
         request = Request(
             DATA / "d12_text_meta_2023_12_05.txt", tuple(readings), "I-5", "N", periods, "weekdays"
         )
-        import_corridor("pems", request, Path(folder), False, lambda done, total: None)
+        run_import("pems", request, Path(folder), False, lambda done, total: None)
         segments = pd.read_csv(f"{folder}/segments.csv", dtype={"segment": str})
         return segments.filter([*GEOMETRY, "mean_s", "std_s", "imputed_pct"]), pd.read_parquet(
             f"{folder}/travel_times.parquet"

@@ -1,15 +1,14 @@
-"""Draws the README's picture: the strip diagram from the report for I-5 north."""
+"""Takes the README's picture: the page, with I-5 north open. Needs Chromium and the extra `dev`."""
 
-from functools import partial
+import sys
 from pathlib import Path
 
-import pipeline
-from pipeline.report.charts.canvas import png
-from pipeline.report.charts.layout import lay_out
-from pipeline.report.charts.strip import draw_strip
-
 DOCS = Path(__file__).resolve().parent
+sys.path.append(str(DOCS.parent))
+from tests.web.serving import laptop, served  # noqa: E402
 
-plan = pipeline.plan(pipeline.load_corridor(DOCS.parent / "corridors" / "i5", goal="accuracy"))
-road = plan.road
-(DOCS / "i5.png").write_bytes(png(partial(draw_strip, plan=plan, layout=lay_out(plan, road), unit=road.unit)))
+with served(DOCS.parent / "corridors" / "i5") as address, laptop() as page:
+    page.goto(address)
+    page.locator(".sign").first.wait_for()
+    page.wait_for_timeout(1000)
+    page.screenshot(path=DOCS / "page.png")

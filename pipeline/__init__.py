@@ -18,11 +18,13 @@ if TYPE_CHECKING:
     from pipeline.corridor import Corridor
     from pipeline.corridor.writing import write_corridor
     from pipeline.errors import Finding, InfeasibleError, InputError, Notice, ReaderplanError
+    from pipeline.files.examples import example_corridors
     from pipeline.goals.benefit.formulations import register_formulation
     from pipeline.goals.benefit.links import Links
+    from pipeline.importers.formats import import_corridor
     from pipeline.planning.comparing import Comparison, compare
     from pipeline.planning.evaluating import evaluate
-    from pipeline.planning.loading import load_corridor, make_corridor
+    from pipeline.planning.loading import change_settings, load_corridor, make_corridor
     from pipeline.planning.result import Plan
     from pipeline.planning.saved import SavedPlan, load_plan
     from pipeline.planning.scoring import Evaluation
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from pipeline.planning.stages import link_benefits, segment_statistics
     from pipeline.planning.sweeping import sweep
     from pipeline.report.files import write_plan
+    from pipeline.report.view import PlanView, view_plan
 
 __all__ = [
     "Comparison",
@@ -41,11 +44,15 @@ __all__ = [
     "Links",
     "Notice",
     "Plan",
+    "PlanView",
     "ReaderplanError",
     "SavedPlan",
     "__version__",
+    "change_settings",
     "compare",
     "evaluate",
+    "example_corridors",
+    "import_corridor",
     "link_benefits",
     "load_corridor",
     "load_plan",
@@ -54,6 +61,7 @@ __all__ = [
     "register_formulation",
     "segment_statistics",
     "sweep",
+    "view_plan",
     "write_corridor",
     "write_plan",
 ]
@@ -68,12 +76,15 @@ _MODULES = {
     "planning.comparing": ("Comparison", "compare"),
     "planning.evaluating": ("evaluate",),
     "planning.scoring": ("Evaluation",),
-    "planning.loading": ("load_corridor", "make_corridor"),
+    "planning.loading": ("change_settings", "load_corridor", "make_corridor"),
     "planning.result": ("Plan",),
     "planning.saved": ("SavedPlan", "load_plan"),
     "planning.search": ("plan",),
     "planning.stages": ("link_benefits", "segment_statistics"),
     "planning.sweeping": ("sweep",),
+    "files.examples": ("example_corridors",),
+    "importers.formats": ("import_corridor",),
+    "report.view": ("PlanView", "view_plan"),
     "report.files": ("write_plan",),
 }
 

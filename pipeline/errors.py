@@ -3,14 +3,29 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 
+class Question(str):
+    """A remedy that comes down to a choice: each answer in words, with the settings that give it."""
+
+    choices: Mapping[str, Mapping[str, object]]
+
+    def __new__(cls, remedy: str, choices: Mapping[str, Mapping[str, object]] | None = None) -> Question:
+        question = super().__new__(cls, remedy)
+        question.choices = choices or {}
+        return question
+
+
 @dataclass(frozen=True)
 class Finding:
-    """One thing wrong or doubtful in the input: where it is, and what to do about it."""
+    """One thing wrong or doubtful in the input: where it is, and what to do about it.
+
+    Attributes:
+        choices: Where the input can be read in several ways: each in words, with the settings that choose it.
+    """
 
     message: str
     remedy: str = ""
@@ -19,6 +34,10 @@ class Finding:
     column: str = ""
     value: str | None = None
     kind: str = "input"  # what it is about, for programs: docs/python.md lists the kinds
+
+    @property
+    def choices(self) -> Mapping[str, Mapping[str, object]]:
+        return self.remedy.choices if isinstance(self.remedy, Question) else {}
 
     def __str__(self) -> str:
         place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]

@@ -96,4 +96,4 @@ def fresh_install(tmp_path_factory):
 def installed_wheel(fresh_install, tmp_path_factory):
     wheels = tmp_path_factory.mktemp("wheels")
     subprocess.run([sys.executable, "-m", "build", "--outdir", wheels, ROOT], check=True, capture_output=True)
-    return fresh_install(next(wheels.glob("*.whl")))
+    return fresh_install(f"{next(wheels.glob('*.whl'))}[web]")

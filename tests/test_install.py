@@ -5,8 +5,11 @@ import os
 import subprocess
 import time
 import tomllib
+from urllib.request import urlopen
 
 import pytest
+
+from tests.web.serving import served
 
 pytestmark = pytest.mark.slow
 
@@ -18,7 +21,7 @@ def test_init_then_plan_directly_and_as_a_flow(source, request, fresh_install, e
     scripts = (
         request.getfixturevalue("installed_wheel")
         if source == "wheel"
-        else fresh_install(f"git+{examples.parent.as_uri()}")
+        else fresh_install(f"readerplan[web] @ git+{examples.parent.as_uri()}")
     )
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
     environment["PREFECT_HOME"] = str(tmp_path / "prefect")
@@ -40,6 +43,8 @@ def test_init_then_plan_directly_and_as_a_flow(source, request, fresh_install, e
     assert len(direct["sites"]) == 4 and direct["optimal"]
     assert (flow["sites"], flow["objective"]) == (direct["sites"], direct["objective"])
     assert (tmp_path / "plans/road/report.html").exists()
+    with served("road", command=[scripts / "readerplan"], cwd=tmp_path) as address, urlopen(address) as page:
+        assert b"drawPlan" in page.read()
 
 
 def test_the_lowest_declared_versions_plan_reoptimize_and_schedule(fresh_install, examples, tmp_path):

@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from pipeline.cli import corridors, evaluate, importing, plan, scheduling, studies, tables
+from pipeline.cli import corridors, evaluate, importing, plan, scheduling, studies, tables, web
 from pipeline.cli.console import stderr
 from pipeline.errors import InfeasibleError, InputError, ReaderplanError
 from pipeline.version import __version__
@@ -19,6 +19,7 @@ from pipeline.version import __version__
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
+app.command()(web.web)
 app.command()(plan.plan)
 app.command()(evaluate.evaluate)
 app.command()(studies.compare)

@@ -64,7 +64,7 @@ def import_(
     ] = False,
 ) -> None:
     """Make a corridor from an agency's files."""
-    from pipeline.importers.formats import import_corridor
+    from pipeline.importers.formats import run_import
     from pipeline.importers.request import Request, parse_periods
 
     given = {name: value for name, value in context.params.items() if value is not None}
@@ -75,7 +75,7 @@ def import_(
     request = Request(files[0], tuple(files[1:]), **flags)
     with ExitStack() as stack:
         bar = cache(lambda: stack.enter_context(progress_bar("Reading")))  # shown only once there is progress
-        draft = import_corridor(format_name, request, out, force, lambda done, total: bar()(done, total))
+        draft = run_import(format_name, request, out, force, lambda done, total: bar()(done, total))
     for note in draft.all_notes:
         stderr.print(f"Note: {note}")
     segments = counted(draft.segments["segment"].nunique(), "segment")

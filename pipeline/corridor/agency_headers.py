@@ -6,7 +6,7 @@ import dataclasses
 import re
 from collections.abc import Collection, Mapping
 
-from pipeline.errors import Findings, InputError, listing, suggest
+from pipeline.errors import Findings, InputError, Question, listing, suggest
 from pipeline.files.reading.names import snake_case
 from pipeline.files.reading.sheet import Sheet
 from pipeline.files.units import METRES, spellings
@@ -112,7 +112,7 @@ def adopt(sheet: Sheet, patterns: Mapping[str, str], keep: bool = False) -> Shee
             raise InputError(
                 sheet.finding(
                     f"Each of {listing(map(repr, headers))} could be {ours}",
-                    settle(headers[0], ours),
+                    which_is(headers, ours),
                     sheet.header_row,
                 )
             )
@@ -122,10 +122,19 @@ def adopt(sheet: Sheet, patterns: Mapping[str, str], keep: bool = False) -> Shee
 
 
 def settle(header: str, ours: str, other: str = IGNORE) -> str:
-    return (
+    return Question(
         "Say how to read it in corridor.toml, in a folder with this file: under [columns], "
-        f'"{header}" = "{ours}", or = "{other}"'
+        f'"{header}" = "{ours}", or = "{other}"',
+        {
+            f"Ignore {header}" if each == IGNORE else f"{header} is {each}": {"columns": {header: each}}
+            for each in (ours, other)
+        },
     )
+
+
+def which_is(headers: list[str], ours: str) -> str:
+    choices = {f"{header} is {ours}": {"columns": {header: ours}} for header in headers}
+    return Question(settle(headers[0], ours), choices)
 
 
 def as_settled(sheet: Sheet, columns: Mapping[str, str], known: Collection[str]) -> Sheet:

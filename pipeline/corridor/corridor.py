@@ -48,6 +48,7 @@ class Corridor:
     mileposts: pd.DataFrame | None = field(default=None, repr=False)  # by node: route, direction, milepost
     currency: str = field(default="", repr=False)
     remarks: tuple[str, ...] = field(default=(), repr=False)  # how the files were read
+    listed_sites: pd.DataFrame | None = field(default=None, repr=False)  # before [status] has its say
 
     @property
     def whole(self) -> Corridor:
@@ -134,6 +135,7 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
         notes=inputs.notes,
         warnings=notices(found.warnings),
         inputs=inputs,
+        listed_sites=sites.rows,
         site_nodes=sites.nodes,
         trips=trips,
         trip_ends=ends,
@@ -180,8 +182,13 @@ def with_settings(corridor: Corridor, **overrides: Any) -> Corridor:
             earlier.pop(rival, None)
     inputs, found = dataclasses.replace(corridor.inputs, overrides=earlier | overrides), Findings()
     settings = _settings(inputs, found)
+    sites = corridor.sites
+    if "status" in overrides and corridor.listed_sites is not None:
+        sites = with_statuses(corridor.listed_sites, settings.status, found)
     found.raise_errors()
-    return dataclasses.replace(corridor, name=settings.name or inputs.name, settings=settings, inputs=inputs)
+    return dataclasses.replace(
+        corridor, name=settings.name or inputs.name, sites=sites, settings=settings, inputs=inputs
+    )
 
 
 def _settings(inputs: Inputs, found: Findings) -> Settings:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pipeline.errors import Finding, Findings, InputError, suggest
+from pipeline.errors import Finding, Findings, InputError, Question, suggest
 from pipeline.files.reading import Sheet, snake_case
 
 BOTH = "both"
@@ -87,9 +87,10 @@ def ways_of_travel(
             message = (
                 f"It cannot be told whether {label or 'the road'} is driven by rising or by falling milepost"
             )
-            remedy = (
+            remedy = Question(
                 "Say so in corridor.toml, in a folder with this file: under [travel], "
-                f'"{key}" = "rising" or "falling"'
+                f'"{key}" = "rising" or "falling"',
+                {f"By {each} milepost": {"travel": {key: each}} for each in ("rising", "falling")},
             )
             raise InputError(sheet.finding(message, remedy, each.index[0], "direction"))
         signs[each.index] = way

@@ -10,7 +10,7 @@ from pathlib import Path
 from pipeline.corridor import agency_headers as headers
 from pipeline.corridor.direction_sheets import BETWEEN_TITLES, are_a_pair
 from pipeline.corridor.schemas import SEGMENTS, SITES
-from pipeline.errors import Finding, Findings, InputError, closest, listing, suggest
+from pipeline.errors import Finding, Findings, InputError, Question, closest, listing, suggest
 from pipeline.files import limits
 from pipeline.files.reading import File, read_file, snake_case, workbook
 from pipeline.files.reading.file import unreadable
@@ -112,7 +112,9 @@ def in_file(
         if len(fitting) > 1:
             raise book.error(
                 f"Cannot tell which sheet holds the {role} ({listing(fitting)})",
-                f"Name it {role!r}, or {_SETTLE}",
+                Question(
+                    f"Name it {role!r}, or {_SETTLE}", {title: {"sheets": {role: title}} for title in fitting}
+                ),
             )
         titles |= dict.fromkeys([role] * len(fitting), "".join(fitting))
     files = {role: dataclasses.replace(book, sheet=title) for role, title in titles.items()}

@@ -6,7 +6,7 @@ import contextlib
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from pipeline.corridor import finding_files
@@ -56,11 +56,11 @@ class Inputs:
         }
 
 
-def read_inputs(path: Path, overrides: Mapping[str, Any] | None = None) -> Inputs:
+def read_inputs(path: Path, overrides: Mapping[str, Any] | None = None, confined: bool = False) -> Inputs:
     """Read a corridor: a folder, a workbook with `segments` and `sites` sheets, or a segments file alone."""
     overrides = dict(overrides or {})
     if path.name.lower() == "corridor.toml" and path.exists():
-        return read_inputs(path.parent, overrides)
+        return read_inputs(path.parent, overrides, confined)
     if not path.exists():
         remedy = "Check the path, or start one with: readerplan init FOLDER"
         raise InputError(Finding("There is no such corridor", remedy, str(path)))
@@ -79,9 +79,21 @@ def read_inputs(path: Path, overrides: Mapping[str, Any] | None = None) -> Input
             message = f"Read alone, without the {' and '.join(beside)} beside it"
             found.warnings.append(Finding(message, "To use them too, give the folder", str(path)))
     base = Path() if "tables" in overrides else path
+    for folder in settings.tables if confined and "tables" not in overrides else ():
+        if _leads_out(folder, path):
+            message = f"tables = {folder!r} lies outside the corridor's folder"
+            raise files["settings"].error(message, "Put the tables in a folder inside it")
     tables = read_table_folders(base / folder.replace("\\", "/") for folder in settings.tables)
     name = os.fsencode(name).decode("utf-8", "replace")  # whatever the locale made of it
     return Inputs(name, files, tables, overrides, tuple(found.warnings), tuple(found.remarks))
+
+
+def _leads_out(folder: str, base: Path) -> bool:
+    """By its text first: on Windows, even looking at a path can reach another machine."""
+    written = PureWindowsPath(folder)
+    if written.anchor or ".." in written.parts or "\0" in folder:
+        return True
+    return not base.joinpath(*written.parts).resolve().is_relative_to(base.resolve())
 
 
 def read_table_folders(folders: Iterable[Path]) -> tuple[TableFolder, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.corridor import flow_checks, plausibility
-from pipeline.corridor.agency_headers import settle
+from pipeline.corridor.agency_headers import which_is
 from pipeline.corridor.demand import carry_demand
 from pipeline.corridor.direction_sheets import read_segment_sheets
 from pipeline.corridor.identity import identify
@@ -173,13 +173,15 @@ def _needs(segments: pd.DataFrame, axes: Axes) -> dict[str, list[int]]:
 def _unsettled_demand(sheet: Sheet) -> list[Finding]:
     """Where there is no demand, the column that may hold it."""
     message = "There is no demand_vph, and this does not say that it is one direction's vehicles an hour"
-    return [
-        sheet.finding(message, settle(header, "demand_vph"), sheet.header_row, name)
+    likely = {
+        name: header
         for name, header in sheet.headers.items()
         if "demand_vph" not in sheet.cells
         and re.search("vol|^flow|demand|hv|peak", name)
         and "ramp" not in name
-    ][:1]
+    }
+    remedy = which_is(list(likely.values()), "demand_vph") if likely else ""
+    return [sheet.finding(message, remedy, sheet.header_row, name) for name in likely][:1]
 
 
 def _missing(sheet: Sheet, segments: pd.DataFrame, name: str) -> list[Finding]:

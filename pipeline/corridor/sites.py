@@ -191,6 +191,10 @@ def with_statuses(sites: pd.DataFrame, statuses: Mapping[str, str], found: Findi
         found.errors.append(
             Finding(f"[status] names {site!r}, which is no site", suggest(site, sites["site"]))
         )
+    costless = sites["site"][sites["cost"].isna()]
+    for site in costless[costless.map(statuses).isin(["candidate", "required"])]:
+        message = f"Site {site} has no cost, so it cannot be {statuses[site]}"
+        found.errors.append(Finding(message, "Give it a cost, or leave it existing or forbidden"))
     return (
         sites.assign(status=sites["site"].map(statuses).fillna(sites["status"]).astype("str"))
         if statuses

@@ -26,3 +26,12 @@ def copy_example(name: str, folder: Path) -> list[str]:
     files = {path.name: path.read_bytes() for path in sorted((shipped.EXAMPLES / key).iterdir())}
     write_files(folder, files)
     return list(files)
+
+
+def example_corridors() -> dict[str, Path]:
+    """The corridors that come with readerplan.
+
+    Returns:
+        Each one's folder, by name.
+    """
+    return {name: shipped.EXAMPLES / name for name in example_names()}

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from pipeline.errors import Finding, InputError, listing, suggest
 from pipeline.importers import freeval, gmns, npmrds, osm, pems, two_way
 from pipeline.importers.draft import Draft
 from pipeline.importers.folder import check_destination, write_folder
-from pipeline.importers.request import Progress, Request, flag
+from pipeline.importers.request import Progress, Request, flag, parse_periods
 
 _ROAD = ("road", "direction", "demand_vphpl")
 _READINGS = ("readings", "period", "days", "timezone")
@@ -28,6 +30,28 @@ FORMATS: dict[str, tuple[Callable[[Request, Progress], Draft], tuple[str, ...]]]
 
 
 def import_corridor(
+    format_name: str, files: Sequence[str | PathLike[str]], out: str | PathLike[str], **flags: Any
+) -> list[str]:
+    """Make a corridor folder from an agency's files, as `readerplan import` does.
+
+    Args:
+        format_name: "freeval", "pems", "npmrds", "gmns" or "osm".
+        files: The inventory, then any readings.
+        out: A new or empty folder.
+        **flags: The command's, like `road="I-5"` or `period=["pm=15:00-19:00"]`.
+
+    Returns:
+        The notes: every assumption made.
+
+    Raises:
+        InputError: The files cannot be used, or the flags do not say which road to take.
+    """
+    inventory, *readings = map(Path, files)
+    flags["period"] = parse_periods(flags.get("period") or ())
+    return run_import(format_name, Request(inventory, tuple(readings), **flags), Path(out)).all_notes
+
+
+def run_import(
     format_name: str, request: Request, out: Path, force: bool = False, progress: Progress = lambda *_: None
 ) -> Draft:
     """Write the corridor folder `out`, whole or not at all."""

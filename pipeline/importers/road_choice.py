@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from pipeline.errors import Finding, InputError, listing
+from pipeline.errors import Finding, InputError, Question, listing
 
 COMPASS = {"N": "north", "S": "south", "E": "east", "W": "west"}
 _DIRECTIONS = {
@@ -82,7 +82,17 @@ def _choices(message: str, rows: pd.DataFrame, file: str) -> InputError:
         for name in rows["road"].value_counts().index
         if name or len(directions) == 1
     ]
-    return InputError(Finding(message, f"Choose with --road and --direction: {listing(roads, LISTED)}", file))
+    choices = {
+        f"{name} {'both ways' if way == 'both' else way}".strip(): {
+            "road": name or None,
+            "direction": way or None,
+        }
+        for name in rows["road"].value_counts().index[:LISTED]
+        for way in [*["both"] * (len(directions[name]) == 2), *sorted(directions[name])]
+        if name or len(directions) == 1
+    }
+    remedy = Question(f"Choose with --road and --direction: {listing(roads, LISTED)}", choices)
+    return InputError(Finding(message, remedy, file))
 
 
 def _words(name: str) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.corridor import Corridor, Inputs, parse_corridor, read_inputs, read_table_folders
+from pipeline.corridor import Corridor, Inputs, parse_corridor, read_inputs, read_table_folders, with_settings
 from pipeline.corridor.settings import read_toml, resolve
 from pipeline.errors import Finding, Findings, InputError
 from pipeline.files.reading import File
@@ -16,12 +16,24 @@ from pipeline.goals import find_goal
 from pipeline.goals.benefit.formulations import find_formulation
 from pipeline.traffic.tables.table import gather_tables
 
+_HOW_TO_READ = {
+    "columns",
+    "travel",
+    "k_factor",
+    "d_factor",
+    "outliers",
+    "periods",
+    "currency",
+    "trip_matrices",
+}
 
-def load_corridor(path: str | PathLike[str], **settings: Any) -> Corridor:
+
+def load_corridor(path: str | PathLike[str], *, confined: bool = False, **settings: Any) -> Corridor:
     """Read and check a corridor.
 
     Args:
         path: A folder, a workbook, or a file of segments.
+        confined: For a corridor that someone sent: refuse `tables` outside its own folder.
         **settings: They override those of corridor.toml.
 
     Returns:
@@ -30,7 +42,26 @@ def load_corridor(path: str | PathLike[str], **settings: Any) -> Corridor:
     Raises:
         InputError: Its `findings` hold every problem in the inputs.
     """
-    return check_inputs(read_inputs(Path(path), settings))
+    return check_inputs(read_inputs(Path(path), settings, confined))
+
+
+def change_settings(corridor: Corridor, **settings: Any) -> Corridor:
+    """The same corridor under other settings, without reading its files again.
+
+    Args:
+        corridor: It stays as it is.
+        **settings: Any but `tables` and `sheets`. None takes a limit away.
+
+    Returns:
+        The changed corridor.
+
+    Raises:
+        InputError: A setting is wrong.
+    """
+    for name in settings.keys() & {"tables", "sheets"}:
+        raise InputError(Finding(f"{name} says which files to read", "Give it to load_corridor"))
+    changed = with_settings(corridor, **settings)
+    return check_inputs(changed.inputs) if settings.keys() & _HOW_TO_READ else changed
 
 
 def make_corridor(

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import pipeline
-from pipeline.importers.formats import FORMATS, import_corridor
+from pipeline.importers.formats import FORMATS, run_import
 from pipeline.importers.request import Request
 
 WORDS = [
@@ -80,7 +80,7 @@ def test_damaged_files(samples, write, tmp_path, kind, trials):
         whole = victim.read_bytes()
         victim.write_bytes(damage(whole, rng))
         try:
-            import_corridor(name, request, out)
+            run_import(name, request, out)
         except pipeline.InputError as error:
             errors += 1
             assert not out.exists()

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pipeline
-from pipeline.importers.formats import import_corridor
+from pipeline.importers.formats import run_import
 from pipeline.importers.request import Request, parse_periods
 
 HEADER = (
@@ -89,7 +89,7 @@ def i5(data, tmp_path_factory):
     """The imported corridor, and straight from the files its intervals x stations of travel times."""
     source, out = data / "pems_i5", tmp_path_factory.mktemp("i5")
     stations, period = source / "d12_text_meta_2023_12_05.txt", parse_periods(["pm=15:00-19:00"])
-    import_corridor("pems", Request(stations, (source / "readings",), "I-5", "N", period, "weekdays"), out)
+    run_import("pems", Request(stations, (source / "readings",), "I-5", "N", period, "weekdays"), out)
     corridor, rows = pipeline.load_corridor(out), pd.read_parquet(source / "readings")
     rows = rows[(rows["Timestamp"].dt.day_of_week < 5) & rows["Timestamp"].dt.hour.between(15, 18)]
     rows = rows.assign(seconds=rows["StationLength"] / rows["AvgSpeed"] * 3600)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -58,7 +59,7 @@ def draw_strip(figure: Figure, plan: Plan, layout: Layout, unit: str) -> None:
     kinds = segments["type"].where(segments["type"].isin(list(_TYPES)), "other")
     for (row, kind), part in segments.groupby(["row", kinds]):
         spans = list(zip(part["low"], part["high"] - part["low"], strict=True))
-        style = _type_style(kind) | (
+        style: Any = _type_style(kind) | (
             {"hatch": None} if len(segments) > _MOST_SHAPES else {}
         )  # too thin to show
         axes.broken_barh(spans, (floors[row], _BAND), **style, lw=0.4 if len(segments) < 200 else 0)

@@ -1,0 +1,1 @@
+"""The page. It calls only the names in `pipeline.__all__`."""

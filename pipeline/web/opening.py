@@ -1,0 +1,108 @@
+"""Opening a road, and what stands in the way of a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from nicegui import events, ui
+
+import pipeline
+from pipeline import Finding
+from pipeline.web.uploads import MOST_FILES, UPLOAD_MB, Source, safe_name
+from pipeline.web.workbench import Workbench
+
+_LISTED = 100
+_IMPORT_FIELDS = {
+    "road": "Road, like I-95",
+    "direction": "Direction: N, S, E, W or both",
+    "period": "Periods, like pm=15:00-19:00",
+    "days": "Days: weekdays, weekends or all",
+    "timezone": "Time zone of the stamps",
+    "length_unit": "Length unit: m, km, ft or mi",
+    "speed_unit": "Speed unit: mph or kmh",
+}
+
+
+def chooser(bench: Workbench, chosen: Callable[[], object]) -> None:
+    async def dropped(event: events.MultiUploadEventArguments) -> None:
+        folder = bench.new_folder(event.files[0].name)
+        for file in event.files:
+            await file.save(folder / safe_name(file.name))
+        bench.open_dropped(folder)
+        upload.reset()
+        chosen()
+
+    def example(source: Source) -> None:
+        bench.open(source)
+        chosen()
+
+    ui.label("Open a road").classes("heading").props("role=heading aria-level=2")
+    ui.label(
+        "A workbook of segments and poles, a zipped corridor, or the files of an export: NPMRDS, "
+        "INRIX XD, PeMS, "
+        "GMNS, FREEVAL or OpenStreetMap. They stay on this machine, and are never changed."
+    )
+    upload = ui.upload(
+        label="Drop files here",
+        multiple=True,
+        auto_upload=True,
+        max_total_size=UPLOAD_MB * 10**6,
+        max_files=MOST_FILES,
+        on_multi_upload=dropped,
+        on_rejected=lambda: ui.notify(
+            f"Not read: an upload may be at most {UPLOAD_MB} MB.", close_button=True, timeout=0
+        ),
+    ).classes("w-full")
+    ui.button("Choose files").on("click", js_handler=f"() => getElement({upload.id}).$refs.qRef.pickFiles()")
+    with ui.row().classes("items-center gap-2"):
+        ui.label("Or an example:")
+        for name, folder in pipeline.example_corridors().items():
+            ui.button(name, on_click=partial(example, Source(folder, trusted=True))).props("outline")
+
+
+def problems(bench: Workbench) -> None:
+    if not (findings := bench.problems):
+        return
+    with ui.column().classes("problems").props("role=alert"):
+        if findings[0].kind == "rules":
+            ui.label("These rules clash").classes("heading")
+        else:
+            ui.label(f"{len(findings):,} problems" if findings[1:] else "A problem").classes("heading")
+        for finding in findings[:_LISTED]:
+            _problem(bench, finding)
+        if bench.road.shown:
+            ui.label("Below is the last plan that worked.").classes("hint")
+
+
+def _problem(bench: Workbench, finding: Finding) -> None:
+    if not finding.choices:
+        ui.label(str(finding))
+        return
+    ui.label(f"{Finding(finding.message, '', finding.file, finding.row, finding.column)} Which is meant?")
+    with ui.row().classes("gap-2"):
+        for label, choice in finding.choices.items():
+            ui.button(label, on_click=partial(bench.answer, choice))
+
+
+def import_form(bench: Workbench) -> None:
+    """For an agency's export."""
+    road = bench.road
+    if not (road.source and road.source.export):
+        return
+
+    def again() -> None:
+        flags = {name: field.value.strip() for name, field in fields.items()}
+        periods = [each for each in flags["period"].split(",") if each.strip()]
+        bench.answer(flags | {"period": periods, "demand_vphpl": demand.value})
+
+    with ui.expansion(f"How to import these {road.source.export} files", value=road.corridor is None).classes(
+        "w-full"
+    ):
+        given = road.answers | {"period": ",".join(road.answers.get("period", ()))}
+        with ui.grid(columns=4).classes("w-full"):
+            fields = {
+                name: ui.input(label, value=given.get(name) or "") for name, label in _IMPORT_FIELDS.items()
+            }
+            demand = ui.number("Veh/h a lane (--demand-vphpl)", value=road.answers.get("demand_vphpl"))
+        ui.button("Import", on_click=again)

@@ -1,0 +1,68 @@
+"""Serving the page on this machine alone."""
+
+from __future__ import annotations
+
+import contextlib
+import secrets
+import socket
+import tempfile
+import webbrowser
+from pathlib import Path
+from threading import Thread
+
+import uvicorn
+from fastapi import FastAPI, Response
+from nicegui import ui
+
+from pipeline import Finding, InputError, ReaderplanError
+from pipeline.web.downloads import download
+from pipeline.web.guard import Guard
+from pipeline.web.page import Page
+from pipeline.web.uploads import Source
+from pipeline.web.workbench import Workbench
+
+HOST = "127.0.0.1"
+
+
+def serve(corridor: Path | None, port: int, browser: bool) -> None:
+    """Until Ctrl-C. Uploads live in a temporary folder, which goes then. Port 0 is any that is free."""
+    if corridor and not corridor.exists():
+        raise InputError(Finding("There is no such corridor", "Check the path", str(corridor)))
+    try:
+        listener = socket.create_server((HOST, port))
+    except OSError as error:
+        raise ReaderplanError(f"Port {port} cannot be used ({error.strerror}). Leave out --port.") from None
+    port, token, source = (
+        listener.getsockname()[1],
+        secrets.token_urlsafe(24),
+        corridor and corridor.resolve(),
+    )
+    with (
+        tempfile.TemporaryDirectory(prefix="readerplan-", ignore_cleanup_errors=True) as folder,
+        contextlib.chdir(folder),  # so that messages name the user's files, and not this folder
+        contextlib.closing(Workbench(Path())) as bench,
+    ):
+        app = FastAPI(openapi_url=None)
+
+        @app.get("/download/{name}")
+        def send(name: str) -> Response:
+            return download(bench, name)
+
+        @ui.page("/")
+        def page() -> None:
+            Page(bench)
+
+        ui.run_with(
+            app, title="readerplan", language="en-US", reconnect_timeout=30, show_welcome_message=False
+        )
+        if source:
+            bench.open(Source(source, trusted=True))
+        address = f"http://{HOST}:{port}/?token={token}"
+        print(f"Open {address}", "Press Ctrl-C here to stop.", sep="\n", flush=True)
+        if browser:
+            Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        config = uvicorn.Config(
+            Guard(app, port, token), log_level="warning", proxy_headers=False, timeout_graceful_shutdown=2
+        )
+        with contextlib.suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listener])
