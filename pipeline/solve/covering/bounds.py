@@ -20,7 +20,7 @@ PRICING_WORK = 2e9  # sites on routes, over all rounds
 PRICING_ROUNDS = 600
 AUTO_ROUTES, AUTO_ENTRIES = 6_000, 200_000  # beyond these, `auto` does without HiGHS
 EXACT_ENTRIES = 5_000_000
-AUTO_SECONDS = 30.0
+AUTO_SECONDS = 35.0  # for the whole search
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ def _by_highs(rest: Remainder, model: Model, run: SolverRun, exact: bool) -> Non
         routes, model.sites + np.arange(routes, dtype=np.int32), np.ones(routes, np.uint8)
     )
     if not exact:
-        highs.setOptionValue("time_limit", AUTO_SECONDS)
+        highs.setOptionValue("time_limit", max(AUTO_SECONDS - run.seconds, AUTO_SECONDS / 3))
     rows = csr_array(hstack([rest.passing.astype(float), -diags_array(rest.lacking)]))
     low, high = np.zeros(rows.shape[0]), np.full(rows.shape[0], np.inf)
     improve_with(highs, np.append(rest.own, rest.worth), rows, low, high, rest.constant, model, run, None)
