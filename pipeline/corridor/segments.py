@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -21,13 +22,14 @@ from pipeline.corridor.schemas import DEFAULT_FFS_MPH, DERIVED_AXES, segments_sc
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Finding, Findings, suggest
 from pipeline.files.reading import Sheet, validate
-from pipeline.files.reading.numbers import plain_numbers
+from pipeline.files.reading.numbers import plain_numbers, read_numbers
 from pipeline.files.units import spellings, standard
 
 # For each segment type, the axes of each of its lookup tables.
 Axes = Mapping[str, Sequence[Sequence[str]]]
 
 _ALWAYS = ["length_m", "lanes", "demand_vph", "on_ramp_vph", "off_ramp_vph", "ffs_mph", "mean_s", "std_s"]
+_FOR_CAPACITY = {"capacity_vph", "truck_pct"}
 _NEVER_LACKING = {"length_m", "ffs_mph", "on_ramp_vph", "off_ramp_vph"}  # required, or with a default
 
 
@@ -94,7 +96,21 @@ def _own_columns(sheet: Sheet, known: Collection[str]) -> pd.DataFrame:
         if name not in (*known, *DERIVED_AXES, "row", "source", "cut_from", "cut_share")
     ]
     numbers = {name: plain_numbers(sheet.cells[name]) for name in own}
-    return sheet.cells[own].assign(**{name: values for name, values in numbers.items() if values is not None})
+    columns = {name: values for name, values in numbers.items() if values is not None}
+    for name in _FOR_CAPACITY.intersection(own):
+        columns[name] = _as_written(sheet, name)
+    return sheet.cells[own].assign(**columns)
+
+
+def _as_written(sheet: Sheet, name: str) -> np.ndarray:
+    """Numbers like `4,400` and `5%`. A cell that is none stays text, for the queue model to refuse."""
+    cells = sheet.cells[[name]].replace(["-", "\u2013", "\u2014"], "")
+    numbers, faults = read_numbers(dataclasses.replace(sheet, cells=cells), [name])
+    if not faults:
+        return numbers[name]
+    return np.where(
+        cells.index.isin([fault.row for fault in faults]), cells[name], numbers[name].astype(object)
+    )
 
 
 def _in_standard_units(

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import pipeline
 from pipeline.traffic import traffic_of
+from pipeline.traffic.queues.inputs import clock_of
 from pipeline.traffic.queues.model import QueueModel
 from pipeline.traffic.queues.transmission import Day
 
@@ -135,3 +136,45 @@ def test_the_manuals_oversaturated_example_and_the_same_road_widened():
     assert (at_1_mph / ours)[published < 40].max() < 35 and (at_1_mph / ours)[:, 7:].min() > 48
     segments.loc[segments["segment"].str[1:].astype(int) >= 7, "lanes"] = 4
     assert (at_1_mph / seconds(segments)).min() > 44
+
+
+def test_capacities_and_trucks_are_read_as_people_write_them():
+    plain = lane_drop(5000, truck_pct=7.5)
+    written = plain.assign(capacity_vph=["", "-", "N/A", None, "4,000", None], truck_pct="7.5%")
+    assert seconds(written) == pytest.approx(seconds(plain))
+    with pytest.raises(pipeline.InputError) as refusal:
+        seconds(plain.assign(capacity_vph=["", "", "low", "", "4,000", ""]))
+    assert [(finding.row, finding.value) for finding in refusal.value.findings] == [(4, "low")]
+
+
+@pytest.mark.parametrize("header", ["Capacity", "capacity_vphpl", "% Trucks"])
+def test_a_column_that_looks_meant_for_queues_is_named(header):
+    road = lane_drop(3000).drop(columns="capacity_vph").assign(**{header: 10})
+    warnings = traffic_of(pipeline.make_corridor(road, traffic="queues")).warnings
+    assert any("The queue model does not use the column" in warning for warning in warnings)
+
+
+def with_periods(*names, **settings):
+    road = lane_drop(*[3000] * len(names)).replace({"period": dict(enumerate(names, 1))})
+    return pipeline.make_corridor(road, traffic="queues", **settings)
+
+
+@pytest.mark.parametrize(
+    ("names", "runs"),
+    [
+        (["AM", "MD", "PM", "NT"], 4),
+        (["AMPK", "PMPK"], 2),
+        (["AM (6-9)", "PM (15-19)"], 2),
+        (["7-9 AM", "4-6 PM"], 2),
+        (["6-7 AM", "7-8 AM"], 1),
+        (["7:00-7:15 AM", "7:15-7:30 AM"], 1),
+    ],
+)
+def test_the_times_of_day_of_a_demand_model_are_apart(names, runs):
+    assert len(clock_of(with_periods(*names)).runs) == runs
+
+
+def test_periods_an_hour_apart_by_their_names_ask_for_a_length():
+    assert "60 minutes apart" in " ".join(traffic_of(with_periods("07:00", "08:00")).warnings)
+    assert not traffic_of(with_periods("07:00", "08:00", period_minutes=60)).warnings
+    assert not traffic_of(with_periods("07:45", "08:00")).warnings

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import pandas as pd
 
@@ -12,9 +13,14 @@ from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, Notice, listing
 
 _TIME_OF_DAY = re.compile(
-    r"(week(day|end)?|[ap]\.?m\.?|morning|mid|day|afternoon|evening|(over)?night|off|peak|hour|[\W_])+", re.I
+    r"(week(day|end)?|[ap]\.?m\.?|morning|mid|day|afternoon|evening|(over)?night|off|peak|hour|period|"
+    r"pk|ea|md|ev|nt|op|[\W_])+",  # as travel demand models shorten them
+    re.I,
 )
+_HOURS = re.compile(r"(?<![\d:])\d\d? ?(-|\u2013|to) ?\d\d?(?![\d:])")
+_CLOCK_TIME = re.compile(r"(\d\d?):(\d\d)")
 _NAMED_PEAK = re.compile(r"[ap]\.?m|morning|evening|afternoon|weekend|night", re.I)
+_LOOKS_LIKE = {"capacity_vph": r"capacity|^cap(?:_|$)", "truck_pct": r"truck|heavy|hgv|(?:^|_)hv(?:_|$)"}
 _RANGES = {"capacity_vph": (100, 50_000), "truck_pct": (0, 100)}
 
 
@@ -39,7 +45,9 @@ class Clock:
 def clock_of(corridor: Corridor) -> Clock:
     """Periods named like am and pm do not follow on each other."""
     names, minutes = list(corridor.periods), corridor.settings.period_minutes
-    apart = all(map(_TIME_OF_DAY.fullmatch, names)) and any(map(_NAMED_PEAK.search, names))
+    words = {_HOURS.sub("", name) for name in names}  # "AM (6-9)" is named so, but not "6-7 AM" and "7-8 AM"
+    named = all(map(_TIME_OF_DAY.fullmatch, words)) and any(map(_NAMED_PEAK.search, words))
+    apart = named and len(words) == len(names)
     if minutes is None and (apart or len(names) == 1):
         return Clock(tuple((period,) for period in range(len(names))), 60.0, True)
     return Clock((tuple(range(len(names))),), minutes or 15.0, len(names) == 1 and minutes == 60)
@@ -71,7 +79,8 @@ def complete_segments(corridor: Corridor) -> tuple[pd.DataFrame, list[Notice]]:
             faults.append(Finding(message, "Add the column, or use --traffic tables", file))
     if faults:
         raise InputError(*faults)
-    return segments, [*_borrowed(segments[lacking]), *_doubted(segments), *_out_of_order(corridor)]
+    timing = [*_out_of_order(corridor), *_mistimed(corridor)]
+    return segments, [*_borrowed(segments[lacking]), *_doubted(segments), *timing]
 
 
 def _borrowed(rows: pd.DataFrame) -> list[Notice]:
@@ -84,6 +93,9 @@ def _doubted(segments: pd.DataFrame) -> list[Notice]:
     doubts = []
     if 0 < given["truck_pct"].max() < 0.5:
         doubts.append("Every truck_pct is under 0.5%. If they are shares, write 5 for 5%.")
+    for column, pattern in _LOOKS_LIKE.items():
+        if column not in segments and (alike := [name for name in segments if re.search(pattern, name)]):
+            doubts.append(f"The queue model does not use the column {listing(alike)}. It reads {column}.")
     per_lane = given["capacity_vph"].dropna() / segments["lanes"]
     if (per_lane < 900).any() and given["capacity_vph"].max() <= 2500:
         named = listing(segments.loc[per_lane < 900, "segment"].unique())
@@ -94,6 +106,18 @@ def _doubted(segments: pd.DataFrame) -> list[Notice]:
 def _out_of_order(corridor: Corridor) -> list[Notice]:
     names = list(corridor.periods)
     numbers = [tuple(map(int, re.findall(r"\d+", name))) for name in names]
-    if not all(numbers) or numbers == sorted(numbers):
+    if not all(numbers) or numbers == sorted(numbers) or len(clock_of(corridor).runs) > 1:
         return []
     return [Notice(f"The periods run as they are listed ({listing(names)}). Check that order.", "periods")]
+
+
+def _mistimed(corridor: Corridor) -> list[Notice]:
+    """Periods named 07:00 and 08:00 tell their own length."""
+    times, minutes = [_CLOCK_TIME.search(name) for name in corridor.periods], clock_of(corridor).minutes
+    starts = [60 * int(time[1]) + int(time[2]) for time in times if time]
+    steps = {(later - earlier) % 720 for earlier, later in pairwise(starts)}
+    if corridor.settings.period_minutes or not all(times) or steps <= {0, minutes}:
+        return []
+    apart = listing(map(str, sorted(steps)))
+    said = f"Each period is taken to last {minutes:g} minutes, but their names are {apart} minutes apart."
+    return [Notice(f"{said} Set period_minutes.", "periods")]
