@@ -82,7 +82,8 @@ def _zones(
     ids = {name: tuple(map(text, each[:])) for name, each in lookups.items() if each.shape == (count,)}
     ids = {name: zones for name, zones in ids.items() if len(set(zones)) == count}
     if not ids:
-        found.remarks.append(f"{file.name} has no list of zone ids, so they are taken as 1 to {count:,}.")
+        message = f"It has no list of zone ids, so they are taken as 1 to {count:,}"
+        found.warnings += file.error(message, "If they are others, export it with a lookup").findings
         return pd.Index(np.arange(1, count + 1), dtype="str")
     matched = {zones: len(set(zones).intersection(places)) for zones in ids.values()}
     best = [zones for zones, matches in matched.items() if matches == max(matched.values())]

@@ -145,3 +145,10 @@ def test_gmns_demand_is_routed_onto_the_freeway(cli, folder):
     (source / "demand.csv").unlink()
     assert cli("import", "gmns", source, "--demand-vphpl", 1500, "--out", "road", "--force").code == 0
     assert not Path("road/trips.csv").exists()
+
+
+def test_omx_with_no_zone_ids_is_warned_of(folder):
+    road = folder(segments=ROAD, zones="node,zone\n1,101\n3,102\n5,103")
+    with h5py.File(road / "trips.omx", "w") as omx:
+        omx["data/car"] = np.triu(np.ones((3, 3)), 1)
+    assert any("no list of zone ids" in warning for warning in pipeline.load_corridor(road).warnings)
