@@ -73,7 +73,7 @@ def read_sites(
     if nodes is not None:
         found.errors += _unknown_nodes(sheet, sites, read, [*nodes, *cuts], road)
     return SiteTable(
-        sites.assign(cost=sites["cost"].fillna(0.0)).reset_index(drop=True),
+        sites.reset_index(drop=True),
         {sites.at[row, "site"]: each for row, each in read.items()},
         cuts,
         mileposts,
@@ -186,7 +186,7 @@ def every_node(nodes: Sequence[str], mileposts: Mileposts | None) -> SiteTable:
 
 
 def with_statuses(sites: pd.DataFrame, statuses: Mapping[str, str], found: Findings) -> pd.DataFrame:
-    """[status] in corridor.toml has the last word."""
+    """[status] in corridor.toml has the last word. Only then may a blank cost count as nothing."""
     for site in statuses.keys() - set(sites["site"]):
         found.errors.append(
             Finding(f"[status] names {site!r}, which is no site", suggest(site, sites["site"]))
@@ -195,11 +195,8 @@ def with_statuses(sites: pd.DataFrame, statuses: Mapping[str, str], found: Findi
     for site in costless[costless.map(statuses).isin(["candidate", "required"])]:
         message = f"Site {site} has no cost, so it cannot be {statuses[site]}"
         found.errors.append(Finding(message, "Give it a cost, or leave it existing or forbidden"))
-    return (
-        sites.assign(status=sites["site"].map(statuses).fillna(sites["status"]).astype("str"))
-        if statuses
-        else sites
-    )
+    status = sites["site"].map(statuses).fillna(sites["status"]) if statuses else sites["status"]
+    return sites.assign(cost=sites["cost"].fillna(0.0), status=status.astype("str"))
 
 
 def enforce_site_limit(count: int, file: str) -> None:
