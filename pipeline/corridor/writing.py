@@ -32,6 +32,8 @@ def write_corridor(corridor: Corridor, folder: str | PathLike[str]) -> list[Path
     files |= {f"{path}/{Path(file.name).name}": file.content for path in tables for file in tables[path]}
     settings = corridor.settings.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
     settings = {"format_version": 1, **settings, "name": corridor.name}
+    if "goal" in corridor.settings.model_fields_set:  # the page has another default
+        settings["goal"] = corridor.settings.goal
     in_sheets = {role: file.sheet for role, file in corridor.inputs.files.items() if file.sheet}
     settings["sheets"] = {
         role: title

@@ -50,7 +50,11 @@ def controls(bench: Workbench) -> None:
     ui.label("Limits").classes("heading").props("role=heading aria-level=2")
     counted = next((name for name in COUNTS if settings[name] is not None), "readers")
     with ui.grid(columns=2).classes("w-full gap-2"):
-        count = ui.number("Readers", value=settings[counted], min=0).props("stack-label").on("change", apply)
+        count = (
+            ui.number("Readers", value=settings[counted], min=0, format="%.15g")
+            .props("stack-label")
+            .on("change", apply)
+        )
         kind = ui.select(_COUNTS, label="Counted as", value=counted, on_change=apply)
         texts = {
             "budget": text("budget", "Budget", "$60,000"),

@@ -6,6 +6,7 @@ import re
 import shutil
 import zipfile
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
@@ -23,6 +24,11 @@ _INVENTORIES = {
     "gmns": r"links?\.(csv|xlsx)",
     "osm": r".*\.(osm|pbf|osm\.gz|osm\.bz2)",
 }
+_HEADERS = {  # of an inventory that has been renamed
+    "npmrds": {"tmc", "road", "direction", "miles", "road_order"},
+    "pems": {"id", "fwy", "dir", "abs_pm", "type"},
+}
+_PAPERS = re.compile(r"(contents|readme|licen[cs]e)(\.txt)?|.*\.(pdf|docx?|html?|md|png|jpe?g)", re.I)
 
 
 @dataclass(frozen=True)
@@ -45,19 +51,31 @@ def source_in(folder: Path) -> Source:
     for archive in [path for path in folder.iterdir() if path.suffix.lower() == ".zip"]:
         room -= _unpack(archive, folder, room)
         archive.unlink()
-    while len(inside := list(folder.iterdir())) == 1 and inside[0].is_dir():
+    while len(inside := _without_papers(folder.iterdir())) == 1 and inside[0].is_dir():
         folder = inside[0]
-    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    files = _without_papers(path for path in folder.rglob("*") if path.is_file())
     if any(re.match(_PARTS, path.name.lower()) for path in inside):
         return Source(folder)
-    for export, pattern in _INVENTORIES.items():
-        if inventory := next((path for path in files if re.fullmatch(pattern, path.name.lower())), None):
-            others = [path for path in files if path != inventory and path.name.lower() != "contents.txt"]
+    for export in _INVENTORIES:
+        if inventory := next((path for path in files if _is_inventory(path, export)), None):
+            others = [path for path in files if path != inventory]
             return Source(inventory, export=export, readings=tuple(others * (export in ("npmrds", "pems"))))
     if len(files) != 1:
         return Source(folder)
     with files[0].open("rb") as file:
         return Source(files[0], export="freeval" if b"# of Segments" in file.read(20_000) else None)
+
+
+def _without_papers(paths: Iterable[Path]) -> list[Path]:
+    return sorted(path for path in paths if path.is_dir() or not _PAPERS.fullmatch(path.name))
+
+
+def _is_inventory(path: Path, export: str) -> bool:
+    if re.fullmatch(_INVENTORIES[export], path.name.lower()):
+        return True
+    with path.open("rb") as file:
+        headers = re.findall(r"\w+", file.readline(5_000).decode("ascii", "ignore").lower())
+    return export in _HEADERS and _HEADERS[export] <= set(headers)
 
 
 def _unpack(archive: Path, folder: Path, room: float) -> int:

@@ -87,7 +87,7 @@ class Workbench:
         """Take a reader away, add one, or both."""
         road = self.road
         assert road.shown is not None
-        sites = road.shown.plan.sites if road.own_sites is None else road.own_sites
+        sites = road.shown.plan.sites if road.own_sites is None or self.problems else road.own_sites
         road.own_sites = [site for site in sites if site not in (without, at)] + ([at] if at else [])
         return self._start("Scoring your layout", self._plan)
 

@@ -59,6 +59,7 @@ def test_from_a_workbook_to_a_report(page, examples):
     enter(page, "Readers", "5")
     expect(answer).to_contain_text("Put 5 readers")
     page.get_by_role("button", name="Keep to compare").click()
+    expect(page.get_by_label("Readers", exact=True)).to_have_value("5")
 
     page.locator(".sign", has_text="\u25bc").first.click()
     chosen = page.get_by_role("combobox", name="Site (or click one)")

@@ -15,6 +15,7 @@ from pipeline.web.uploads import Source
 from pipeline.web.workbench import Workbench
 
 DATA = Path(__file__).resolve().parents[3] / "shared/data"
+ROAD = "length_mi,mean_s,std_s\n1,60,5\n1,70,9\n1,60,15"
 
 
 @pytest.fixture
@@ -95,3 +96,41 @@ def test_an_export_asks_which_road(bench):
         if choice["direction"] != "both" and not bench.road.shown:
             bench.answer(choice).result()
     assert "Imported as npmrds" in bench.road.shown.plan.corridor.notes[0]
+
+
+def zipped(files):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+def test_a_site_with_no_cost_is_not_taken_for_free(bench):
+    drop(bench, {"segments.csv": ROAD, "sites.csv": "site,cost,status\n1,5,\n2,,forbidden\n3,2,\n4,7,"})
+    bench.place(at="2").result()
+    assert "Site 2 has no cost" in bench.problems[0].message
+    bench.place(at="3").result()
+    assert not bench.problems and "3" in bench.road.shown.plan.sites
+    bench.mark("2", "candidate").result()
+    assert "Site 2 has no cost" in bench.problems[0].message
+    bench.mark("2", "existing").result()
+    assert not bench.problems and "2" in bench.road.shown.plan.sites
+
+
+def test_a_downloaded_corridor_opens_with_its_goal(bench):
+    drop(bench, {"segments.csv": ROAD})
+    bench.change(goal="benefit").result()
+    drop(bench, {"corridor.zip": download(bench, "corridor.zip").body})
+    assert bench.road.shown.plan.goal == "benefit"
+
+
+def test_a_readme_beside_a_zipped_corridor_is_passed_over(bench):
+    drop(bench, {"road.zip": zipped({"road/segments.csv": ROAD, "README.txt": "From the district"})})
+    assert not bench.problems and bench.road.shown
+
+
+def test_a_renamed_export_is_known_by_its_headers(bench):
+    case = Path(__file__).parents[1] / "cases/files/pems-hourly"
+    files = {path.name: path.read_text() for path in case.iterdir()}
+    drop(bench, {"export.zip": zipped(files | {"Field guide.pdf": "%PDF"})})
+    assert not bench.problems and "Imported as pems" in bench.road.corridor.notes[0]
