@@ -21,7 +21,7 @@ def test_init_then_plan_directly_and_as_a_flow(source, request, fresh_install, e
     scripts = (
         request.getfixturevalue("installed_wheel")
         if source == "wheel"
-        else fresh_install(f"readerplan[web] @ git+{examples.parent.as_uri()}")
+        else fresh_install(f"git+{examples.parent.as_uri()}", "nicegui>=4.2,<5")
     )
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
     environment["PREFECT_HOME"] = str(tmp_path / "prefect")

@@ -107,7 +107,9 @@ def _listed(corridor: Corridor, router: Router, table: pd.DataFrame) -> Trips:
             f"{lost['trips'].sum():,.6g} trips ({share:.1%}) of {counted(len(lost), 'pair')} have no "
             f"route, and are left out: {named}"
         )
-        warnings = (Notice(Finding(message, "Check the direction of travel", file, kind="trips")),)
+        within = (lost["from_node"] == lost["to_node"]).all()
+        remedy = "Each ends where it starts" if within else "Check the direction of travel"
+        warnings = (Notice(Finding(message, remedy, file, kind="trips")),)
     size = len(network.nodes)
     matrix = csr_array((routed["trips"], (routed["start"], routed["end"])), (size, size))
     return Trips("trips.csv", matrix.sum(axis=1), lambda origins: matrix[origins].toarray(), warnings, routed)

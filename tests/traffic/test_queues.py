@@ -66,6 +66,13 @@ def test_a_full_branch_holds_up_the_trunk_and_starves_its_sibling():
     assert "beyond the start" in traffic.warnings[-1]
 
 
+def test_a_ring_with_no_ramps_has_its_queue():
+    ring = lane_drop(4600).assign(from_node=range(6), to_node=[1, 2, 3, 4, 5, 0])
+    assert seconds(ring, period_minutes=15) == pytest.approx(
+        seconds(lane_drop(4600), period_minutes=15), rel=0.01
+    )
+
+
 def test_a_light_feeder_keeps_flowing_at_a_full_merge():
     rows = [("a", "c", 2, 4400), ("b", "c", 2, 900), ("c", "d", 2, 5300)]
     road = pd.DataFrame(rows, columns=["from_node", "to_node", "lanes", "demand_vph"])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import networkx as nx
@@ -16,7 +16,7 @@ from pipeline.corridor import Corridor
 from pipeline.files import limits
 from pipeline.files.units import METRES
 from pipeline.network.graph import Network
-from pipeline.network.turning import ratio, turning_flows
+from pipeline.network.turning import Turning, ratio, turning_flows
 from pipeline.traffic.capacity import capacity_vph, cars_per_vehicle
 from pipeline.traffic.queues.transmission import Cells, Day, Record, empty_state, run_day
 from pipeline.traffic.tables.interpolate import axis_values
@@ -59,7 +59,9 @@ class QueueModel:
         cell_mi = np.maximum(miles / self._count, least_mi)  # a very short segment holds a little too much
         self._real, self._longest = miles / (cell_mi * self._count), miles / _CRAWL_MPH * 3600
 
-        flows = [turning_flows(self.network, rows) for _, rows in segments.groupby("period", sort=False)]
+        flows = [
+            _opened(turning_flows(self.network, rows)) for _, rows in segments.groupby("period", sort=False)
+        ]
         self.flow = np.array([each.flow for each in flows])
         into = self.network.turns.tocsc()
         feeder, fed = into.indices.astype(np.int64), np.repeat(np.arange(len(miles)), np.diff(into.indptr))
@@ -101,6 +103,17 @@ class QueueModel:
         lost[lost < 1e-6] = 0.0
         delay = lost / np.maximum(passed, 1e-12) * self._count * self._step_s * self._real
         return Outcome(flow, np.minimum(delay, self._longest), holding / day.steps, waiting, record.balance)
+
+
+def _opened(turning: Turning) -> Turning:
+    """Nothing enters a ring with no ramps, so its traffic is let in at its first segment, and out
+    before it.
+    """
+    piece = connected_components(turning.turns > 0, directed=False)[1]
+    firsts = np.unique(piece, return_index=True)[1][np.bincount(piece, turning.entering) == 0]
+    cut = np.isin(np.arange(len(piece)), firsts)
+    turns = csr_array(turning.turns.multiply(~cut))
+    return replace(turning, turns=turns, entering=np.where(cut, turning.flow, turning.entering))
 
 
 def _junctions(feeder: np.ndarray, fed: np.ndarray, segments: int) -> dict[str, Any]:
