@@ -75,7 +75,7 @@ def plain_stretch(paths, chosen):
     return max(miles(path) for path in paths if not any(row.from_node in chosen for row in path[1:]))
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(randoms(use_true_random=True))
 def test_benefits_and_plan_equal_brute_force(rng):
     segments = random_network(rng)

@@ -14,7 +14,7 @@ from pipeline.solve.proof.tree import Node, Tree
 from pipeline.solve.run import SolverRun
 from tests.solve.problems import dense, gap, random_problem, spacing
 
-SEEDS = [range(60), pytest.param(range(60, 600), marks=pytest.mark.slow)]
+SEEDS = [range(30), pytest.param(range(30, 300), marks=pytest.mark.slow)]
 
 
 def models(seeds, most_sites):

@@ -54,7 +54,7 @@ def test_simulating_again_gives_the_shipped_rows(kind, tmp_path):
     pytest.importorskip("sumo", reason="needs the sumo extra")
     if simulator_version() != SETUP["simulator"]:
         pytest.skip(f"the tables were made with {SETUP['simulator']}")
-    table = pd.read_csv(shipped.TABLES / f"{kind}.csv")
+    table = pd.read_csv(shipped.TABLES / f"{kind}.csv").rename(columns={"weaving_length_m": "length_m"})
     demand = table["demand_vphpl"].unique()[1]
     rows = table.query(f"lanes == 2 and ffs_mph == 75 and demand_vphpl == {demand}")
     for share in rows.filter(like="share"):
