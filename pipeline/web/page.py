@@ -113,7 +113,7 @@ class Page:
         if shown is None:
             return
         self._panel.show(shown)
-        self._strip.style(f"height: {90 + 60 * max(shown.view.sites['row'].nunique(), 1)}px")
+        self._strip.style(f"height: {min(90 + 60 * shown.view.sites['row'].nunique(), 280)}px")
         curve = pictures.curve(road.planned or shown, shown)
         self._curve.set_visibility(curve is not None)
         for chart, options in ((self._strip, pictures.strip(shown.view)), (self._curve, curve or {})):
