@@ -14,10 +14,10 @@ from pipeline.network.distances import Road, measure_road
 from pipeline.network.graph import Network
 from pipeline.network.trees import Router
 from pipeline.network.trips import Trips, trips_by_period
+from pipeline.solve.run import Progress
 from pipeline.traffic import Traffic, traffic_of
 
 Stage = TypeVar("Stage")
-Progress = Callable[[str, float | None, float | None], None]  # stage, best objective so far, bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,11 @@ class Study:
         """False where benefits.csv stands in for segments."""
         return self.corridor.segments is not None
 
+    def require_road(self, goal: str) -> None:
+        if not self.has_road:
+            remedy = "Give segments.csv, or use the goal benefit"
+            raise self.corridor.inputs.files["benefits"].error(f"The goal {goal} needs segments", remedy)
+
     @property
     def network(self) -> Network:
         return self.once(_network)
@@ -62,6 +67,10 @@ class Study:
     def trips(self) -> dict[str, Trips]:
         """For each period that counts."""
         return self.once(_trips)
+
+    @property
+    def trip_warnings(self) -> tuple[Notice, ...]:
+        return notices(warning for trips in self.trips.values() for warning in trips.warnings)
 
     def on(self, traffic: Traffic) -> Study:
         """The same road under other traffic."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.errors import Notice, notices
+from pipeline.errors import Notice
 from pipeline.files.units import METRES
 from pipeline.goals.accuracy.plan_error import section_figures, trip_error
 from pipeline.goals.accuracy.variation import Variation, variation_of
@@ -88,7 +88,7 @@ class Scorer:
             basis=study.traffic.basis,
             trips=next(iter(study.trips.values())).source,
             unit=study.network.unit,
-            warnings=notices(warning for trips in study.trips.values() for warning in trips.warnings),
+            warnings=study.trip_warnings,
         )
 
     def _worst_failure(self, sites: list[str], sections: list[Section]) -> ReaderFailure | None:

@@ -13,7 +13,7 @@ from pipeline.corridor import Corridor
 from pipeline.errors import notices
 from pipeline.files.units import METRES
 from pipeline.goals.coverage.shares import shares_timed
-from pipeline.goals.study import Progress, Study
+from pipeline.goals.study import Study
 from pipeline.network.stretches import Stretch, longest_stretch
 from pipeline.planning.choice import Choice
 from pipeline.planning.curve import error_curve, replanning
@@ -23,6 +23,7 @@ from pipeline.planning.scoring import Scorer
 from pipeline.planning.substitutes import readers_table
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve import Solution
+from pipeline.solve.run import Progress
 
 _BUNCHED = 2.5  # times the stretch that evenly spaced readers would leave
 

@@ -30,7 +30,7 @@ from pipeline.report.terminal import is_numeric
 
 def report_html(plan: Plan) -> str:
     road = plan.road
-    layout = road and lay_out(plan, road)
+    layout = lay_out(plan, road) if road and plan.coverage is None else None
     charts: dict[str, Draw] = {}
     if plan.coverage is not None:
         charts["network"] = partial(draw_network, plan=plan)

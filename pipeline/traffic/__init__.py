@@ -48,10 +48,8 @@ def _whole(corridor: Corridor, progress: Callable[[str], None]) -> Traffic:
     if kind == "tables":
         return from_tables(corridor)
     if corridor.segments["mean_s"].notna().all() and (kind == "queues" or corridor.travel_times is not None):
-        measured = from_tables(corridor)
         said = Notice(f"Every segment is measured, so traffic = {kind!r} changes nothing.", "queues")
-        measured.statistics.attrs["warnings"] = warnings = (*measured.warnings, said)
-        return replace(measured, warnings=warnings)
+        return from_tables(corridor).with_warning(said)
     from pipeline.traffic.queues import days, one_day  # they load numba
 
     return days.from_days(corridor, progress) if kind == "days" else one_day.from_queues(corridor)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,12 @@ class Traffic:
         return np.sum(
             [weight * self.of_period(period)["mean_s"] for period, weight in self.weights.items()], axis=0
         )
+
+    def with_warning(self, warning: Notice) -> Traffic:
+        """The statistics carry it too, since they may be passed on alone."""
+        statistics, warnings = self.statistics.copy(deep=False), (*self.warnings, warning)
+        statistics.attrs["warnings"] = warnings
+        return replace(self, statistics=statistics, warnings=warnings)
 
     def of_period(self, period: str) -> pd.DataFrame:
         return self.statistics[self.statistics["period"] == period].reset_index(drop=True)

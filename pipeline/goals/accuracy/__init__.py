@@ -20,17 +20,12 @@ class Accuracy(Goal):
     def pose(self, study: Study) -> Posed:
         from pipeline.goals.accuracy.search_error import search_objective
 
-        if not study.has_road:
-            file, remedy = (
-                study.corridor.inputs.files["benefits"],
-                "Give segments.csv, or use the goal benefit",
-            )
-            raise file.error("The goal accuracy needs segments", remedy)
+        study.require_road(self.name)
         for count, limit, what in _sizes(study):
             remedy = "Plan the road in parts, or use the goal benefit"
             limits.enforce(count, limit, f"{what} under the goal accuracy", study.corridor.name, remedy)
         objective = search_objective(study)
-        warnings = [warning for trips in study.trips.values() for warning in trips.warnings]
+        warnings = list(study.trip_warnings)
         if study.corridor.settings.max_error and study.traffic.basis == "tables":
             message = (
                 "Errors from the lookup tables are far below the road's, so this plan will not keep within "

@@ -17,14 +17,12 @@ class Coverage(Goal):
     def pose(self, study: Study) -> Posed:
         from pipeline.solve.covering.objective import RouteCover
 
-        if not study.has_road:
-            remedy = "Give segments.csv, or use the goal benefit"
-            raise study.corridor.inputs.files["benefits"].error("The goal coverage needs segments", remedy)
+        study.require_road(self.name)
         routes, weight = study.once(passing_sites), study.corridor.settings.coverage_weight
         own = weight * routes.readings / (routes.readings.sum() or 1.0)
         passing = routes.passing if weight < 1 else routes.passing[:0]
         objective = RouteCover(own, passing, (1 - weight) * routes.share_of_pairs[: passing.shape[0]])
-        return Posed(objective, tuple(each for trips in study.trips.values() for each in trips.warnings))
+        return Posed(objective, study.trip_warnings)
 
     def fits(self, study: Study) -> bool:
         try:

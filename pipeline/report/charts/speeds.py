@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from pipeline.files.units import METRES
 from pipeline.planning.result import Plan
 from pipeline.report.charts.canvas import INK, READER, short
 
@@ -20,7 +21,7 @@ def draw_speeds(figure: Figure, plan: Plan) -> None:
     assert plan.road is not None and plan.congestion is not None and plan.corridor.segments is not None
     road, rows = plan.road, plan.corridor.segments.drop_duplicates("segment").set_index("segment")
     segments = road.segments.assign(whole=rows.get("cut_from", rows.index.to_series()))
-    speeds = plan.congestion.speed_mph * (1.609344 if road.unit == "km" else 1)
+    speeds = plan.congestion.speed_mph * (METRES["mi"] / METRES[road.unit])
     speeds = speeds.iloc[:: math.ceil(len(speeds) / _ROWS)]
     segments["slowest"] = segments["whole"].map(speeds.min()).round(-1)
     roads = segments.groupby("branch" if road.mileposts is None else "road")

@@ -73,8 +73,7 @@ def from_days(corridor: Corridor, progress: Callable[[str], None]) -> Traffic:
     traffic = modelled_traffic(flowing, statistics, congestion, doubts, _method(corridor, clock, seed))
     if traffic.samples:
         said = "Readings are given, so errors and `measured` rest on those, and not on the modelled days."
-        statistics.attrs["warnings"] = warnings = (*traffic.warnings, Notice(said, "readings"))
-        return replace(traffic, warnings=warnings)
+        return traffic.with_warning(Notice(said, "readings"))
     stamps = pd.Index(np.repeat(np.arange(1, settings.count + 1), by_period.shape[2]))
     samples = {
         period: Samples(by_period[:, position].reshape(len(stamps), -1), stamps)
