@@ -29,7 +29,6 @@ import pipeline
 from pipeline import Comparison, Corridor, Plan, ReaderplanError
 from pipeline.errors import missing_extra
 from pipeline.goals.benefit.matrix import benefit_matrix
-from pipeline.goals.study import Study
 from pipeline.operations import deployments
 from pipeline.operations.history import reoptimization, wording
 from pipeline.operations.history.outcome import Outcome
@@ -39,6 +38,7 @@ from pipeline.operations.hosting.workers import Workers, on_cluster, on_this_mac
 from pipeline.planning.choice import Choice
 from pipeline.planning.search import plan_of
 from pipeline.report.markdown import artifact_key, comparison_markdown, plan_markdown
+from pipeline.study import Study
 from pipeline.traffic.tables.simulation import campaign
 from pipeline.traffic.tables.simulation.grid import WantedCells
 from pipeline.traffic.tables.simulation.sumo_run import SumoRun

@@ -15,11 +15,11 @@ import numpy as np
 import pandas as pd
 
 import pipeline
-from pipeline.goals.study import Study
 from pipeline.importers.formats import run_import
 from pipeline.importers.request import Request, parse_periods
 from pipeline.planning.choice import Choice
 from pipeline.planning.scoring import Scorer
+from pipeline.study import Study
 from pipeline.traffic import covariance
 from pipeline.traffic.measured.splitting import split_days
 

@@ -16,8 +16,8 @@ from scipy.sparse import eye_array, hstack
 from scipy.spatial import Delaunay
 
 import pipeline
-from pipeline.goals.study import Study
 from pipeline.planning.choice import Choice
+from pipeline.study import Study
 
 CASES = {  # nodes, zones, pairs, readers, coverage_weight
     "small": (74, 56, 1113, 10, 0.5),

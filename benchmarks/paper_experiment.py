@@ -13,9 +13,9 @@ import numpy as np
 from corridor_like import print_table
 
 import pipeline
-from pipeline.goals.study import Study
 from pipeline.planning.choice import Choice
 from pipeline.solve import PaperSettings, solve
+from pipeline.study import Study
 
 CORRIDORS = Path(__file__).resolve().parent.parent / "corridors"
 SEEDS = range(100)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pipeline.corridor.schemas import BENEFITS
 from pipeline.corridor.sites import enforce_site_limit
-from pipeline.corridor.square import read_matrix
+from pipeline.corridor.square_matrix import read_matrix
 from pipeline.errors import Finding, Findings, InputError, listing
 from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, read_sheet, repeated, validate

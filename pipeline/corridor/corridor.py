@@ -9,15 +9,15 @@ from typing import Any
 
 import pandas as pd
 
+from pipeline.corridor.benefit_table import read_given
 from pipeline.corridor.cuts import cut_segments
-from pipeline.corridor.given import read_given
 from pipeline.corridor.inputs import Inputs
 from pipeline.corridor.periods import align_periods, period_weights
 from pipeline.corridor.segments import Axes, read_segments
 from pipeline.corridor.settings import RIVALS, Settings, read_toml, resolve
 from pipeline.corridor.sites import every_node, read_sites, with_statuses
 from pipeline.corridor.travel_times import read_travel_times, screened, with_measured
-from pipeline.corridor.trip_table import read_trips, trip_ends
+from pipeline.corridor.trips.table import read_trips, trip_ends
 from pipeline.errors import Finding, Findings, Notice, notices, suggest
 from pipeline.files.reading import snake_case
 

@@ -7,8 +7,8 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from pipeline.corridor import agency_headers as headers
-from pipeline.corridor.direction_sheets import BETWEEN_TITLES, are_a_pair
+from pipeline.corridor.inventory import agency_headers as headers
+from pipeline.corridor.inventory.direction_sheets import BETWEEN_TITLES, are_a_pair
 from pipeline.corridor.schemas import SEGMENTS, SITES
 from pipeline.errors import Finding, Findings, InputError, Question, closest, listing, suggest
 from pipeline.files import limits

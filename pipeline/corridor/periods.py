@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from pipeline.corridor.identity import ALL_DAY
+from pipeline.corridor.segment_ids import ALL_DAY
 from pipeline.errors import Finding, Findings, listing, suggest
 from pipeline.files import limits
 from pipeline.files.reading import clean_id

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandera.pandas as pa
 
-from pipeline.corridor.agency_headers import (
+from pipeline.corridor.inventory.agency_headers import (
     INVENTORY_HEADERS,
     POLE_HEADERS,
     RAMP_HEADERS,

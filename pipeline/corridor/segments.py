@@ -10,15 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor import flow_checks, plausibility
-from pipeline.corridor.agency_headers import which_is
+from pipeline.corridor.checks import flows as flow_checks
+from pipeline.corridor.checks import plausibility
 from pipeline.corridor.demand import carry_demand
-from pipeline.corridor.direction_sheets import read_segment_sheets
-from pipeline.corridor.identity import identify
 from pipeline.corridor.inputs import Inputs
-from pipeline.corridor.inventory import standard_sheet
-from pipeline.corridor.mileposts import Mileposts
+from pipeline.corridor.inventory.agency_headers import which_is
+from pipeline.corridor.inventory.direction_sheets import read_segment_sheets
+from pipeline.corridor.inventory.mileposts import Mileposts
+from pipeline.corridor.inventory.standard_sheet import standard_sheet
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH, DERIVED_AXES, segments_schema
+from pipeline.corridor.segment_ids import identify
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Finding, Findings, suggest
 from pipeline.files.reading import Sheet, validate

@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from pipeline.corridor.cuts import Cuts
-from pipeline.corridor.mileposts import Mileposts
-from pipeline.corridor.poles import place_poles, sites_at_mileposts
+from pipeline.corridor.inventory.mileposts import Mileposts
+from pipeline.corridor.inventory.poles import place_poles, sites_at_mileposts
+from pipeline.corridor.inventory.site_columns import NUMBER, with_our_names
 from pipeline.corridor.schemas import SITES
 from pipeline.corridor.segments import SegmentTable
 from pipeline.corridor.settings import Settings
-from pipeline.corridor.site_columns import NUMBER, with_our_names
 from pipeline.errors import Finding, Findings, InputError, suggest
 from pipeline.files import limits
 from pipeline.files.reading import (

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as arrow
 
-from pipeline.corridor.identity import one_spelling
+from pipeline.corridor.checks.screening import screen
 from pipeline.corridor.schemas import TRAVEL_TIMES
-from pipeline.corridor.screening import screen
+from pipeline.corridor.segment_ids import one_spelling
 from pipeline.errors import Finding, Findings, counted, suggest
 from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, clean_id, read_sheet, repeated, validate

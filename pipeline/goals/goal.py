@@ -9,8 +9,8 @@ import pandas as pd
 
 from pipeline.corridor import Settings
 from pipeline.errors import Notice
-from pipeline.goals.study import Study
 from pipeline.solve import Objective
+from pipeline.study import Study
 
 
 @dataclass(frozen=True, eq=False)

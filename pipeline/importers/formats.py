@@ -9,10 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.errors import Finding, InputError, listing, suggest
-from pipeline.importers import freeval, gmns, npmrds, osm, pems, two_way
+from pipeline.importers import freeval, osm, pems
 from pipeline.importers.draft import Draft
 from pipeline.importers.folder import check_destination, write_folder
-from pipeline.importers.request import Progress, Request, flag, parse_periods
+from pipeline.importers.gmns import links as gmns
+from pipeline.importers.npmrds import tmcs as npmrds
+from pipeline.importers.request import ReadProgress, Request, flag, parse_periods
+from pipeline.importers.roads import two_way
 
 _ROAD = ("road", "direction", "demand_vphpl")
 _READINGS = ("readings", "period", "days", "timezone")
@@ -20,7 +23,7 @@ _DIRECTIONS = {"pems": pems.directions, "npmrds": npmrds.directions}  # these ar
 _ALIASES = {"xd": "npmrds", "inrix": "npmrds"}
 
 # Each format's reader, and the fields of a Request that it heeds.
-FORMATS: dict[str, tuple[Callable[[Request, Progress], Draft], tuple[str, ...]]] = {
+FORMATS: dict[str, tuple[Callable[[Request, ReadProgress], Draft], tuple[str, ...]]] = {
     "freeval": (freeval.read, ()),
     "pems": (pems.read, (*_ROAD, *_READINGS, "min_observed", "ramp_share")),
     "npmrds": (npmrds.read, (*_ROAD, *_READINGS, "min_observed", "k_factor", "d_factor")),
@@ -52,7 +55,11 @@ def import_corridor(
 
 
 def run_import(
-    format_name: str, request: Request, out: Path, force: bool = False, progress: Progress = lambda *_: None
+    format_name: str,
+    request: Request,
+    out: Path,
+    force: bool = False,
+    progress: ReadProgress = lambda *_: None,
 ) -> Draft:
     """Write the corridor folder `out`, whole or not at all."""
     if (key := _ALIASES.get(format_name.lower(), format_name.lower())) not in FORMATS:

@@ -19,8 +19,8 @@ from pipeline.files import limits
 from pipeline.files.reading import File, read_file, snake_case
 from pipeline.files.units import METRES
 from pipeline.importers.draft import Draft
-from pipeline.importers.inventory import CUT_OFF
-from pipeline.importers.request import Progress, Request
+from pipeline.importers.request import ReadProgress, Request
+from pipeline.importers.source_tables import CUT_OFF
 from pipeline.traffic.capacity import TRUCK_CARS, capacity_vph
 from pipeline.traffic.tables.interpolate import axis_values
 
@@ -65,7 +65,7 @@ class _Seed:
         return [math.nan if cell[0] == "N" else float(cell.replace(",", ".")) for cell in cells]
 
 
-def read(request: Request, progress: Progress) -> Draft:
+def read(request: Request, progress: ReadProgress) -> Draft:
     seed = _read_seed(read_file(request.inventory, limits.SEGMENTS_FILE))
     codes = seed.table("General Purpose Segment Type")[0]
     if unknown := sorted(set(codes) - set(_TYPES)):

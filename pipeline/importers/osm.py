@@ -12,17 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.corridor.stand_ins import OVER_THE_LIMIT_MPH
+from pipeline.corridor.inventory.stand_ins import OVER_THE_LIMIT_MPH
 from pipeline.errors import Finding, InputError, counted, missing_extra
 from pipeline.files import limits
 from pipeline.files.reading.file import unreadable
 from pipeline.files.units import MPH
-from pipeline.importers import road_choice
 from pipeline.importers.draft import Draft
 from pipeline.importers.freeway import Link, LinkGraph, Role, freeway_draft
-from pipeline.importers.geography import line_metres
-from pipeline.importers.inventory import CUT_OFF
-from pipeline.importers.request import Progress, Request
+from pipeline.importers.request import ReadProgress, Request
+from pipeline.importers.roads import road_choice
+from pipeline.importers.roads.geography import line_metres
+from pipeline.importers.source_tables import CUT_OFF
 
 Tags = dict[str, str]
 Way = tuple[list[int], Tags]
@@ -34,7 +34,7 @@ _AS_FREEWAY = {"motorroad": "yes", "expressway": "yes", "access_control": "full"
 _FILTERED_FROM_MB = 5  # osmium's id filter is quick, but needs much memory even for a few ids
 
 
-def read(request: Request, progress: Progress) -> Draft:
+def read(request: Request, progress: ReadProgress) -> Draft:
     path = request.inventory
     ways, points, node_tags = _read_map(path)
     ways, trunk_notes = _without_ordinary_trunks(ways, node_tags, request.road)

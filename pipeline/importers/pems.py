@@ -11,12 +11,12 @@ from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.files import limits
 from pipeline.files.reading import Sheet, read_file, snake_case
 from pipeline.files.units import METRES
-from pipeline.importers import geometry_check, road_choice
 from pipeline.importers.draft import Draft
-from pipeline.importers.inventory import read_inventory, sheet_notes, typed
 from pipeline.importers.measurements import ReadingColumns, find_sources, measure, with_imputed
-from pipeline.importers.request import Progress, Request
-from pipeline.importers.stretch_list import gap_note, road_draft
+from pipeline.importers.request import ReadProgress, Request
+from pipeline.importers.roads import geometry_check, road_choice
+from pipeline.importers.roads.stretch_list import gap_note, road_draft
+from pipeline.importers.source_tables import read_inventory, sheet_notes, typed
 
 _STATIONS = pa.DataFrameSchema(
     {
@@ -51,7 +51,7 @@ _REACH_MI = 2.5  # PeMS lets a station stand for no more road than this on eithe
 _SLACK_MI = 0.05
 
 
-def read(request: Request, progress: Progress) -> Draft:
+def read(request: Request, progress: ReadProgress) -> Draft:
     sheet, cells = _station_list(request)
     mainline = cells[cells["type"] == "ML"]
     rows, name = road_choice.choose(

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from pipeline.corridor.stand_ins import D_FACTOR, K_FACTOR
+from pipeline.corridor.inventory.stand_ins import D_FACTOR, K_FACTOR
 from pipeline.errors import Finding, InputError, suggest
 from pipeline.files import limits
 
-Progress = Callable[[float, float], None]  # bytes read, and bytes to read
+ReadProgress = Callable[[float, float], None]  # bytes read, and bytes to read
 
 DAYS = {"all": range(7), "weekdays": range(5), "weekends": range(5, 7)}
 DAY_S = 86_400

@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.mileposts import post_text
+from pipeline.corridor.inventory.mileposts import post_text
 from pipeline.files.units import METRES
 from pipeline.network.graph import Network
 

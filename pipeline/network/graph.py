@@ -8,7 +8,7 @@ import networkx as nx
 import pandas as pd
 
 from pipeline.corridor import Corridor
-from pipeline.network.turns import allowed_turns, plain_roads, u_turns
+from pipeline.network.u_turns import allowed_turns, plain_roads, u_turns
 
 # Two lengths this close (relative) are equal: three segments of 0.1 mi do not exceed 0.3 mi.
 LENGTH_TOLERANCE = 1e-9

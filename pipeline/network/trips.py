@@ -12,8 +12,8 @@ from scipy.sparse import csr_array, diags_array, eye_array
 from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, Notice, counted, listing
 from pipeline.network.graph import Network
+from pipeline.network.junction_flows import ratio, turning_flows
 from pipeline.network.trees import Router
-from pipeline.network.turning import ratio, turning_flows
 
 _BLOCK = 2_000_000  # origins x segments routed at a time
 

@@ -12,12 +12,12 @@ from pipeline.corridor.sites import enforce_site_limit
 from pipeline.errors import InfeasibleError, Notice, ReaderplanError, notices
 from pipeline.goals import find_goal
 from pipeline.goals.goal import Goal, Posed
-from pipeline.goals.study import Study
 from pipeline.siting.even import evenly_spaced
 from pipeline.siting.posing import counts_and_budget, make_problem
 from pipeline.solve import PaperSettings, Problem, Solution, broken_rules, solve
 from pipeline.solve.cheapest import cheapest_reaching
 from pipeline.solve.run import Progress
+from pipeline.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,12 +13,12 @@ from pipeline.errors import Notice
 from pipeline.goals import GOALS, find_goal
 from pipeline.goals.benefit.formulations import formulation_names
 from pipeline.goals.benefit.matrix import benefit_matrix
-from pipeline.goals.study import Study
 from pipeline.planning.choice import Choice, even_sites
 from pipeline.planning.result import Plan
 from pipeline.planning.search import plan_of
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve.run import Progress
+from pipeline.study import Study
 
 EVEN, YOURS = "evenly spaced", "your sites"
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from pipeline.errors import ReaderplanError
-from pipeline.goals.study import Study
 from pipeline.planning.choice import Choice
 from pipeline.planning.scoring import Evaluation, Scorer
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve import Solution
+from pipeline.study import Study
 
 _SHARES = (0.3, 0.45, 0.6, 0.8, 1.25, 1.5, 2.0)  # of the plan's own count or cost
 _FEW_SHARES = (0.5, 0.75, 1.5)

@@ -9,9 +9,9 @@ import pandas as pd
 
 from pipeline.corridor import Corridor
 from pipeline.errors import Notice, counted, listing
-from pipeline.goals.study import Study
 from pipeline.planning.choice import Choice
 from pipeline.solve import Solution
+from pipeline.study import Study
 
 _IMPUTED_PCT = 20  # of the whole road's data, from which it is a warning
 _TOO_NEAR_M = 30  # a reader's own range is longer than this

@@ -10,12 +10,12 @@ import numpy as np
 
 from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, Notice, listing, notices
-from pipeline.goals.study import Study
 from pipeline.planning.choice import Choice
 from pipeline.planning.doubts import data_doubts
 from pipeline.planning.scoring import Evaluation, Scorer
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve.run import Progress
+from pipeline.study import Study
 from pipeline.traffic.measured.splitting import Split, split_days
 
 

@@ -10,11 +10,11 @@ import pandas as pd
 
 from pipeline.errors import Notice
 from pipeline.files.units import METRES
-from pipeline.goals.accuracy.plan_error import section_figures, trip_error
-from pipeline.goals.accuracy.variation import Variation, variation_of
-from pipeline.goals.study import Study
 from pipeline.network.trees import Section
 from pipeline.planning.choice import even_sites
+from pipeline.scoring.afterwards import section_figures, trip_error
+from pipeline.scoring.variation import Variation, variation_of
+from pipeline.study import Study
 from pipeline.traffic.measured.samples import Samples
 
 _FAILURE_WORK = 2e8  # cells looked at while trying readers' failures

@@ -13,7 +13,6 @@ from pipeline.corridor import Corridor
 from pipeline.errors import notices
 from pipeline.files.units import METRES
 from pipeline.goals.coverage.shares import shares_timed
-from pipeline.goals.study import Study
 from pipeline.network.stretches import Stretch, longest_stretch
 from pipeline.planning.choice import Choice
 from pipeline.planning.curve import error_curve, replanning
@@ -24,6 +23,7 @@ from pipeline.planning.substitutes import readers_table
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve import Solution
 from pipeline.solve.run import Progress
+from pipeline.study import Study
 
 _BUNCHED = 2.5  # times the stretch that evenly spaced readers would leave
 

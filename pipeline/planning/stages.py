@@ -10,10 +10,10 @@ from pipeline.corridor import Corridor
 from pipeline.errors import InfeasibleError, Notice, ReaderplanError
 from pipeline.goals.benefit.formulations import Formulation
 from pipeline.goals.benefit.matrix import benefit_matrix
-from pipeline.goals.study import Study
 from pipeline.network.distances import Road
 from pipeline.planning.choice import Choice
 from pipeline.solve import PaperSettings, solve
+from pipeline.study import Study
 
 
 def segment_statistics(corridor: Corridor) -> pd.DataFrame:

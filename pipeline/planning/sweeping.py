@@ -11,11 +11,11 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InfeasibleError, InputError, Notice, ReaderplanError
 from pipeline.files import limits
-from pipeline.goals.study import Study
 from pipeline.planning.choice import Choice
 from pipeline.planning.result import gap_between
 from pipeline.siting.posing import counts_and_budget
 from pipeline.solve import Solution
+from pipeline.study import Study
 
 _COLUMNS = [
     "readers",

@@ -10,8 +10,8 @@ from itertools import chain
 import numpy as np
 from scipy.sparse import csr_array
 
-from pipeline.goals.accuracy.variation import Variation
 from pipeline.network.trees import Section
+from pipeline.scoring.variation import Variation
 
 
 def trip_error(periods: Sequence[Variation], sections: Sequence[Section]) -> float:

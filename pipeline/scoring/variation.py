@@ -12,8 +12,8 @@ from scipy.sparse import csr_array
 
 from pipeline.errors import InputError
 from pipeline.files import limits
-from pipeline.goals.study import Study
 from pipeline.network.usage import drawn_routes, joint_usage
+from pipeline.study import Study
 from pipeline.traffic.covariance import DRAWS, Fading, sample_moments
 from pipeline.traffic.measured.samples import Samples
 

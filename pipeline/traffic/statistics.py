@@ -7,7 +7,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 from pipeline.corridor import Corridor
-from pipeline.corridor.stage import checked
+from pipeline.corridor.checks.edited_frames import checked
 from pipeline.errors import Finding, InputError, Notice, listing, notices
 from pipeline.traffic.measured.samples import ReadingsByPeriod
 from pipeline.traffic.source import Traffic

@@ -9,7 +9,7 @@ from nicegui import events, ui
 
 import pipeline
 from pipeline import Finding
-from pipeline.web.uploads import MOST_FILES, UPLOAD_MB, Source, safe_name
+from pipeline.web.uploads import MOST_FILES, UPLOAD_MB, RoadFiles, safe_name
 from pipeline.web.workbench import Workbench
 
 _LISTED = 100
@@ -33,7 +33,7 @@ def chooser(bench: Workbench, chosen: Callable[[], object]) -> None:
         upload.reset()
         chosen()
 
-    def example(source: Source) -> None:
+    def example(source: RoadFiles) -> None:
         bench.open(source)
         chosen()
 
@@ -58,7 +58,7 @@ def chooser(bench: Workbench, chosen: Callable[[], object]) -> None:
     with ui.row().classes("items-center gap-2"):
         ui.label("Or an example:")
         for name, folder in pipeline.example_corridors().items():
-            ui.button(name, on_click=partial(example, Source(folder, trusted=True))).props("outline")
+            ui.button(name, on_click=partial(example, RoadFiles(folder, trusted=True))).props("outline")
 
 
 def problems(bench: Workbench) -> None:

@@ -18,7 +18,7 @@ from pipeline import Finding, InputError, ReaderplanError
 from pipeline.web.downloads import download
 from pipeline.web.guard import Guard
 from pipeline.web.page import Page
-from pipeline.web.uploads import Source
+from pipeline.web.uploads import RoadFiles
 from pipeline.web.workbench import Workbench
 
 HOST = "127.0.0.1"
@@ -56,7 +56,7 @@ def serve(corridor: Path | None, port: int, browser: bool) -> None:
             app, title="readerplan", language="en-US", reconnect_timeout=30, show_welcome_message=False
         )
         if source:
-            bench.open(Source(source, trusted=True))
+            bench.open(RoadFiles(source, trusted=True))
         address = f"http://{HOST}:{port}/?token={token}"
         print(f"Open {address}", "Press Ctrl-C here to stop.", sep="\n", flush=True)
         if browser:

@@ -32,7 +32,7 @@ _PAPERS = re.compile(r"(contents|readme|licen[cs]e)(\.txt)?|.*\.(pdf|docx?|html?
 
 
 @dataclass(frozen=True)
-class Source:
+class RoadFiles:
     path: Path
     trusted: bool = False  # named on the command line, or shipped
     export: str | None = None  # its format, if it must be imported
@@ -45,7 +45,7 @@ def safe_name(name: str) -> str:
     return f"_{name}" if not name or _DEVICE.fullmatch(name) else name
 
 
-def source_in(folder: Path) -> Source:
+def source_in(folder: Path) -> RoadFiles:
     """`folder` holds the dropped files and nothing else."""
     room = UNPACKED_MB * 1e6
     for archive in [path for path in folder.iterdir() if path.suffix.lower() == ".zip"]:
@@ -55,15 +55,17 @@ def source_in(folder: Path) -> Source:
         folder = inside[0]
     files = _without_papers(path for path in folder.rglob("*") if path.is_file())
     if any(re.match(_PARTS, path.name.lower()) for path in inside):
-        return Source(folder)
+        return RoadFiles(folder)
     for export in _INVENTORIES:
         if inventory := next((path for path in files if _is_inventory(path, export)), None):
             others = [path for path in files if path != inventory]
-            return Source(inventory, export=export, readings=tuple(others * (export in ("npmrds", "pems"))))
+            return RoadFiles(
+                inventory, export=export, readings=tuple(others * (export in ("npmrds", "pems")))
+            )
     if len(files) != 1:
-        return Source(folder)
+        return RoadFiles(folder)
     with files[0].open("rb") as file:
-        return Source(files[0], export="freeval" if b"# of Segments" in file.read(20_000) else None)
+        return RoadFiles(files[0], export="freeval" if b"# of Segments" in file.read(20_000) else None)
 
 
 def _without_papers(paths: Iterable[Path]) -> list[Path]:

@@ -17,7 +17,7 @@ from typing import Any
 
 import pipeline
 from pipeline import Corridor, Finding, InfeasibleError, InputError, Plan, PlanView, ReaderplanError
-from pipeline.web.uploads import Source, safe_name, source_in
+from pipeline.web.uploads import RoadFiles, safe_name, source_in
 
 COUNTS = ("readers", "max_readers", "new_readers")
 LIMITS = (*COUNTS, "budget", "max_error", "min_spacing", "max_gap")
@@ -31,8 +31,8 @@ class Shown:
 
 
 @dataclass(eq=False)
-class Road:
-    source: Source | None = None
+class OpenRoad:
+    source: RoadFiles | None = None
     answers: dict[str, Any] = field(default_factory=dict)  # how to read it, or import it
     corridor: Corridor | None = None
     settings: dict[str, Any] = field(default_factory=dict)
@@ -45,14 +45,14 @@ class Workbench:
     """One piece of work runs at a time. A newer wish stops an older one, whose result is dropped."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.road = folder, Road()
+        self.folder, self.road = folder, OpenRoad()
         self.kept: Shown | None = None
         self.problems: tuple[Finding, ...] = ()
         self.busy = ""  # what is being done
         self._worker, self._stop = ThreadPoolExecutor(1), Event()
 
-    def open(self, source: Source) -> Future[None]:
-        self.road = Road(source)
+    def open(self, source: RoadFiles) -> Future[None]:
+        self.road = OpenRoad(source)
         return self._start("Reading", self._read)
 
     def new_folder(self, name: str) -> Path:
@@ -62,18 +62,18 @@ class Workbench:
         return folder
 
     def open_dropped(self, folder: Path) -> Future[None]:
-        def unpack(road: Road, stop: Event) -> None:
+        def unpack(road: OpenRoad, stop: Event) -> None:
             road.source = source_in(folder)
             self._read(road, stop)
 
-        self.road = Road()
+        self.road = OpenRoad()
         return self._start("Reading", unpack)
 
     def answer(self, choice: Mapping[str, Any]) -> Future[None]:
         answers = self.road.answers.copy()
         for name, value in choice.items():
             answers[name] = {**answers.get(name, {}), **value} if isinstance(value, Mapping) else value
-        self.road = Road(self.road.source, answers)
+        self.road = OpenRoad(self.road.source, answers)
         return self._start("Reading", self._read)
 
     def change(self, **settings: Any) -> Future[None]:
@@ -98,7 +98,7 @@ class Workbench:
         self.stop()
         self._worker.shutdown(cancel_futures=True)
 
-    def _start(self, doing: str, work: Callable[[Road, Event], None]) -> Future[None]:
+    def _start(self, doing: str, work: Callable[[OpenRoad, Event], None]) -> Future[None]:
         earlier, self._stop, self.busy = self._stop, Event(), doing
         earlier.set()
         return self._worker.submit(self._attempt, partial(work, self.road), self._stop)
@@ -118,7 +118,7 @@ class Workbench:
         if stop is self._stop:
             self.problems, self.busy = problems, ""
 
-    def _read(self, road: Road, stop: Event) -> None:
+    def _read(self, road: OpenRoad, stop: Event) -> None:
         source = road.source
         assert source is not None
         if source.export:
@@ -132,7 +132,7 @@ class Workbench:
         road.settings, road.corridor = _first_settings(corridor), corridor
         self._plan(road, stop)
 
-    def _plan(self, road: Road, stop: Event) -> None:
+    def _plan(self, road: OpenRoad, stop: Event) -> None:
         def progress(stage: str, best: float | None, bound: float | None) -> None:
             figures = (
                 f", {name} {value:,.4g}" for name, value in (("best", best), ("bound", bound)) if value

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis.strategies import randoms
 
 import pipeline
-from pipeline.goals.accuracy.variation import exact_variation
-from pipeline.goals.study import Study
+from pipeline.scoring.variation import exact_variation
 from pipeline.solve.paths import objective as paths
+from pipeline.study import Study
 from tests.goals import oracles
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import pipeline
-from pipeline.goals.study import Study
 from pipeline.planning.choice import Choice
+from pipeline.study import Study
 
 
 def random_edges(rng, shape):

@@ -10,10 +10,11 @@ from hypothesis.strategies import randoms
 
 import pipeline
 from pipeline.corridor import with_settings
-from pipeline.goals.accuracy import search_error, variation
-from pipeline.goals.study import Study
+from pipeline.goals.accuracy import search_error
+from pipeline.scoring import variation
 from pipeline.solve.paths import objective as paths
 from pipeline.solve.sections import objective as sections
+from pipeline.study import Study
 from tests.goals import oracles
 
 

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from pipeline.corridor.influence_areas import Gore, Profile, cut
+from pipeline.corridor.inventory.influence_areas import Gore, Profile, cut
 from pipeline.importers import osm
 
 pytest.importorskip("osmium")

@@ -11,7 +11,7 @@ import pytest
 import pipeline
 from pipeline.web import pictures
 from pipeline.web.downloads import download
-from pipeline.web.uploads import Source
+from pipeline.web.uploads import RoadFiles
 from pipeline.web.workbench import Workbench
 
 DATA = Path(__file__).resolve().parents[3] / "shared/data"
@@ -34,7 +34,7 @@ def drop(bench, files):
 
 @pytest.mark.parametrize("name", pipeline.example_corridors())
 def test_every_example_is_drawn_and_its_download_gives_the_same_plan(name, bench, tmp_path):
-    bench.open(Source(pipeline.example_corridors()[name], trusted=True)).result()
+    bench.open(RoadFiles(pipeline.example_corridors()[name], trusted=True)).result()
     first = bench.road.shown.plan
     site = first.readers.query("status == 'candidate'")["site"].iloc[-1]
     bench.mark(site, "forbidden").result()
@@ -47,7 +47,7 @@ def test_every_example_is_drawn_and_its_download_gives_the_same_plan(name, bench
 
 
 def test_a_layout_by_hand_is_scored_as_evaluate_scores_it(bench, examples):
-    bench.open(Source(examples / "i5", trusted=True)).result()
+    bench.open(RoadFiles(examples / "i5", trusted=True)).result()
     best = bench.road.shown.plan
     bench.place(without=best.sites[0], at="3").result()
     own = bench.road.shown
@@ -58,7 +58,7 @@ def test_a_layout_by_hand_is_scored_as_evaluate_scores_it(bench, examples):
 
 
 def test_the_last_wish_wins_and_a_clash_keeps_the_last_plan(bench, examples):
-    bench.open(Source(examples / "hcm", trusted=True)).result()
+    bench.open(RoadFiles(examples / "hcm", trusted=True)).result()
     [bench.change(readers=count) for count in (2, 3, 5)][-1].result()
     bench.change(max_gap="0.1 mi").result()
     assert len(bench.road.shown.plan.sites) == 5 and bench.problems[0].kind == "rules" and not bench.busy

@@ -11,8 +11,8 @@ import re
 import pandas as pd
 import pandera.pandas as pa
 
-from pipeline.corridor import agency_headers as headers
-from pipeline.corridor.directions import BOTH, direction_of
+from pipeline.corridor.inventory import agency_headers as headers
+from pipeline.corridor.inventory.directions import BOTH, direction_of
 from pipeline.corridor.schemas import segment_type
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings, InputError

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import pandas as pd
 import pandera.pandas as pa
 
-from pipeline.corridor.agency_headers import INVENTORY_HEADERS
-from pipeline.corridor.centreline import together
-from pipeline.corridor.directions import COMPASS, direction_of
+from pipeline.corridor.inventory.agency_headers import INVENTORY_HEADERS
+from pipeline.corridor.inventory.centreline import together
+from pipeline.corridor.inventory.directions import COMPASS, direction_of
 from pipeline.errors import InputError, listing
 from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, read_sheet, snake_case

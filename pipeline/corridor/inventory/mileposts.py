@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.directions import BOTH, road_label, route_key, ways_of_travel
-from pipeline.corridor.road_names import with_direction_apart
+from pipeline.corridor.inventory.directions import BOTH, road_label, route_key, ways_of_travel
+from pipeline.corridor.inventory.road_names import with_direction_apart
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings, InputError, listing
 from pipeline.files.reading import Sheet

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pipeline.corridor.cuts import Cuts
-from pipeline.corridor.mileposts import SAME_POST, Mileposts, node_name, post_text
-from pipeline.corridor.road_names import on_known_roads
+from pipeline.corridor.inventory.mileposts import SAME_POST, Mileposts, node_name, post_text
+from pipeline.corridor.inventory.road_names import on_known_roads
 from pipeline.errors import Findings, listing
 from pipeline.files.reading import Sheet
 

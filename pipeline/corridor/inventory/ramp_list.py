@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor import agency_headers as headers
-from pipeline.corridor.influence_areas import Gore, Profile, cut
-from pipeline.corridor.mileposts import posts_in
-from pipeline.corridor.road_names import on_known_roads
+from pipeline.corridor.inventory import agency_headers as headers
+from pipeline.corridor.inventory.influence_areas import Gore, Profile, cut
+from pipeline.corridor.inventory.mileposts import posts_in
+from pipeline.corridor.inventory.road_names import on_known_roads
+from pipeline.corridor.inventory.stand_ins import K_FACTOR, as_share
 from pipeline.corridor.schemas import RAMPS
 from pipeline.corridor.settings import Settings
-from pipeline.corridor.stand_ins import K_FACTOR, as_share
 from pipeline.errors import Finding, Findings, InputError, listing
 from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, read_sheet, snake_case, validate_known

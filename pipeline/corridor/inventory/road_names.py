@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pipeline.corridor.directions import BOTH, COMPASS, direction_of, route_key
+from pipeline.corridor.inventory.directions import BOTH, COMPASS, direction_of, route_key
 from pipeline.errors import Findings, suggest
 from pipeline.files.reading import Sheet
 

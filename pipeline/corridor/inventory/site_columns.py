@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pipeline.corridor import agency_headers as headers
-from pipeline.corridor.mileposts import Mileposts, node_name, posts_in
+from pipeline.corridor.inventory import agency_headers as headers
+from pipeline.corridor.inventory.mileposts import Mileposts, node_name, posts_in
 from pipeline.corridor.schemas import POLES, SITES
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings

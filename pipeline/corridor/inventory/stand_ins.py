@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from pipeline.corridor.agency_headers import settle
+from pipeline.corridor.inventory.agency_headers import settle
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings, InputError
 from pipeline.files.reading import Sheet

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import pandas as pd
 import pandera.pandas as pa
 
-from pipeline.corridor import agency_headers as headers
-from pipeline.corridor import centreline, mileposts, stand_ins
-from pipeline.corridor.mileposts import Mileposts
-from pipeline.corridor.ramp_list import typed_by_ramps
+from pipeline.corridor.inventory import agency_headers as headers
+from pipeline.corridor.inventory import centreline, mileposts, stand_ins
+from pipeline.corridor.inventory.mileposts import Mileposts
+from pipeline.corridor.inventory.ramp_list import typed_by_ramps
 from pipeline.corridor.schemas import INVENTORY
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings

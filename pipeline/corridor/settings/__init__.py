@@ -16,8 +16,18 @@ from pydantic import (
     ValidationError,
 )
 
-from pipeline.corridor.day_settings import Days, Weather
-from pipeline.corridor.setting_types import Amount, Count, Factor, Length, Line, Section, Share, Time, one_of
+from pipeline.corridor.settings.days import Days, Weather
+from pipeline.corridor.settings.value_types import (
+    Amount,
+    Count,
+    Factor,
+    Length,
+    Line,
+    SettingsTable,
+    Share,
+    Time,
+    one_of,
+)
 from pipeline.errors import Finding, suggest
 from pipeline.files.reading import File
 from pipeline.files.units import parse_money
@@ -42,7 +52,7 @@ def _folders(value: Any) -> list[str]:
     return [str(folder) if hasattr(folder, "__fspath__") else folder for folder in folders]
 
 
-class PaperGa(Section):
+class PaperGa(SettingsTable):
     """[paper_ga]. The paper gives the mutation rate. It leaves the rest open, so those defaults are ours."""
 
     population: Annotated[Count, Field(ge=2)] = 40
@@ -53,7 +63,7 @@ class PaperGa(Section):
     mutation_rate: Share = 1.0
 
 
-class Settings(Section):
+class Settings(SettingsTable):
     """docs/formats.md says what each setting means."""
 
     format_version: Literal[1] = 1

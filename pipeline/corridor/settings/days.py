@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, PlainValidator
 
-from pipeline.corridor.setting_types import Amount, Count, Section, Share, one_of
+from pipeline.corridor.settings.value_types import Amount, Count, SettingsTable, Share, one_of
 
 MONTHS = tuple(
     "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -25,7 +25,7 @@ def _some(shares: tuple[float, ...]) -> tuple[float, ...]:
     return shares
 
 
-class Weather(Section):
+class Weather(SettingsTable):
     share: Share | Annotated[tuple[Share, ...], Field(min_length=12, max_length=12)]  # of the time, by month
     minutes: Minutes
     capacity: Reduction
@@ -53,7 +53,7 @@ _WEATHER = {
 _BY_MONTH = (1.0, 1.03, 1.12, 1.19, 1.18, 1.24, 1.38, 1.26, 1.29, 1.21, 1.21, 1.19)  # exhibit 11-18
 
 
-class Days(Section):
+class Days(SettingsTable):
     """docs/traffic.md says what each setting means."""
 
     count: Annotated[Count, Field(ge=4, le=100_000)] = 240

@@ -47,5 +47,5 @@ Factor = Annotated[
 Share = Annotated[Amount, Field(le=1)]
 
 
-class Section(BaseModel):
+class SettingsTable(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)

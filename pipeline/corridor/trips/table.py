@@ -7,10 +7,10 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from pipeline.corridor.omx import read_omx
 from pipeline.corridor.schemas import TRIPS, ZONES
 from pipeline.corridor.sites import SiteTable
-from pipeline.corridor.square import read_matrix
+from pipeline.corridor.square_matrix import read_matrix
+from pipeline.corridor.trips.omx import read_omx
 from pipeline.errors import Finding, Findings, InputError, listing, suggest
 from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, clean_id, read_sheet, validate, validate_known

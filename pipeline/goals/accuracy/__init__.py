@@ -8,7 +8,7 @@ from pipeline.corridor import Settings
 from pipeline.errors import Notice
 from pipeline.files import limits
 from pipeline.goals.goal import Goal, Posed
-from pipeline.goals.study import Study
+from pipeline.study import Study
 
 
 class Accuracy(Goal):

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from pipeline.goals.accuracy.variation import assumed_correlation, exact_variation
-from pipeline.goals.study import Study
 from pipeline.network.graph import Network
+from pipeline.scoring.variation import assumed_correlation, exact_variation
 from pipeline.solve import Objective
 from pipeline.solve.paths.chain import Chain
 from pipeline.solve.paths.objective import PathSum
+from pipeline.study import Study
 from pipeline.traffic.covariance import shrunk
 
 _SHORT_ROAD = 250  # segments: up to here plain numpy is quicker than loading the kernel

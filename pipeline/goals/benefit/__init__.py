@@ -5,8 +5,8 @@ from __future__ import annotations
 from pipeline.errors import Notice, notices
 from pipeline.goals.benefit.matrix import benefit_matrix, edited_matrix, pair_benefits
 from pipeline.goals.goal import Goal, Posed
-from pipeline.goals.study import Study
 from pipeline.solve import PairSum
+from pipeline.study import Study
 
 _LIGHT_VPHPL = 300
 

@@ -7,14 +7,14 @@ import pandas as pd
 import pandera.pandas as pa
 
 from pipeline.corridor import Corridor
+from pipeline.corridor.checks.edited_frames import checked
 from pipeline.corridor.sites import enforce_site_limit
-from pipeline.corridor.stage import checked
 from pipeline.errors import Finding, InputError, ReaderplanError, listing, notices
 from pipeline.goals.benefit.formulations import Formulation, find_formulation
 from pipeline.goals.benefit.links import Links
-from pipeline.goals.study import Study
 from pipeline.network.graph import LENGTH_TOLERANCE
 from pipeline.network.routes import quickest_routes
+from pipeline.study import Study
 from pipeline.traffic.measured.moments import Readings
 
 # Checked as one array: thousands of columns would be slow one by one.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pipeline.errors import InputError
 from pipeline.goals.coverage.routes import passing_sites
 from pipeline.goals.goal import Goal, Posed
-from pipeline.goals.study import Study
+from pipeline.study import Study
 
 
 class Coverage(Goal):

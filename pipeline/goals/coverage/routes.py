@@ -10,8 +10,8 @@ import pandas as pd
 from scipy.sparse import csr_array, vstack
 
 from pipeline.files import limits
-from pipeline.goals.study import Study
 from pipeline.network.trees import Trees
+from pipeline.study import Study
 
 _BLOCK = 1_000_000  # origins x segments routed at a time
 _STEPS = 4_000_000  # segments of routes laid out at a time

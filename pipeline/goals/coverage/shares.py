@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.goals.coverage.routes import routes_in_parts, sites_passed
-from pipeline.goals.study import Study
+from pipeline.study import Study
 
 _LISTED = 10
 

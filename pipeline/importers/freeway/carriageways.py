@@ -9,9 +9,9 @@ import networkx as nx
 import numpy as np
 
 from pipeline.errors import Finding, InputError, listing
-from pipeline.importers import road_choice
 from pipeline.importers.freeway.turns import Link, LinkGraph, Role, is_sharp
-from pipeline.importers.geometry_check import HEADINGS
+from pipeline.importers.roads import road_choice
+from pipeline.importers.roads.geometry_check import HEADINGS
 
 LinkChain = list[Link]  # links that follow one another; a carriageway is a run of mainline
 

@@ -10,19 +10,19 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.influence_areas import Gore, Piece, cut
+from pipeline.corridor.inventory.influence_areas import Gore, Piece, cut
 from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.files import limits
 from pipeline.files.units import METRES
-from pipeline.importers import road_choice
 from pipeline.importers.draft import Draft
 from pipeline.importers.freeway import carriageways
 from pipeline.importers.freeway.carriageways import LinkChain
 from pipeline.importers.freeway.filling import LinkTraffic, run_traffic
 from pipeline.importers.freeway.places import Places
 from pipeline.importers.freeway.turns import Link, LinkGraph, Role, possible_turns
-from pipeline.importers.ramp_flows import ramp_flows
 from pipeline.importers.request import Request
+from pipeline.importers.roads import road_choice
+from pipeline.importers.roads.ramp_flows import ramp_flows
 
 _COLUMNS = [
     *("segment", "from_node", "to_node", "type", "length_ft", "lanes"),

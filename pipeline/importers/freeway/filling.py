@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.influence_areas import Profile
+from pipeline.corridor.inventory.influence_areas import Profile
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH
 from pipeline.errors import Finding, InputError, counted
 from pipeline.importers.freeway.carriageways import LinkChain

@@ -8,11 +8,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.influence_areas import Piece
+from pipeline.corridor.inventory.influence_areas import Piece
 from pipeline.files.units import METRES
 from pipeline.importers.freeway.carriageways import LinkChain
 from pipeline.importers.freeway.turns import LinkGraph
-from pipeline.importers.road_choice import COMPASS
+from pipeline.importers.roads.road_choice import COMPASS
 
 
 class Places:

@@ -15,12 +15,12 @@ from pipeline.corridor.schemas import NOT_NEGATIVE, number, text
 from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.files import limits
 from pipeline.files.reading import Sheet, clean_id, read_file, snake_case
-from pipeline.importers import gmns_units
 from pipeline.importers.draft import Draft
 from pipeline.importers.freeway import Link, LinkGraph, Role, freeway_draft
-from pipeline.importers.gmns_demand import DEMAND, freeway_trips
-from pipeline.importers.inventory import read_inventory, refuse, sheet_notes, typed
-from pipeline.importers.request import Progress, Request
+from pipeline.importers.gmns import units as gmns_units
+from pipeline.importers.gmns.demand import DEMAND, freeway_trips
+from pipeline.importers.request import ReadProgress, Request
+from pipeline.importers.source_tables import read_inventory, refuse, sheet_notes, typed
 
 _COLUMNS = {
     "link": {
@@ -52,7 +52,7 @@ _FREEWAY = r"freeway|motorway|interstate|expressway|^fwy|^1(?:_0)?$"  # osm2gmns
 _YES, _NO = ("1", "1.0", "true", "yes"), ("0", "0.0", "false", "no")
 
 
-def read(request: Request, progress: Progress) -> Draft:
+def read(request: Request, progress: ReadProgress) -> Draft:
     folder = request.inventory.parent if request.inventory.is_file() else request.inventory
     sheet, node_sheet = _sheet(folder, "link"), _sheet(folder, "node")
     roles, notes = _roles(sheet)

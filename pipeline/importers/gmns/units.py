@@ -11,9 +11,9 @@ import pandas as pd
 from pipeline.errors import Finding, InputError, counted
 from pipeline.files.reading import snake_case
 from pipeline.files.units import METRES, MPH
-from pipeline.importers.geography import line_metres
-from pipeline.importers.geometry_check import length_notes
 from pipeline.importers.request import Request
+from pipeline.importers.roads.geography import line_metres
+from pipeline.importers.roads.geometry_check import length_notes
 
 _DAILY = ("aadt", "adt")
 VOLUMES = ("observed_volume", "obs_volume", "volume", "ref_volume", *_DAILY)  # the first with values is used

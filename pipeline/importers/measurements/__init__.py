@@ -5,12 +5,12 @@ sources (files, folders, archives) -> batches (columns as written) -> values and
 
 from pipeline.importers.measurements.batches import ReadingColumns
 from pipeline.importers.measurements.measure import Measurements, first_instant, measure, with_imputed
-from pipeline.importers.measurements.sources import Source, find_sources, is_archive
+from pipeline.importers.measurements.sources import ReadingsFile, find_sources, is_archive
 
 __all__ = [
     "Measurements",
     "ReadingColumns",
-    "Source",
+    "ReadingsFile",
     "find_sources",
     "first_instant",
     "is_archive",

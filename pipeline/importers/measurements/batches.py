@@ -16,8 +16,8 @@ import pyarrow.csv
 
 from pipeline.errors import Finding, InputError
 from pipeline.files.reading import snake_case
-from pipeline.importers.inventory import CUT_OFF
-from pipeline.importers.measurements.sources import Source, Unpacked
+from pipeline.importers.measurements.sources import ReadingsFile, Unpacked
+from pipeline.importers.source_tables import CUT_OFF
 
 MEASURES = ("seconds", "minutes", "mph")  # of those a file has, the first is used
 _BLOCK = 8_000_000  # bytes
@@ -55,7 +55,7 @@ class ReadingColumns:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    source: Source
+    source: ReadingsFile
     columns: dict[str, arrow.Array]
     headers: dict[str, str]  # as the file has them
     rows: np.ndarray  # the row numbers, counting no blank lines
@@ -74,7 +74,7 @@ class Batch:
         return InputError(Finding(message, remedy, self.source.name, row, self.headers[column], value))
 
 
-def read_batches(source: Source, layout: ReadingColumns) -> Iterator[Batch]:
+def read_batches(source: ReadingsFile, layout: ReadingColumns) -> Iterator[Batch]:
     with source.open() as stream:
         head = stream.read(4096)
         if not head.strip():
@@ -87,12 +87,12 @@ def read_batches(source: Source, layout: ReadingColumns) -> Iterator[Batch]:
             yield from _text(source, stream, _blocks(source, stream, head), layout)
 
 
-def _not_readings(source: Source, layout: ReadingColumns) -> NotReadingsError:
+def _not_readings(source: ReadingsFile, layout: ReadingColumns) -> NotReadingsError:
     remedy = f"Give {layout.what}, as CSV or Parquet"
     return NotReadingsError(Finding("This is not a file of readings", remedy, source.name))
 
 
-def _parquet(source: Source, stream: Unpacked, layout: ReadingColumns) -> Iterator[Batch]:
+def _parquet(source: ReadingsFile, stream: Unpacked, layout: ReadingColumns) -> Iterator[Batch]:
     import pyarrow.parquet as parquet
 
     try:
@@ -112,7 +112,7 @@ def _parquet(source: Source, stream: Unpacked, layout: ReadingColumns) -> Iterat
         raise source.error("This is not a whole Parquet file", CUT_OFF) from error
 
 
-def _blocks(source: Source, stream: Unpacked, head: bytes) -> Iterator[str]:
+def _blocks(source: ReadingsFile, stream: Unpacked, head: bytes) -> Iterator[str]:
     """The text, in blocks of whole lines. Only ids and numbers are used, so a stray byte does no harm."""
     encoding = "utf-16" if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
     decoder = codecs.getincrementaldecoder(encoding)("replace")
@@ -128,7 +128,9 @@ def _blocks(source: Source, stream: Unpacked, head: bytes) -> Iterator[str]:
     yield rest
 
 
-def _text(source: Source, stream: Unpacked, blocks: Iterator[str], layout: ReadingColumns) -> Iterator[Batch]:
+def _text(
+    source: ReadingsFile, stream: Unpacked, blocks: Iterator[str], layout: ReadingColumns
+) -> Iterator[Batch]:
     block = next(blocks)
     header, separator, done, end = _header(block, layout)
     if not (found := layout.find(header) if header else dict(layout.positions) if separator else None):
@@ -173,7 +175,7 @@ def _header(text: str, layout: ReadingColumns) -> tuple[list[str], str, int, int
 
 
 def _under_header(
-    source: Source, text: str, separator: str, width: int, found: dict[str, int], done: int
+    source: ReadingsFile, text: str, separator: str, width: int, found: dict[str, int], done: int
 ) -> dict[str, arrow.Array]:
     names, wanted = list(map(str, range(width))), list(map(str, found.values()))
     try:
@@ -194,7 +196,7 @@ def _skip_if_blank(row: pyarrow.csv.InvalidRow) -> str:
     return "error" if row.text.strip(" \t,;\x1a") else "skip"
 
 
-def _by_position(source: Source, text: str, found: dict[str, int], done: int) -> dict[str, arrow.Array]:
+def _by_position(source: ReadingsFile, text: str, found: dict[str, int], done: int) -> dict[str, arrow.Array]:
     """Rows may differ in length here: after the leading columns come those of each lane."""
     width = max(found.values()) + 1
     cells = pc.split_pattern(arrow.array(list(filter(None, text.splitlines()))), ",", max_splits=width)

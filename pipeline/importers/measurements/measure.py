@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.screening import screen
+from pipeline.corridor.checks.screening import screen
 from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.files import limits
 from pipeline.files.units import METRES
@@ -19,8 +19,8 @@ from pipeline.importers.measurements import values
 from pipeline.importers.measurements.batches import Batch, NotReadingsError, ReadingColumns, read_batches
 from pipeline.importers.measurements.kept import parquet_file
 from pipeline.importers.measurements.sorting import FEWER, Sorter
-from pipeline.importers.measurements.sources import Source
-from pipeline.importers.request import Period, Progress, Request
+from pipeline.importers.measurements.sources import ReadingsFile
+from pipeline.importers.request import Period, ReadProgress, Request
 
 _REPEATS = "repeat a segment's interval, as when files overlap or clocks go back (the first is kept)"
 
@@ -33,7 +33,7 @@ class Measurements:
     notes: list[str]
 
 
-def first_instant(sources: Sequence[Source], layout: ReadingColumns) -> pd.Timestamp | None:
+def first_instant(sources: Sequence[ReadingsFile], layout: ReadingColumns) -> pd.Timestamp | None:
     """The first reading's time, give or take its zone."""
     with closing(_batches(sources, layout, [], lambda *_: None)) as batches:
         for batch in batches:
@@ -46,11 +46,11 @@ def first_instant(sources: Sequence[Source], layout: ReadingColumns) -> pd.Times
 
 
 def measure(
-    sources: Sequence[Source],
+    sources: Sequence[ReadingsFile],
     layout: ReadingColumns,
     segments: pd.DataFrame,
     request: Request,
-    progress: Progress,
+    progress: ReadProgress,
     lengths: pd.DataFrame | None = None,
 ) -> Measurements:
     """`segments` has the columns segment, length_mi and zone (blank where unknown).
@@ -120,7 +120,7 @@ def with_imputed(measured: Measurements, source: str) -> Measurements:
 
 
 def _batches(
-    sources: Sequence[Source], layout: ReadingColumns, notes: list[str], progress: Progress
+    sources: Sequence[ReadingsFile], layout: ReadingColumns, notes: list[str], progress: ReadProgress
 ) -> Generator[Batch, None, None]:
     total, done, others = sum(source.size for source in sources), 0, []
     classes: dict[str, None] = {}
@@ -149,7 +149,7 @@ def _batches(
         notes.append(f"Passed over, as they hold no readings: {listing(others)}.")
 
 
-def _nothing_kept(tally: Sorter, period: Period, source: Source, layout: ReadingColumns) -> InputError:
+def _nothing_kept(tally: Sorter, period: Period, source: ReadingsFile, layout: ReadingColumns) -> InputError:
     if not tally.rows:
         return source.error("There are no readings", f"Give {layout.what}")
     which = f" in period {period.name} ({period})" if tally.request.period else ""

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 import numpy as np
 import pandas as pd
 
-from pipeline.corridor.identity import ALL_DAY
+from pipeline.corridor.segment_ids import ALL_DAY
 from pipeline.files import limits
 from pipeline.importers.measurements import clock, values
 from pipeline.importers.measurements.batches import Batch, ReadingColumns

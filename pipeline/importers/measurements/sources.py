@@ -17,7 +17,7 @@ from pipeline.errors import Finding, InputError
 from pipeline.files import limits
 from pipeline.files.reading import File
 from pipeline.files.reading.file import unreadable
-from pipeline.importers.inventory import CUT_OFF
+from pipeline.importers.source_tables import CUT_OFF
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".parquet", ".pq", ".zip")
 _DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile, UnicodeError)
@@ -25,7 +25,7 @@ _UNPACK = "Unpack it yourself, and name the files in it"
 
 
 @dataclass(frozen=True)
-class Source:
+class ReadingsFile:
     path: Path
     size: int  # bytes; in an archive, as unpacked from it
     member: str | None = None  # its name in a zip archive
@@ -72,8 +72,8 @@ def is_archive(path: Path) -> bool:
     return path.suffix.lower() == ".zip"
 
 
-def find_sources(paths: Iterable[Path]) -> list[Source]:
-    sources: dict[tuple[Path, str | None], Source] = {}
+def find_sources(paths: Iterable[Path]) -> list[ReadingsFile]:
+    sources: dict[tuple[Path, str | None], ReadingsFile] = {}
     for path in paths:
         with _reading(path):
             if not path.exists():
@@ -84,7 +84,7 @@ def find_sources(paths: Iterable[Path]) -> list[Source]:
                 for source in (
                     _members(file)
                     if is_archive(file)
-                    else [Source(file, file.stat().st_size, None, file == path)]
+                    else [ReadingsFile(file, file.stat().st_size, None, file == path)]
                 )
             ]
             if not found:
@@ -105,13 +105,13 @@ def _is_data(parts: tuple[str, ...]) -> bool:
     return bool(parts) and not hidden and parts[-1].lower().endswith(_ENDINGS)
 
 
-def _members(path: Path) -> list[Source]:
+def _members(path: Path) -> list[ReadingsFile]:
     with _reading(path), zipfile.ZipFile(path) as archive:
         members = [each for each in archive.infolist() if _is_data(PurePosixPath(each.filename).parts)]
     _limit_unpacking(sum(each.file_size for each in members), path.stat().st_size, str(path))
     if any(is_archive(Path(each.filename)) for each in members):
         raise InputError(Finding("This archive holds other archives", _UNPACK, str(path)))
-    return [Source(path, each.file_size, each.filename) for each in members if not each.is_dir()]
+    return [ReadingsFile(path, each.file_size, each.filename) for each in members if not each.is_dir()]
 
 
 def _limit_unpacking(unpacked: int, packed: int, name: str) -> None:

@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as arrow
 import pyarrow.compute as pc
 
-from pipeline.importers.inventory import BLANKS
 from pipeline.importers.measurements.batches import Batch
+from pipeline.importers.source_tables import BLANKS
 
 _BLANKS = arrow.array(["", *BLANKS])
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?$"

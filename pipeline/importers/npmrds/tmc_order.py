@@ -13,10 +13,10 @@ from networkx.utils import UnionFind
 
 from pipeline.errors import Finding, InputError, listing
 from pipeline.files.units import METRES
-from pipeline.importers import geometry_check
-from pipeline.importers.geography import metres_between
-from pipeline.importers.geometry_check import TOUCHING_M, lies_on, offset
-from pipeline.importers.stretch_list import gap_note
+from pipeline.importers.roads import geometry_check
+from pipeline.importers.roads.geography import metres_between
+from pipeline.importers.roads.geometry_check import TOUCHING_M, lies_on, offset
+from pipeline.importers.roads.stretch_list import gap_note
 
 _STARTS, _ENDS = ["start_lon", "start_lat"], ["end_lon", "end_lat"]
 _MILE = METRES["mi"]

@@ -13,21 +13,21 @@ from pipeline.corridor.schemas import NOT_NEGATIVE, SITES, number, text
 from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, read_file, snake_case
-from pipeline.importers import road_choice
 from pipeline.importers.draft import Draft
-from pipeline.importers.inventory import read_inventory, refuse, sheet_notes, typed
 from pipeline.importers.measurements import (
     ReadingColumns,
-    Source,
+    ReadingsFile,
     find_sources,
     first_instant,
     is_archive,
     measure,
     with_imputed,
 )
-from pipeline.importers.request import Progress, Request, is_time_zone
-from pipeline.importers.stretch_list import road_draft
-from pipeline.importers.tmc_order import in_driving_order
+from pipeline.importers.npmrds.tmc_order import in_driving_order
+from pipeline.importers.request import ReadProgress, Request, is_time_zone
+from pipeline.importers.roads import road_choice
+from pipeline.importers.roads.stretch_list import road_draft
+from pipeline.importers.source_tables import read_inventory, refuse, sheet_notes, typed
 
 _TMCS = pa.DataFrameSchema(
     {
@@ -79,7 +79,7 @@ _ONE_WAY = (1, 4)  # HPMS facility types (one-way road, ramp) whose lanes and AA
 _FREEWAYS = (1, 2)  # HPMS functional systems
 
 
-def read(request: Request, progress: Progress) -> Draft:
+def read(request: Request, progress: ReadProgress) -> Draft:
     file, packed = _identification(request.inventory)
     sheet = read_inventory(file, _TMCS, _INVENTORY)
     cells = sheet.cells.assign(road=_road_names(sheet.cells))
@@ -153,7 +153,7 @@ def _road_names(cells: pd.DataFrame) -> pd.Series:
     return roads
 
 
-def _identification(path: Path) -> tuple[File, list[Source]]:
+def _identification(path: Path) -> tuple[File, list[ReadingsFile]]:
     """The inventory and, if `path` is a whole download, the files that came with it."""
     if not path.is_dir() and not is_archive(path):
         return read_file(path, limits.INVENTORY_FILE), []

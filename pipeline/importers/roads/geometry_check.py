@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from pipeline.errors import listing
 from pipeline.files.units import METRES
-from pipeline.importers.geography import metres_between
+from pipeline.importers.roads.geography import metres_between
 
 TOUCHING_M = 30  # points nearer than this are one point, drawn twice
 HEADINGS = {"northbound": 1j, "southbound": -1j, "eastbound": 1, "westbound": -1}

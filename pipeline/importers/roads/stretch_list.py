@@ -8,8 +8,8 @@ import pandas as pd
 from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.importers.draft import Draft
 from pipeline.importers.measurements import Measurements
-from pipeline.importers.ramp_flows import ramp_flows
 from pipeline.importers.request import Request
+from pipeline.importers.roads.ramp_flows import ramp_flows
 
 _OF_SITES = ("name", "lat", "lon", "milepost")
 _DEFAULT_LANES = 3

@@ -11,7 +11,7 @@ import pyarrow as arrow
 import pyarrow.parquet as parquet
 from scipy.spatial import KDTree
 
-from pipeline.corridor.directions import direction_of
+from pipeline.corridor.inventory.directions import direction_of
 from pipeline.errors import counted
 from pipeline.files.units import METRES
 from pipeline.importers.draft import Draft

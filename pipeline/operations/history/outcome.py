@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 Status = Literal["new", "unchanged", "kept", "changed", "failed"]
-Record = dict[str, Any]  # a plan as plan.json holds it, with its settings and input hashes
+PlanRecord = dict[str, Any]  # a plan as plan.json holds it, with its settings and input hashes
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Outcome:
     path: str  # absolute: this, and not the name, tells corridors apart
     name: str
     status: Status
-    plan: Record | None  # the current one: after a failure, the last good plan
+    plan: PlanRecord | None  # the current one: after a failure, the last good plan
     difference: Difference | None = None
     failure: Failure | None = None
 

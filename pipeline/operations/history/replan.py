@@ -7,8 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pipeline.corridor.settings import with_new_defaults
-from pipeline.goals.study import Study
-from pipeline.operations.history.outcome import Difference, Outcome, Record
+from pipeline.operations.history.outcome import Difference, Outcome, PlanRecord
 from pipeline.operations.history.survey import Job
 from pipeline.planning.choice import Choice
 from pipeline.planning.loading import check_inputs
@@ -19,6 +18,7 @@ from pipeline.siting.rules import max_moves
 from pipeline.solve import Solution, broken_rules
 from pipeline.solve.problem import Chromosome
 from pipeline.solve.run import TOLERANCE
+from pipeline.study import Study
 
 
 def replan(job: Job) -> Outcome:
@@ -94,6 +94,6 @@ def _changed_inputs(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str,
     }
 
 
-def _changed_settings(*records: Record) -> dict[str, list[Any]]:
+def _changed_settings(*records: PlanRecord) -> dict[str, list[Any]]:
     old, new = ({**with_new_defaults(record["settings"]), "version": record["version"]} for record in records)
     return {name: [old.get(name), value] for name, value in new.items() if old.get(name) != value}

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.operations.history.database import connect
-from pipeline.operations.history.outcome import Difference, Failure, Outcome, Record, RecordedRun
+from pipeline.operations.history.outcome import Difference, Failure, Outcome, PlanRecord, RecordedRun
 
 _CURRENT_PLAN = "SELECT max(id) FROM plans WHERE corridor = ?"
 
@@ -29,7 +29,7 @@ class History:
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
 
-    def register(self, corridors: Iterable[str | Path]) -> dict[str, Record | None]:
+    def register(self, corridors: Iterable[str | Path]) -> dict[str, PlanRecord | None]:
         """The path under which each corridor is known, once each, with its current plan.
 
         A path is kept as given, so that a link which upstream jobs point elsewhere keeps its history.
@@ -116,7 +116,7 @@ class History:
                 ),
             )
 
-    def _plan(self, plan: int | None) -> Record | None:
+    def _plan(self, plan: int | None) -> PlanRecord | None:
         return (
             None if plan is None else json.loads(self._value("SELECT record FROM plans WHERE id = ?", plan))
         )

@@ -12,7 +12,7 @@ from pipeline.corridor import Inputs, read_inputs
 from pipeline.corridor.settings import Settings, read_toml, resolve, with_new_defaults
 from pipeline.errors import InfeasibleError, InputError, ReaderplanError, listing
 from pipeline.files.reading import ReadError
-from pipeline.operations.history.outcome import Failure, Outcome, Record
+from pipeline.operations.history.outcome import Failure, Outcome, PlanRecord
 from pipeline.version import __version__
 
 RETRY_SECONDS = (1.0, 2.0, 5.0)
@@ -24,11 +24,11 @@ class Job:
 
     path: str
     inputs: Inputs
-    last: Record | None
+    last: PlanRecord | None
 
 
 def survey(
-    plans: Mapping[str, Record | None], settings: Mapping[str, Any], log: Callable[[str], None]
+    plans: Mapping[str, PlanRecord | None], settings: Mapping[str, Any], log: Callable[[str], None]
 ) -> Iterator[Job | Outcome]:
     """For each corridor (path: current plan), a Job, or the Outcome where there is nothing to plan.
 
@@ -48,7 +48,7 @@ def survey(
             sleep(pause)
 
 
-def failed(path: str, last: Record | None, error: BaseException, inputs: Inputs | None = None) -> Outcome:
+def failed(path: str, last: PlanRecord | None, error: BaseException, inputs: Inputs | None = None) -> Outcome:
     """The outcome of a corridor that could not be planned: its last good plan stays current."""
     if isinstance(error, ReaderplanError):
         heading = "No plan can meet the rules. " * isinstance(error, InfeasibleError)
@@ -62,7 +62,7 @@ def failed(path: str, last: Record | None, error: BaseException, inputs: Inputs 
     return Outcome(path, name, "failed", last, failure=failure)
 
 
-def _look_at(path: str, last: Record | None, settings: Mapping[str, Any]) -> tuple[Job | Outcome, str]:
+def _look_at(path: str, last: PlanRecord | None, settings: Mapping[str, Any]) -> tuple[Job | Outcome, str]:
     """What one reading finds, and any reason to think that another would find something else."""
     try:
         inputs = read_inputs(Path(path), settings)
@@ -79,7 +79,7 @@ def _look_at(path: str, last: Record | None, settings: Mapping[str, Any]) -> tup
     return Job(path, inputs, last), f"It no longer has {listing(gone)}." if gone else ""
 
 
-def _is_unchanged(inputs: Inputs, last: Record) -> bool:
+def _is_unchanged(inputs: Inputs, last: PlanRecord) -> bool:
     if inputs.hashes != last["inputs"] or last["version"] != __version__:
         return False
     settings = _settings(inputs)

@@ -15,7 +15,7 @@ from typing import Any
 from pipeline.errors import counted, listing
 from pipeline.goals import find_goal
 from pipeline.goals.goal import Goal
-from pipeline.operations.history.outcome import Difference, Outcome, Record, RecordedRun, outcome_record
+from pipeline.operations.history.outcome import Difference, Outcome, PlanRecord, RecordedRun, outcome_record
 from pipeline.report.markdown import document
 from pipeline.report.sentences import share_text
 
@@ -75,7 +75,7 @@ def key_of(kind: str, path: str) -> str:
     return "-".join([kind, *words, hashlib.sha256(path.encode()).hexdigest()[:8]])
 
 
-def _decision(difference: Difference, plan: Record) -> Iterator[str]:
+def _decision(difference: Difference, plan: PlanRecord) -> Iterator[str]:
     goal = _goal(plan)
     old, new = difference.old_objective, difference.new_objective
     moves = {"add": difference.added, "drop": difference.dropped}
@@ -104,14 +104,14 @@ def _causes(difference: Difference) -> str:
     return f"Inputs: {listing([*files, *settings], 20)}."
 
 
-def _plan(plan: Record) -> str:
+def _plan(plan: PlanRecord) -> str:
     goal = _goal(plan)
     gap = "" if plan["gap"] is None else f", gap {share_text(plan['gap'])}"
     quality = ", proven the best" if plan["optimal"] else gap
     return f"The plan: {_sites(plan['sites'])}; {goal.measure} {goal.text(plan['objective'])}{quality}."
 
 
-def _goal(plan: Record) -> Goal:
+def _goal(plan: PlanRecord) -> Goal:
     return find_goal(plan.get("goal", "benefit"))
 
 

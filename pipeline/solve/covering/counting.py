@@ -10,7 +10,7 @@ from pipeline.solve.compiled import kernel, step
 from pipeline.solve.problem import Chromosome, Floats
 
 
-class Routes(NamedTuple):
+class CoveredRoutes(NamedTuple):
     worth: Floats  # of each route, once it is covered
     starts: np.ndarray  # route r passes sites[starts[r] : starts[r + 1]]
     sites: np.ndarray
@@ -26,7 +26,7 @@ class Counts(NamedTuple):
 
 
 @kernel
-def flip(routes: Routes, counts: Counts, site: int) -> None:
+def flip(routes: CoveredRoutes, counts: Counts, site: int) -> None:
     change = -1 if counts.plan[site] else 1
     counts.plan[site] = change > 0
     for at in range(routes.site_starts[site], routes.site_starts[site + 1]):
@@ -43,14 +43,14 @@ def flip(routes: Routes, counts: Counts, site: int) -> None:
 
 
 @step
-def _spread(routes: Routes, counts: Counts, route: int, one: float, two: float) -> None:
+def _spread(routes: CoveredRoutes, counts: Counts, route: int, one: float, two: float) -> None:
     for at in range(routes.starts[route], routes.starts[route + 1]):
         counts.one[routes.sites[at]] += one
         counts.two[routes.sites[at]] += two
 
 
 @kernel
-def count_readers(routes: Routes, plan: Chromosome, readers: np.ndarray) -> None:
+def count_readers(routes: CoveredRoutes, plan: Chromosome, readers: np.ndarray) -> None:
     for site in range(len(plan)):
         if plan[site]:
             for at in range(routes.site_starts[site], routes.site_starts[site + 1]):

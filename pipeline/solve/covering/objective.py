@@ -30,7 +30,7 @@ class RouteCover(Objective):
         self.own, self.passing, self.worth = own, passing, worth
         by_site = passing.tocsc()
         arrays = passing.indptr, passing.indices, by_site.indptr, by_site.indices
-        self.routes = counting.Routes(worth, *(each.astype(np.int32, copy=False) for each in arrays))
+        self.routes = counting.CoveredRoutes(worth, *(each.astype(np.int32, copy=False) for each in arrays))
 
     def __call__(self, chromosome: Chromosome) -> float:
         readers = np.zeros(len(self.worth), np.int16)
@@ -73,7 +73,7 @@ class RouteCover(Objective):
 
     def _swapped(self, model: Model, groups: Groups, plan: Chromosome, tenures: Integers) -> Chromosome:
         limits = model.cost, float(model.budget), groups, model.held(plan).astype(float)
-        walk = swapping.Walk(
+        walk = swapping.SwapState(
             model.free, self.own[model.free], *limits, np.zeros(model.sites, np.int64), plan.copy()
         )
         swapping.swap_readers(self.routes, self.tracker(model.chromosome(plan)).counts, walk, tenures)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from pipeline.solve.compiled import Groups, kernel, step
-from pipeline.solve.covering.counting import Counts, Routes, flip
+from pipeline.solve.covering.counting import Counts, CoveredRoutes, flip
 from pipeline.solve.problem import Chromosome, Floats, Integers
 
 _NOISE = 1e-13
 
 
-class Walk(NamedTuple):
+class SwapState(NamedTuple):
     """Sites are the model's; `free` says where each stands among the objective's."""
 
     free: Integers
@@ -25,7 +25,7 @@ class Walk(NamedTuple):
 
 
 @kernel
-def swap_readers(routes: Routes, counts: Counts, walk: Walk, tenures: Integers) -> None:
+def swap_readers(routes: CoveredRoutes, counts: Counts, walk: SwapState, tenures: Integers) -> None:
     """A move for each of `tenures`, which say for how long its sites then stay as they are."""
     value = record = spent = 0.0
     for site in range(len(walk.free)):
@@ -65,7 +65,7 @@ def swap_readers(routes: Routes, counts: Counts, walk: Walk, tenures: Integers) 
 
 
 @step
-def _flip(routes: Routes, counts: Counts, walk: Walk, site: int) -> int:
+def _flip(routes: CoveredRoutes, counts: Counts, walk: SwapState, site: int) -> int:
     """Returns how many of its groups are then short of readers."""
     flip(routes, counts, walk.free[site])
     groups, short = walk.groups, 0
@@ -77,7 +77,7 @@ def _flip(routes: Routes, counts: Counts, walk: Walk, site: int) -> int:
 
 
 @step
-def _fits(walk: Walk, site: int, short: int) -> bool:
+def _fits(walk: SwapState, site: int, short: int) -> bool:
     groups = walk.groups
     for at in range(groups.memberships[site], groups.memberships[site + 1]):
         group = groups.member_of[at]

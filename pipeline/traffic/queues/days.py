@@ -13,7 +13,7 @@ import pandas as pd
 
 from pipeline.corridor import Corridor, with_settings
 from pipeline.errors import Notice
-from pipeline.network.turning import ratio
+from pipeline.network.junction_flows import ratio
 from pipeline.traffic.measured.samples import Samples
 from pipeline.traffic.queues.congestion import Congestion, bottlenecks, minutes_holding, queues_off_the_road
 from pipeline.traffic.queues.drawing import Timeline, calendar, draw_day

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.corridor.day_settings import MONTHS, WEEKDAYS, Days
+from pipeline.corridor.settings.days import MONTHS, WEEKDAYS, Days
 from pipeline.traffic.queues.model import QueueModel
 from pipeline.traffic.queues.transmission import Day
 

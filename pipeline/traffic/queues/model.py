@@ -16,9 +16,9 @@ from pipeline.corridor import Corridor
 from pipeline.files import limits
 from pipeline.files.units import METRES
 from pipeline.network.graph import Network
-from pipeline.network.turning import Turning, ratio, turning_flows
+from pipeline.network.junction_flows import Turning, ratio, turning_flows
 from pipeline.traffic.capacity import capacity_vph, cars_per_vehicle
-from pipeline.traffic.queues.transmission import Cells, Day, Record, empty_state, run_day
+from pipeline.traffic.queues.transmission import Day, DayTotals, RoadCells, empty_state, run_day
 from pipeline.traffic.tables.interpolate import axis_values
 
 RAMP_VPH = 2000.0  # one lane (HCM chapter 14)
@@ -28,7 +28,7 @@ _CRAWL_MPH = 0.5  # no segment is taken to be slower
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class DayResult:
     """Slices x segments."""
 
     flow: np.ndarray  # vehicles an hour that get through
@@ -66,7 +66,7 @@ class QueueModel:
         into = self.network.turns.tocsc()
         feeder, fed = into.indices.astype(np.int64), np.repeat(np.arange(len(miles)), np.diff(into.indptr))
         self.sources = np.diff(into.indptr) == 0
-        self.cells = Cells(
+        self.cells = RoadCells(
             first=np.append(0, self._count.cumsum()),
             capacity=self.capacity * hours,
             jam=density * cell_mi,
@@ -92,17 +92,17 @@ class QueueModel:
         """Demand over capacity, slices x segments, incidents aside."""
         return np.asarray((self.flow / self.capacity)[day.period] * (day.demand / day.weather)[:, None])
 
-    def run(self, day: Day) -> Outcome:
+    def run(self, day: Day) -> DayResult:
         """As in the manual, nothing is modelled before demand first exceeds capacity."""
         flow = self.flow[day.period] * day.demand[:, None]
         passed, lost, holding, waiting = np.zeros((4, *flow.shape))
-        record = Record(passed, lost, holding, waiting, np.zeros(3))
+        record = DayTotals(passed, lost, holding, waiting, np.zeros(3))
         for start in np.flatnonzero((self.load(day) > day.incident * (1 + 1e-9)).any(axis=1))[:1]:
             run_day(self.cells, day, start, empty_state(self.cells), record)
             flow[start:] = passed[start:] / self._count / (day.steps * self._step_s / 3600)
         lost[lost < 1e-6] = 0.0
         delay = lost / np.maximum(passed, 1e-12) * self._count * self._step_s * self._real
-        return Outcome(flow, np.minimum(delay, self._longest), holding / day.steps, waiting, record.balance)
+        return DayResult(flow, np.minimum(delay, self._longest), holding / day.steps, waiting, record.balance)
 
 
 def _opened(turning: Turning) -> Turning:

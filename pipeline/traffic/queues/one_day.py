@@ -10,7 +10,7 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.errors import Notice, notices
 from pipeline.files.units import METRES
-from pipeline.network.turning import ratio
+from pipeline.network.junction_flows import ratio
 from pipeline.traffic.queues.congestion import Congestion, bottlenecks, minutes_holding, queues_off_the_road
 from pipeline.traffic.queues.inputs import clock_of, complete_segments
 from pipeline.traffic.queues.model import QueueModel

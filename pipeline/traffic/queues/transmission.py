@@ -16,7 +16,7 @@ from pipeline.solve.compiled import kernel, step
 _TINY = 1e-9
 
 
-class Cells(NamedTuple):
+class RoadCells(NamedTuple):
     """The road. Arrays of two dimensions are periods x segments, or periods x turns."""
 
     first: np.ndarray  # segment s has the cells first[s] to first[s + 1]
@@ -47,7 +47,7 @@ class Day(NamedTuple):
     steps: int  # in a slice
 
 
-class Record(NamedTuple):
+class DayTotals(NamedTuple):
     """Slices x segments, summed over cells and steps."""
 
     passed: np.ndarray
@@ -68,13 +68,13 @@ class State(NamedTuple):
     capacity: np.ndarray
 
 
-def empty_state(cells: Cells) -> State:
+def empty_state(cells: RoadCells) -> State:
     count = cells.first[-1]
     return State(np.zeros(count), np.zeros(count, bool), *np.zeros((6, len(cells.starting))))
 
 
 @kernel
-def run_day(cells: Cells, day: Day, start: int, state: State, record: Record) -> None:
+def run_day(cells: RoadCells, day: Day, start: int, state: State, record: DayTotals) -> None:
     """From the slice `start`, which finds no queue."""
     for now in range(start, len(day.period)):
         for s in range(len(cells.starting)):
@@ -96,7 +96,7 @@ def run_day(cells: Cells, day: Day, start: int, state: State, record: Record) ->
 
 
 @step
-def _admit(cells: Cells, day: Day, now: int, s: int, state: State, record: Record) -> None:
+def _admit(cells: RoadCells, day: Day, now: int, s: int, state: State, record: DayTotals) -> None:
     """Share the room at a segment's start. A feeder that is held back for one turn is held for all."""
     period, cell = day.period[now], cells.first[s]
     limit = state.capacity[s] * (cells.kept if state.broken[cell] else 1.0)
@@ -133,7 +133,7 @@ def _admit(cells: Cells, day: Day, now: int, s: int, state: State, record: Recor
 
 
 @step
-def _release(cells: Cells, now: int, s: int, state: State, record: Record) -> None:
+def _release(cells: RoadCells, now: int, s: int, state: State, record: DayTotals) -> None:
     last = cells.first[s + 1] - 1
     state.held[last] += state.reaching[s] - state.allowed[s]
     state.reaching[s] = 0.0
@@ -143,7 +143,7 @@ def _release(cells: Cells, now: int, s: int, state: State, record: Record) -> No
 
 
 @step
-def _gather(cells: Cells, period: int, s: int, state: State, record: Record) -> None:
+def _gather(cells: RoadCells, period: int, s: int, state: State, record: DayTotals) -> None:
     for turn in range(cells.turns[s], cells.turns[s + 1]):
         turning = cells.share[period, turn] * state.allowed[cells.feeder[turn]]
         state.joining[s] += turning
@@ -151,7 +151,7 @@ def _gather(cells: Cells, period: int, s: int, state: State, record: Record) -> 
 
 
 @step
-def _advance(cells: Cells, day: Day, now: int, s: int, state: State, record: Record) -> None:
+def _advance(cells: RoadCells, day: Day, now: int, s: int, state: State, record: DayTotals) -> None:
     first, last = cells.first[s], cells.first[s + 1] - 1
     capacity, flow, middle = state.capacity[s], state.joining[s], (first + last) // 2
     wave, passed, lost = capacity / cells.jam[day.period[now], s], 0.0, 0.0

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from pipeline.corridor import Corridor
+from pipeline.corridor.checks.edited_frames import checked
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH
-from pipeline.corridor.stage import checked
 from pipeline.errors import Finding, InputError, notices
 from pipeline.traffic.measured.samples import ReadingsByPeriod
 from pipeline.traffic.source import Traffic

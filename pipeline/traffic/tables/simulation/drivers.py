@@ -48,7 +48,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Trips:
+class Departures:
     """One element a vehicle, in order of departure."""
 
     due_s: np.ndarray  # when it reaches the start of the road or ramp, whether or not there is room for it
@@ -64,7 +64,7 @@ def draw_trips(
     seconds: float,
     truck_pct: float,
     rng: np.random.Generator,
-) -> Trips:
+) -> Departures:
     """Random arrivals that add up to each entry's demand, spread evenly over its lanes."""
     columns = []
     for entry in entries:
@@ -78,10 +78,12 @@ def draw_trips(
         columns.append((due, np.full(count, entry.stretch), last, lane))
     due, first, last, lane = (np.concatenate(column) for column in zip(*columns, strict=True))
     order = np.argsort(due, kind="stable")
-    return Trips(due[order], first[order], last[order], lane[order], rng.random(len(due)) < truck_pct / 100)
+    return Departures(
+        due[order], first[order], last[order], lane[order], rng.random(len(due)) < truck_pct / 100
+    )
 
 
-def routes_xml(road: Sequence[RoadPart], trips: Trips) -> str:
+def routes_xml(road: Sequence[RoadPart], trips: Departures) -> str:
     """SUMO's route file. A vehicle's id is its index in `trips`."""
     lines = [_vehicle_type("car", CAR), _vehicle_type("truck", TRUCK)]
     for first, last in sorted(set(zip(trips.first.tolist(), trips.last.tolist(), strict=True))):

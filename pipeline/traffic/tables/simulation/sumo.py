@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from pipeline.errors import ReaderplanError, missing_extra
-from pipeline.traffic.tables.simulation.drivers import Trips, routes_xml
+from pipeline.traffic.tables.simulation.drivers import Departures, routes_xml
 from pipeline.traffic.tables.simulation.geometry import RoadPart
 from pipeline.traffic.tables.simulation.sumo_files import detectors_xml, network_xml
 
@@ -40,7 +40,7 @@ def simulator_version() -> str:
 
 
 def passage_times(
-    road: Sequence[RoadPart], trips: Trips, stations_m: Sequence[float], seed: int, until_s: float
+    road: Sequence[RoadPart], trips: Departures, stations_m: Sequence[float], seed: int, until_s: float
 ) -> np.ndarray:
     """When each vehicle (row) passed each station (column), in seconds; NaN where it had not by `until_s`."""
     inputs = {

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeline.traffic.tables.simulation import geometry
-from pipeline.traffic.tables.simulation.drivers import Entry, Trips, draw_trips
+from pipeline.traffic.tables.simulation.drivers import Departures, Entry, draw_trips
 from pipeline.traffic.tables.simulation.geometry import MPS_PER_MPH, RoadPart
 from pipeline.traffic.tables.simulation.sumo import SimulationError, passage_times, simulator_version
 
@@ -96,7 +96,9 @@ def _identity(run: SumoRun) -> str:
     return " ".join([run.type, *(f"{number:.12g}" for number in numbers)])
 
 
-def _queueing_delay(run: SumoRun, trips: Trips, stations_m: list[float], passed: np.ndarray) -> np.ndarray:
+def _queueing_delay(
+    run: SumoRun, trips: Departures, stations_m: list[float], passed: np.ndarray
+) -> np.ndarray:
     """The time each vehicle had lost in a queue on reaching each station.
 
     A bottleneck's queue stands upstream of it, and runs off the simulated road altogether. So the clock

@@ -1,0 +1,1 @@
+"""The trip table: who drives from where to where."""

@@ -1,0 +1,1 @@
+"""GMNS, the General Modeling Network Specification: links and nodes, their units, and their demand."""
