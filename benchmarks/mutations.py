@@ -38,7 +38,7 @@ SOURCES = [
     "pipeline/files/reading",
 ]
 SLOW_IMPORTS = ["pandera.pandas", "networkx", "scipy.sparse.linalg", "matplotlib.figure", "numba", "openpyxl"]
-HUNG_AFTER_SECONDS = 150  # a test that is still running by then is in an endless loop, which counts as caught
+HUNG_AFTER_SECONDS = 120  # of CPU time: a test still running then is in an endless loop, and counts as failed
 
 OPPOSITE_OPERATORS = {
     ast.Add: ast.Sub,
@@ -133,8 +133,14 @@ def all_mutations(sources: list[str]) -> list[Mutation]:
     return mutations
 
 
+def cpu_seconds() -> float:
+    """Return the CPU time of this process and its children, which a busy machine does not inflate."""
+    times = os.times()
+    return times.user + times.system + times.children_user + times.children_system
+
+
 class Tracing:
-    """A pytest plug-in that tells coverage.py which test is running, and times each."""
+    """A pytest plug-in that tells coverage.py which test is running, and takes each one's CPU time."""
 
     def __init__(self, tracer: coverage.Coverage) -> None:
         self.tracer = tracer
@@ -142,10 +148,15 @@ class Tracing:
 
     def pytest_runtest_logstart(self, nodeid: str) -> None:
         self.tracer.switch_context(nodeid)
+        self.seconds[nodeid] -= cpu_seconds()
+
+    def pytest_runtest_logfinish(self, nodeid: str) -> None:
+        self.seconds[nodeid] += cpu_seconds()
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         # A test that fails on the unbroken source must never count as catching a mutation.
-        self.seconds[report.nodeid] += float("inf") if report.failed else report.duration
+        if report.failed:
+            self.seconds[report.nodeid] = float("inf")
 
 
 def trace_tests(tests: list[str], out: Path) -> int:
@@ -200,7 +211,7 @@ def in_child(work, quiet: bool) -> int:
     child = os.fork()
     if child == 0:
         if quiet:
-            signal.alarm(HUNG_AFTER_SECONDS)
+            signal.setitimer(signal.ITIMER_PROF, HUNG_AFTER_SECONDS)
             for stream in (sys.stdout, sys.stderr):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         os._exit(int(work()))

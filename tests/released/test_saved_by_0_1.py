@@ -1,8 +1,4 @@
-"""What was released keeps working, and what it saved keeps opening. These tests stay for good.
-
-Everything under saved/ was written by readerplan 0.1.0, or read by it. Never edit those files: a later
-release adds a folder of its own. Only the public interface is used here, so the tests pass on 0.1.0 too.
-"""
+"""What readerplan 0.1.0 printed, it still prints, and what it saved still opens."""
 
 import json
 import shutil
@@ -18,65 +14,17 @@ import pandas as pd
 import pytest
 
 import pipeline
-from tests.released.interface import describe
+from tests.released import pinned
+from tests.released.pinned import assert_holds
 
-SAVED = Path(__file__).parent / "saved"
-RELEASED, PRINTED, EXAMPLES = (
-    json.loads((SAVED / f"{name}.json").read_text(encoding="utf-8"))
-    for name in ("interface", "printed", "examples")
-)
-FREE_TO_CHANGE = {"version", "solve_seconds", "warnings", "note", "inputs"}
-
-
-@pytest.fixture(scope="module")
-def today():
-    return describe()
+SAVED = pinned.SAVED["0.1.0"]
+PRINTED = pinned.pinned("0.1.0", "printed")
+EXAMPLES = pinned.pinned("0.1.0", "examples")
 
 
 @pytest.fixture
 def saved(cli):
     shutil.copytree(SAVED, ".", dirs_exist_ok=True)
-
-
-def assert_holds(new, old, where=""):
-    """Every key of `old` is in `new`, with the same value."""
-    if isinstance(old, dict):
-        for key, value in old.items():
-            assert key in new, f"{where}.{key}"
-            if key not in FREE_TO_CHANGE:
-                assert_holds(new[key], value, f"{where}.{key}")
-    elif isinstance(old, list):
-        assert len(new) == len(old), where
-        for position, (one, other) in enumerate(zip(new, old, strict=True)):
-            assert_holds(one, other, f"{where}[{position}]")
-    else:
-        assert new == (pytest.approx(old) if isinstance(old, float) else old), where
-
-
-def test_names_and_members_stay(today):
-    assert set(RELEASED["names"]) <= set(today["names"])
-    assert today["flow_names"] == RELEASED["flow_names"]
-    for name, members in RELEASED["classes"].items():
-        assert set(members) <= set(today["classes"][name]), name
-    assert issubclass(pipeline.InputError, pipeline.ReaderplanError)
-    assert issubclass(pipeline.InfeasibleError, pipeline.ReaderplanError)
-
-
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_a_signature_only_gains_optional_parameters(name, today):
-    old, new = RELEASED["signatures"][name], today["signatures"][name]
-    positional = [each for each in old if each[1] == "POSITIONAL_OR_KEYWORD"]
-    assert new[: len(positional)] == positional
-    assert all(each in new for each in old)
-    assert all(each[2] is not None or each[1].startswith("VAR") for each in new if each not in old)
-
-
-@pytest.mark.parametrize("name", RELEASED["commands"])
-def test_a_command_keeps_its_arguments_and_flags(name, today):
-    old, new = RELEASED["commands"][name], today["commands"][name]
-    assert new["arguments"] == old["arguments"]
-    assert set(old["flags"]) <= set(new["flags"])
-    assert set(new["required"]) <= set(old["required"])
 
 
 def test_exit_codes(cli, saved):
@@ -120,8 +68,6 @@ def test_a_saved_grid_file_finds_its_runs_done(cli, saved):
 
 
 def test_a_saved_plan_opens_whole():
-    if not hasattr(pipeline, "load_plan"):
-        pytest.skip("0.1.0 has no function that reads a plan.json")
     record = json.loads((SAVED / "plan.json").read_text(encoding="utf-8"))
     plan = pipeline.load_plan(SAVED / "plan.json")
     assert (plan.sites, plan.objective, plan.goal) == (record["sites"], record["objective"], "benefit")
