@@ -28,6 +28,7 @@ from prefect.utilities import annotations
 import pipeline
 from pipeline import Comparison, Corridor, Plan, ReaderplanError
 from pipeline.errors import missing_extra
+from pipeline.goals import find_goal
 from pipeline.goals.benefit.matrix import benefit_matrix
 from pipeline.operations import deployments
 from pipeline.operations.history import reoptimization, wording
@@ -94,9 +95,10 @@ def plan_corridor(
 ) -> Plan:
     """Plan a corridor and publish the plan as an artifact; with `out`, write its files there too."""
     loaded = load_corridor(str(corridor), settings or {})
-    study, benefits = quote(Study(loaded)), None
+    study = quote(Study(loaded))
     statistics = look_up_segments(quote(loaded), study)
-    if loaded.settings.goal == "benefit":
+    benefits = None
+    if find_goal(loaded.settings.goal).uses_link_benefits:
         benefits = compute_benefits(quote(loaded), quote(statistics), study)
     plan = choose_sites(quote(loaded), quote(statistics), quote(benefits), study)
     publish_plan(quote(plan), None if out is None else str(out), report)

@@ -18,7 +18,7 @@ import pipeline
 from pipeline.importers.formats import run_import
 from pipeline.importers.request import Request, parse_periods
 from pipeline.planning.choice import Choice
-from pipeline.planning.scoring import Scorer
+from pipeline.scoring.evaluation import Scorer
 from pipeline.study import Study
 from pipeline.traffic import covariance
 from pipeline.traffic.measured.splitting import split_days

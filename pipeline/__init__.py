@@ -27,12 +27,12 @@ if TYPE_CHECKING:
     from pipeline.planning.loading import change_settings, load_corridor, make_corridor
     from pipeline.planning.result import Plan
     from pipeline.planning.saved import SavedPlan, load_plan
-    from pipeline.planning.scoring import Evaluation
     from pipeline.planning.search import plan
     from pipeline.planning.stages import link_benefits, segment_statistics
     from pipeline.planning.sweeping import sweep
     from pipeline.report.files import write_plan
     from pipeline.report.view import PlanView, view_plan
+    from pipeline.scoring.evaluation import Evaluation
 
 __all__ = [
     "Comparison",
@@ -75,7 +75,7 @@ _MODULES = {
     "goals.benefit.links": ("Links",),
     "planning.comparing": ("Comparison", "compare"),
     "planning.evaluating": ("evaluate",),
-    "planning.scoring": ("Evaluation",),
+    "scoring.evaluation": ("Evaluation",),
     "planning.loading": ("change_settings", "load_corridor", "make_corridor"),
     "planning.result": ("Plan",),
     "planning.saved": ("SavedPlan", "load_plan"),

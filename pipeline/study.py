@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -12,8 +12,9 @@ from pipeline.corridor import Corridor, with_settings
 from pipeline.errors import Notice, notices
 from pipeline.network.distances import Road, measure_road
 from pipeline.network.graph import Network
-from pipeline.network.trees import Router
+from pipeline.network.trees import Router, Section
 from pipeline.network.trips import Trips, trips_by_period
+from pipeline.siting.even import evenly_spaced
 from pipeline.solve.run import Progress
 from pipeline.traffic import Traffic, traffic_of
 
@@ -22,30 +23,38 @@ Stage = TypeVar("Stage")
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """A corridor, and all that has been worked out from it so far.
+
+    Attributes:
+        statistics: A caller's own segment statistics, which stand in for ours.
+        benefits: A caller's own link benefits, likewise.
+        stages: The result of each stage that has run, under the function that made it.
+    """
+
     corridor: Corridor
-    statistics: pd.DataFrame | None = None  # a caller's own stages, which stand in for ours
+    statistics: pd.DataFrame | None = None
     benefits: pd.DataFrame | None = None
     progress: Progress | None = None
     stages: dict[Callable[[Study], Any], Any] = field(default_factory=dict, repr=False)
 
     def once(self, stage: Callable[[Study], Stage]) -> Stage:
+        """Return `stage(self)`, which is worked out only the first time that it is asked for."""
         if stage not in self.stages:
             self.stages[stage] = stage(self)
         return self.stages[stage]
 
     def under(self, **settings: Any) -> Study:
-        """With the same stages, so only for settings that change neither the road nor its traffic."""
+        """Return the study under other settings, which must change neither the road nor its traffic."""
         return replace(self, corridor=with_settings(self.corridor, **settings))
+
+    def on(self, traffic: Traffic) -> Study:
+        """Return a study of the same road under other traffic."""
+        return Study(self.corridor, stages={_network: self.network, _traffic: traffic})
 
     @property
     def has_road(self) -> bool:
-        """False where benefits.csv stands in for segments."""
+        """Whether there are segments. There are none where benefits.csv stands in for them."""
         return self.corridor.segments is not None
-
-    def require_road(self, goal: str) -> None:
-        if not self.has_road:
-            remedy = "Give segments.csv, or use the goal benefit"
-            raise self.corridor.inputs.files["benefits"].error(f"The goal {goal} needs segments", remedy)
 
     @property
     def network(self) -> Network:
@@ -65,20 +74,29 @@ class Study:
 
     @property
     def trips(self) -> dict[str, Trips]:
-        """For each period that counts."""
+        """The trips of each period that has a weight."""
         return self.once(_trips)
 
     @property
     def trip_warnings(self) -> tuple[Notice, ...]:
         return notices(warning for trips in self.trips.values() for warning in trips.warnings)
 
-    def on(self, traffic: Traffic) -> Study:
-        """The same road under other traffic."""
-        return Study(self.corridor, stages={_network: self.network, _traffic: traffic})
-
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return notices([*self.corridor.warnings, *(self.traffic.warnings if self.has_road else ())])
+        """The warnings on the corridor's files and on its traffic."""
+        if not self.has_road:
+            return notices(self.corridor.warnings)
+        return notices([*self.corridor.warnings, *self.traffic.warnings])
+
+    def sections(self, sites: Iterable[str]) -> list[Section]:
+        """Return the sections that readers at these sites time: the road from each to the next."""
+        return self.router.sections(self.network.positions_read(sites))
+
+    def even_sites(self, readers: int) -> list[str]:
+        """Return the sites of so many readers, evenly spaced."""
+        if not self.has_road:
+            return evenly_spaced(self.corridor.sites, readers, None, None)
+        return evenly_spaced(self.corridor.sites, readers, self.network, self.road)
 
 
 def _network(study: Study) -> Network:
@@ -90,10 +108,11 @@ def _road(study: Study) -> Road:
 
 
 def _traffic(study: Study) -> Traffic:
-    progress = study.progress
-    return traffic_of(
-        study.corridor, study.statistics, progress and (lambda stage: progress(stage, None, None))
-    )
+    def report(stage: str) -> None:
+        if study.progress:
+            study.progress(stage, None, None)
+
+    return traffic_of(study.corridor, study.statistics, report)
 
 
 def _router(study: Study) -> Router:

@@ -1,4 +1,4 @@
-"""The interface through which plan, compare, sweep, re-optimization and the report know a goal."""
+"""The interface through which the rest of readerplan knows a goal. Nothing else asks for a goal's name."""
 
 from __future__ import annotations
 
@@ -9,54 +9,132 @@ import pandas as pd
 
 from pipeline.corridor import Settings
 from pipeline.errors import Notice
+from pipeline.goals.standing import Standing, share_text
+from pipeline.scoring.evaluation import Evaluation
 from pipeline.solve import Objective
 from pipeline.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class Posed:
-    """A goal applied to one corridor."""
+    """A goal applied to one corridor.
 
-    objective: Objective  # scores sets of sites, searches for the best and bounds it
+    Attributes:
+        objective: It scores sets of sites, searches for the best and bounds it.
+        benefits: The benefit of each link, for a goal that `uses_link_benefits`.
+    """
+
+    objective: Objective
     warnings: tuple[Notice, ...] = ()
-    benefits: pd.DataFrame | None = None  # of each link, for a goal that has such a thing
+    benefits: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True)
+class Target:
+    """A value of the solver's that is good enough, so that the cheapest plan to reach it is wanted."""
+
+    value: float
+    text: str  # as the user asked for it: "max_error = 20 s"
+
+
+@dataclass(frozen=True)
+class NumberField:
+    """A setting that only one goal reads, as the page offers it."""
+
+    setting: str
+    label: str
+    step: float
 
 
 class Goal(ABC):
+    """What a plan is for. A subclass must give the words, `pose` and `text`; all else has a default.
+
+    Solvers always take more to be better. A *value* is the solver's figure, and a *score* is the plan's
+    `objective`, which people see.
+    """
+
+    # Its words.
     name: str  # as the `goal` setting gives it
-    purpose: str  # in a sentence, for people choosing one
+    purpose: str  # a sentence, for people choosing a goal
     measure: str  # the score's name in a sentence: "the benefit is ..."
     axis_label: str
     loss_column: str  # of readers.csv: how much worse the score is without a reader
     loss_heading: str
+
+    # What it needs, and what its plans show.
     more_is_better = True
+    needs_road = True  # False if benefits.csv may stand in for the segments
+    uses_link_benefits = False  # True if it plans on the matrix of Eq. 6 or 7
+    takes_max_error = False  # True if `target` heeds that setting
+    fields: tuple[NumberField, ...] = ()
+    replans_curve = False  # True if it is quick enough to plan again at each point of the report's curve
+    may_bunch = False  # True if its readers can crowd together, so that a max_gap is worth suggesting
+    shows_trips_timed = False  # True if the shares of pairs and trips that are timed head its report
 
     @abstractmethod
     def pose(self, study: Study) -> Posed:
-        """Raises InputError if the corridor lacks what the goal needs, or is past its limits."""
+        """Return the objective. Raise InputError if the corridor lacks an input or is past a limit."""
 
-    @abstractmethod
-    def text(self, score: float) -> str:
-        """A score, or a difference of two, for a person."""
+    def fits(self, study: Study) -> bool:
+        """Return whether a corridor with segments is within the goal's limits, so that it can be compared."""
+        return True
+
+    def target(self, settings: Settings) -> Target | None:
+        """Return what is good enough, where the settings ask for the cheapest plan that reaches it."""
+        return None
 
     def score(self, value: float) -> float:
-        """The plan's `objective` for a value of the solver's, which always takes more to be better."""
+        """Return the score for a value of the solver's."""
         return value
 
     def gain(self, old: float, new: float) -> float:
-        """By how much the score `new` is better than `old`."""
+        """Return by how much the score `new` is better than `old`."""
         return new - old if self.more_is_better else old - new
 
-    def fits(self, study: Study) -> bool:
-        """Whether a corridor with segments is within the goal's limits."""
-        return True
+    def variants(self, study: Study) -> dict[str, dict[str, str]]:
+        """Return the plans that `compare` makes for this goal: each one's name, and its settings."""
+        return {self.name: {"goal": self.name}}
 
-    def enough(self, settings: Settings) -> tuple[float, str] | None:
-        """Where the settings ask for the cheapest plan that is good enough: the solver's value, and
-        in words.
-        """
-        return None
+    def own_variant(self, settings: Settings) -> str:
+        """Return the name of the variant that these settings choose."""
+        return self.name
 
     def doubts(self, study: Study, sites: list[str], score: float) -> list[Notice]:
-        """Warnings about a plan."""
+        """Return warnings about a plan."""
         return []
+
+    def score_doubts(self, study: Study) -> list[Notice]:
+        """Return warnings for where bare scores are listed, as in a sweep."""
+        return []
+
+    @abstractmethod
+    def text(self, score: float) -> str:
+        """Return a score, or a difference of two, for a person."""
+
+    def loss_text(self, loss: float, score: float) -> str:
+        """Return what a plan with this score loses without a reader, for a person."""
+        return self.text(loss)
+
+    def advice(self, evaluation: Evaluation) -> list[str]:
+        """Return sentences to follow a plan's errors, where another goal would serve better."""
+        return []
+
+    def score_note(self, standing: Standing) -> str:
+        """Return a few words on what the score depends on, to stand in brackets after it."""
+        return ""
+
+    def quality(self, standing: Standing) -> str:
+        """Return the sentence that gives a plan's score, and how near the best possible that is."""
+        score = f"The {self.measure} is {self.text(standing.score)}"
+        if note := self.score_note(standing):
+            score += f" ({note})"
+        if standing.optimal:
+            return f"{score}, proven the best possible."
+        if standing.bound is None:
+            return f"{score}. This solver cannot say how near the best that is; --solver auto can."
+
+        beyond = "exceed" if self.more_is_better else "get below"
+        limit = f"No plan can {beyond} {self.text(standing.bound)}"
+        if standing.gap is None:
+            return f"{score}. {limit}."
+        return f"{score}. {limit}, so none is more than {share_text(standing.gap)} better."

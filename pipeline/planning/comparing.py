@@ -4,23 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from pipeline.corridor import Corridor
+from pipeline.corridor.settings import DEFAULT_GOAL
 from pipeline.errors import Notice
 from pipeline.goals import GOALS, find_goal
-from pipeline.goals.benefit.formulations import formulation_names
-from pipeline.goals.benefit.matrix import benefit_matrix
-from pipeline.planning.choice import Choice, even_sites
+from pipeline.goals.benefit.against_measured import against_measured
+from pipeline.goals.goal import Goal
+from pipeline.planning.choice import Choice
 from pipeline.planning.result import Plan
 from pipeline.planning.search import plan_of
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve.run import Progress
 from pipeline.study import Study
 
-EVEN, YOURS = "evenly spaced", "your sites"
+EVEN = "evenly spaced"
+YOURS = "your sites"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,14 +47,17 @@ class Comparison:
     @property
     def losses(self) -> pd.DataFrame:
         """The share by which a choice (row) is worse than a measure's own plan (column)."""
-        best = pd.Series({name: each.objective for name, each in self.plans.items()})
-        sign = pd.Series({name: find_goal(each.goal).gain(0, 1) for name, each in self.plans.items()})
-        return (sign * (1 - self.scores / best.where(best > 0))).fillna(0.0).round(12) + 0.0
+        losses = {}
+        for name, plan in self.plans.items():
+            if plan.objective > 0:
+                losses[name] = self.scores[name].map(partial(_loss, plan))
+        table = pd.DataFrame(losses, index=self.scores.index, columns=self.scores.columns, dtype=float)
+        return table.fillna(0.0).round(12) + 0.0  # adding 0.0 turns -0.0 into 0.0
 
     @property
     def agreed_sites(self) -> list[str]:
         """The sites in every formulation's plan."""
-        first, *others = (each.sites for each in self.plans.values() if each.goal == "benefit")
+        first, *others = (each.sites for each in self.plans.values() if each.benefits is not None)
         shared = set(first).intersection(*others)
         return [site for site in first if site in shared]
 
@@ -82,71 +87,86 @@ def compare(
     """
     yours = {} if sites is None else {YOURS: chromosome_of(corridor, sites)}
     study = Study(corridor, progress=progress)
-    rivals: dict[str, Choice] = {}
-    plans: dict[str, Plan] = {}
-    own_name, studies = _rivals(study)
-    for name in sorted(studies, key=lambda name: name != own_name):
-        each = studies[name]
-        if plans and corridor.settings.max_error:  # the others get what that cost
-            each = each.under(budget=plans[own_name].cost, max_error=None)
-        choice = rivals[name] = Choice.of(each)
-        plans[name] = plan_of(choice, choice.solve(progress=progress))
-        if plans[name].search.stopped == "interrupted":
-            raise KeyboardInterrupt  # half a comparison would mislead
-    rivals, plans = {name: rivals[name] for name in studies}, {name: plans[name] for name in studies}
-    own, even = rivals[own_name], even_sites(study, len(plans[own_name].sites))
-    chosen = {name: chromosome_of(corridor, each.sites) for name, each in plans.items()}
-    chosen |= {EVEN: chromosome_of(corridor, even), **yours}
-    choices = pd.DataFrame(
-        {
-            "sites": [own.sites(genes) for genes in chosen.values()],
-            "cost": [own.cost(genes) for genes in chosen.values()],
-            "broken_rules": [own.broken_rules(genes) for genes in chosen.values()],
-        },
-        index=list(chosen),
+    own_name, studies = _variants(study)
+    rivals, plans = _plan_each(studies, own_name, progress)
+
+    chromosomes = {name: chromosome_of(corridor, each.sites) for name, each in plans.items()}
+    chromosomes[EVEN] = chromosome_of(corridor, study.even_sites(len(plans[own_name].sites)))
+    chromosomes |= yours
+
+    own = rivals[own_name]
+    choices = {
+        "sites": [own.sites(each) for each in chromosomes.values()],
+        "cost": [own.cost(each) for each in chromosomes.values()],
+        "broken_rules": [own.broken_rules(each) for each in chromosomes.values()],
+    }
+    scores = {name: [rival.score(each) for each in chromosomes.values()] for name, rival in rivals.items()}
+    benefits = {name: each.benefits for name, each in plans.items() if each.benefits is not None}
+    return Comparison(
+        corridor=corridor,
+        plans=plans,
+        choices=pd.DataFrame(choices, index=list(chromosomes)),
+        scores=pd.DataFrame(scores, index=list(chromosomes)),
+        against_measured=against_measured(study, benefits),
     )
-    scores = {name: [each.score(genes) for genes in chosen.values()] for name, each in rivals.items()}
-    ratios = _against_measured(study, plans) if "measured" in plans else None
-    return Comparison(corridor, plans, choices, pd.DataFrame(scores, choices.index), ratios)
 
 
-def _rivals(study: Study) -> tuple[str, dict[str, Study]]:
-    """The name of the corridor's own plan, and the studies of all.
+def _loss(best: Plan, score: float) -> float:
+    """Return the share by which a score is worse than the best plan's."""
+    return find_goal(best.goal).gain(score, best.objective) / best.objective
 
-    The goals other than benefit take part where the corridor has chosen one, or gives trips.
-    """
+
+def _variants(study: Study) -> tuple[str, dict[str, Study]]:
+    """Return the name of the corridor's own plan, and the study of each plan that takes part."""
     settings = study.corridor.settings
+    own_goal = find_goal(settings.goal)
+    studies = {}
+    for goal in _goals_taking_part(study, own_goal):
+        for name, variant in goal.variants(study).items():
+            if goal is own_goal:
+                studies[name] = study.under(**variant)
+            else:
+                studies[name] = study.under(**variant, max_error=None)
+    own_name = own_goal.own_variant(settings)
+    if own_name not in studies:
+        own_name = next(iter(studies))
+    return own_name, studies
+
+
+def _goals_taking_part(study: Study, own_goal: Goal) -> list[Goal]:
+    """The default goal always takes part. The others do where the corridor chooses one, or gives trips."""
     if not study.has_road:
-        return "given", {"given": study}
-    names = [name for name in formulation_names() if name != "measured" or study.traffic.samples]
-    studies = {name: study.under(goal="benefit", formulation=name, max_error=None) for name in names}
-    if settings.goal != "benefit" or study.corridor.trips is not None:
-        for name, goal in GOALS.items():
-            if name == settings.goal != "benefit":
-                studies[name] = study
-            elif name != "benefit" and goal.fits(study):
-                studies[name] = study.under(goal=name, max_error=None)
-    own = settings.formulation if settings.goal == "benefit" else settings.goal
-    return own if own in studies else names[0], studies
+        return [own_goal]
+    if own_goal.name == DEFAULT_GOAL and study.corridor.trips is None:
+        return [own_goal]
+    return [goal for goal in GOALS.values() if goal is own_goal or goal.fits(study)]
 
 
-def _against_measured(study: Study, plans: Mapping[str, Plan]) -> pd.DataFrame | None:
-    """Over links of two segments or more: on one segment, Eq. 6 and 7 are its measured CV by definition."""
-    benefits = {name: each.benefits.to_numpy() for name, each in plans.items() if each.benefits is not None}
-    segments = benefit_matrix(study, lambda links: links.sum(1.0)).to_numpy()
-    truth = benefits.pop("measured")
-    links = (segments > 1.5) & (truth > 0)
-    if not links.any():
-        return None
-    rows = {}
-    for name, matrix in benefits.items():
-        ratio = matrix[links] / truth[links]
-        low, median, high = np.quantile(ratio, [0.1, 0.5, 0.9])
-        rows[name] = {
-            "links": int(links.sum()),
-            "median_ratio": median,
-            "ratio_p10": low,
-            "ratio_p90": high,
-            "median_error": np.median(np.abs(ratio - 1)),
-        }
-    return pd.DataFrame.from_dict(rows, orient="index")
+def _plan_each(
+    studies: Mapping[str, Study], own_name: str, progress: Progress | None
+) -> tuple[dict[str, Choice], dict[str, Plan]]:
+    """Return each study's choice and plan, in the order of `studies`.
+
+    The corridor's own plan is made first. Where it seeks a target, the others may spend what it cost.
+    """
+    own = Choice.of(studies[own_name])
+    own_plan = _whole_plan(own, progress)
+    choices = {}
+    plans = {}
+    for name, study in studies.items():
+        if name == own_name:
+            choices[name] = own
+            plans[name] = own_plan
+            continue
+        if own.target is not None:
+            study = study.under(budget=own_plan.cost, max_error=None)
+        choices[name] = Choice.of(study)
+        plans[name] = _whole_plan(choices[name], progress)
+    return choices, plans
+
+
+def _whole_plan(choice: Choice, progress: Progress | None) -> Plan:
+    solution = choice.solve(progress=progress)
+    if solution.stopped == "interrupted":
+        raise KeyboardInterrupt  # half a comparison would mislead
+    return plan_of(choice, solution)

@@ -2,55 +2,86 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pipeline.errors import ReaderplanError
 from pipeline.planning.choice import Choice
-from pipeline.planning.scoring import Evaluation, Scorer
+from pipeline.scoring.evaluation import Evaluation, Scorer
 from pipeline.siting.posing import chromosome_of
-from pipeline.solve import Solution
 from pipeline.study import Study
 
-_SHARES = (0.3, 0.45, 0.6, 0.8, 1.25, 1.5, 2.0)  # of the plan's own count or cost
-_FEW_SHARES = (0.5, 0.75, 1.5)
-_MANY_SITES, _TOO_MANY_SITES = 300, 2_000
-_SECONDS = 20  # a safeguard: rules can be slow to check
+# The curve's points, as multiples of the plan's own count or cost. Larger corridors get fewer.
+_MULTIPLES = (0.3, 0.45, 0.6, 0.8, 1.25, 1.5, 2.0)
+_FEW_MULTIPLES = (0.5, 0.75, 1.5)
+_MANY_SITES = 300
+_TOO_MANY_SITES = 2_000
+_SMALLEST_BASE = 3  # multiples of fewer readers than this would give hardly any other count
+_SECONDS = 20  # for each point. It is only a safeguard, since rules can be slow to check.
 
 
-def replanning(choice: Choice, solution: Solution) -> Choice | None:
-    """Only the goal accuracy is planned again at each point of the curve."""
-    return choice if choice.goal.name == "accuracy" and not solution.stopped else None
+class _Point(NamedTuple):
+    readers: int
+    cost: float
+    even_error_s: float
+    error_s: float
 
 
 def error_curve(
-    study: Study, choice: Choice | None, cost: float, scorer: Scorer, own: Evaluation
+    study: Study, replanner: Choice | None, cost: float, scorer: Scorer, own: Evaluation
 ) -> pd.DataFrame:
-    """Rows of readers, cost, even_error_s and error_s."""
-    corridor, readers = study.corridor, len(own.sites)
-    usable, settings = int((corridor.sites["status"] != "forbidden").sum()), corridor.settings
-    rows = [(readers, cost, own.even_error_s, own.error_s)]
-    shares = _SHARES if usable <= _MANY_SITES else _FEW_SHARES if usable <= _TOO_MANY_SITES else ()
-    counts = sorted({min(max(round(share * max(readers, 3)), 2), usable) for share in shares} - {readers})
-    by_budget = (
-        choice is not None and settings.budget is not None and choice.problem.readers is None and cost > 0
-    )
-    if choice is None:
-        rows += [(count, np.nan, scorer.even_error(count), np.nan) for count in counts]
+    """Return the plan's own point and others around it. `attrs["across"]` is the column that is varied.
+
+    `replanner` plans each other point. Without one, those points have only the error of even spacing.
+    """
+    usable = int((study.corridor.sites["status"] != "forbidden").sum())
+    multiples = _multiples(usable)
+    counts = _other_counts(len(own.sites), multiples, usable)
+    points = [_Point(len(own.sites), cost, own.even_error_s, own.error_s)]
+
+    across = "readers"
+    if replanner is None:
+        points += [_Point(count, np.nan, scorer.even_error(count), np.nan) for count in counts]
+    elif replanner.problem.budget is not None and replanner.problem.readers is None and cost > 0:
+        across = "cost"
+        budgets = [{"budget": multiple * cost, "max_readers": None} for multiple in multiples]
+        points += _planned(replanner, budgets, own.sites, scorer)
     else:
-        points = [{"budget": share * cost, "max_readers": None} for share in shares]
-        for point in points if by_budget else [{"readers": count, "budget": None} for count in counts]:
-            with suppress(ReaderplanError):  # no plan there: the rules need more readers, or allow fewer
-                other = choice.under(**point, max_error=None, solver="auto", time_limit=_SECONDS)
-                chromosome = other.solve(chromosome_of(corridor, own.sites), quick=True).chromosome
-                sites = choice.sites(chromosome)
-                rows.append(
-                    (len(sites), choice.cost(chromosome), scorer.even_error(len(sites)), scorer.error(sites))
-                )
-    across = "cost" if by_budget else "readers"
-    curve = pd.DataFrame(rows, columns=["readers", "cost", "even_error_s", "error_s"])
-    curve = curve.drop_duplicates(across).sort_values(across, ignore_index=True)
+        exact_counts = [{"readers": count, "budget": None} for count in counts]
+        points += _planned(replanner, exact_counts, own.sites, scorer)
+
+    curve = pd.DataFrame(points).drop_duplicates(across).sort_values(across, ignore_index=True)
     curve.attrs["across"] = across
     return curve
+
+
+def _multiples(usable_sites: int) -> tuple[float, ...]:
+    if usable_sites <= _MANY_SITES:
+        return _MULTIPLES
+    if usable_sites <= _TOO_MANY_SITES:
+        return _FEW_MULTIPLES
+    return ()
+
+
+def _other_counts(readers: int, multiples: tuple[float, ...], usable_sites: int) -> list[int]:
+    """Return the counts, each at least the two readers that make a section and at most the sites."""
+    base = max(readers, _SMALLEST_BASE)
+    counts = {min(max(round(multiple * base), 2), usable_sites) for multiple in multiples}
+    return sorted(counts - {readers})
+
+
+def _planned(
+    choice: Choice, each_limits: list[dict[str, Any]], start: list[str], scorer: Scorer
+) -> Iterator[_Point]:
+    """Yield the point of a quick plan under each set of limits that has one."""
+    for limits in each_limits:
+        try:
+            other = choice.under(**limits, max_error=None, solver="auto", time_limit=_SECONDS)
+            chromosome = other.solve(chromosome_of(choice.study.corridor, start), quick=True).chromosome
+        except ReaderplanError:  # the rules need more readers, or allow fewer
+            continue
+        sites = choice.sites(chromosome)
+        yield _Point(len(sites), choice.cost(chromosome), scorer.even_error(len(sites)), scorer.error(sites))

@@ -12,7 +12,7 @@ from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, Notice, listing, notices
 from pipeline.planning.choice import Choice
 from pipeline.planning.doubts import data_doubts
-from pipeline.planning.scoring import Evaluation, Scorer
+from pipeline.scoring.evaluation import Evaluation, Scorer
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve.run import Progress
 from pipeline.study import Study
@@ -46,8 +46,11 @@ def evaluate(
         raise InputError(
             Finding("There are no readings to test on", "Add travel_times.csv, or drop --test-from")
         )
-    if split := split_days(study.traffic, test_from) if study.traffic.samples else None:
+    split = None
+    if study.traffic.samples:
+        split = split_days(study.traffic, test_from)
         study = study.on(split.earlier)
+
     warnings = [*study.warnings, *data_doubts(study)]
     if sites is None:
         choice = Choice.of(study)
@@ -55,18 +58,22 @@ def evaluate(
         warnings += choice.warnings
     else:
         chromosome = chromosome_of(corridor, sites)
-    result = Scorer(study, split.later if split else None).evaluation(
-        list(corridor.sites["site"][chromosome])
-    )
+
+    scorer = Scorer(study, split.later if split else None)
+    result = scorer.evaluation(list(corridor.sites["site"][chromosome]))
+    if split:
+        result = replace(result, days=split.text)
     if split and result.basis == "readings":
         result = replace(result, tested_on="later days")
-        warnings += _unread(study, split)
-    return replace(result, days=split.text if split else "", warnings=notices([*warnings, *result.warnings]))
+        warnings += _untested_segments(study, split)
+    return replace(result, warnings=notices([*warnings, *result.warnings]))
 
 
-def _unread(study: Study, split: Split) -> Iterator[Notice]:
-    parts = [*split.earlier.samples.values(), *split.later.values()]
-    unread = np.any([(~np.isnan(each.times)).sum(axis=0) < 2 for each in parts], axis=0)
+def _untested_segments(study: Study, split: Split) -> Iterator[Notice]:
+    """Warn of segments that have under two readings on either side of the split, in any period."""
+    unread = np.zeros(len(study.network.segments), bool)
+    for samples in [*split.earlier.samples.values(), *split.later.values()]:
+        unread |= (~np.isnan(samples.times)).sum(axis=0) < 2
     if unread.any():
         named = listing(study.network.segments["segment"][unread])
         yield Notice(

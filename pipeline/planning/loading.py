@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,14 @@ from typing import Any
 import pandas as pd
 
 from pipeline.corridor import Corridor, Inputs, parse_corridor, read_inputs, read_table_folders, with_settings
-from pipeline.corridor.settings import read_toml, resolve
+from pipeline.corridor.settings import Settings, read_toml, resolve
 from pipeline.errors import Finding, Findings, InputError
 from pipeline.files.reading import File
-from pipeline.goals import find_goal
+from pipeline.goals import find_goal, goals_taking_max_error
 from pipeline.goals.benefit.formulations import find_formulation
 from pipeline.traffic.tables.table import gather_tables
 
+# A change to one of these settings means that the tables must be parsed again.
 _HOW_TO_READ = {
     "columns",
     "travel",
@@ -58,8 +60,9 @@ def change_settings(corridor: Corridor, **settings: Any) -> Corridor:
     Raises:
         InputError: A setting is wrong.
     """
-    for name in settings.keys() & {"tables", "sheets"}:
-        raise InputError(Finding(f"{name} says which files to read", "Give it to load_corridor"))
+    for name in ("tables", "sheets"):
+        if name in settings:
+            raise InputError(Finding(f"{name} says which files to read", "Give it to load_corridor"))
     changed = with_settings(corridor, **settings)
     return check_inputs(changed.inputs) if settings.keys() & _HOW_TO_READ else changed
 
@@ -103,24 +106,42 @@ def make_corridor(
         for role, frame in frames.items()
         if frame is not None
     }
-    tables = read_table_folders(map(Path, resolve({}, settings)[0].tables))
+    resolved, _ = resolve({}, settings)
+    tables = read_table_folders(map(Path, resolved.tables))
     return check_inputs(Inputs("corridor", files, tables, settings))
 
 
 def _is_matrix(role: str, frame: pd.DataFrame) -> bool:
+    """Return whether a DataFrame is a square matrix, whose index is part of the table."""
     if role == "trips":
         return set(map(str, frame.index)) == set(map(str, frame.columns))
     return role == "benefits" and "benefit" not in frame
 
 
 def check_inputs(inputs: Inputs) -> Corridor:
-    """The tables are read first: they say which types there are, and which columns each needs."""
+    """Parse a corridor's files, and raise InputError with every problem in them.
+
+    The lookup tables are read first: they say which types there are, and which columns each needs.
+    """
     found = Findings()
     tables = gather_tables(inputs.tables, found)
-    with found.gathering():
-        file = inputs.files.get("settings")
-        settings = resolve(read_toml(file)[0], inputs.overrides)[0]
-        for key, find in (("goal", find_goal), ("formulation", find_formulation)):
-            find(getattr(settings, key), file.name if file and key not in inputs.overrides else "")
     axes = {kind: [list(table.axes) for table in layers] for kind, layers in tables.items()}
-    return parse_corridor(inputs, axes, found)
+    with found.gathering():
+        settings, _ = settings_of(inputs)  # parsing reports their faults
+        find_goal(settings.goal, _file_that_sets("goal", inputs))
+        find_formulation(settings.formulation, _file_that_sets("formulation", inputs))
+    return parse_corridor(replace(inputs, max_error_goals=goals_taking_max_error()), axes, found)
+
+
+def settings_of(inputs: Inputs) -> tuple[Settings, list[Finding]]:
+    """Return a corridor's settings and their faults, without parsing its tables."""
+    written, _ = read_toml(inputs.files.get("settings"))
+    return resolve(written, inputs.overrides, max_error_goals=goals_taking_max_error())
+
+
+def _file_that_sets(setting: str, inputs: Inputs) -> str:
+    """Return the name of corridor.toml, or "" where the setting comes from a flag."""
+    file = inputs.files.get("settings")
+    if file is None or setting in inputs.overrides:
+        return ""
+    return file.name

@@ -11,14 +11,17 @@ from pipeline.corridor import Corridor
 from pipeline.errors import Notice
 from pipeline.goals import find_goal
 from pipeline.goals.coverage.shares import Shares
+from pipeline.goals.standing import gap_between
 from pipeline.network.distances import Road
 from pipeline.network.stretches import Stretch
-from pipeline.planning.scoring import Evaluation
+from pipeline.scoring.evaluation import Evaluation
 from pipeline.traffic.queues.congestion import Congestion
 
 
 @dataclass(frozen=True)
 class SearchRecord:
+    """How the search for a plan went."""
+
     solver: str
     seconds: float
     stopped: str | None  # "time limit" or "interrupted", where the search was cut short
@@ -76,7 +79,7 @@ class Plan:
 
     @property
     def chromosome(self) -> str:
-        return "".join("01"[int(gene)] for gene in self.corridor.sites["site"].isin(self.sites))
+        return "".join("1" if chosen else "0" for chosen in self.corridor.sites["site"].isin(self.sites))
 
     @property
     def upper_bound(self) -> float | None:
@@ -106,11 +109,3 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"Plan(sites={self.sites}, objective={self.objective:.6g}, optimal={self.optimal})"
-
-
-def gap_between(objective: float, bound: float | None) -> float | None:
-    """None without a bound, or where that would divide by zero."""
-    if bound is None:
-        return None
-    low, high = sorted((objective, bound))
-    return high / low - 1 if low else None if high else 0.0

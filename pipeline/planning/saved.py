@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pipeline.corridor.settings import DEFAULT_GOAL
 from pipeline.files.atomic import UNFINISHED
 from pipeline.files.reading import read_file
 
@@ -44,13 +45,15 @@ def load_plan(path: str | PathLike[str]) -> SavedPlan:
     file = read_file(Path(path, "plan.json") if Path(path).is_dir() else Path(path))
     if Path(file.name).with_name(UNFINISHED).exists():
         raise file.error("The run that last wrote here was killed part-way", "Plan again")
+    not_a_plan = file.error("This is not a whole plan", "Name a plan.json that `readerplan plan` wrote")
     try:
         record = json.loads(file.decode()[0])
-        version, sites = int(record["format_version"]), record["sites"]
+        version = int(record["format_version"])
+        sites = record["sites"]
     except (ValueError, TypeError, KeyError, RecursionError):
-        version, sites = FORMAT_VERSION, None
+        raise not_a_plan from None
     if version > FORMAT_VERSION:
         raise file.error(f"This plan has the newer format version {version}", "Upgrade readerplan")
     if not isinstance(sites, list) or not all(isinstance(site, str) for site in sites):
-        raise file.error("This is not a whole plan", "Name a plan.json that `readerplan plan` wrote")
-    return SavedPlan(sites, record.get("goal", "benefit"), record)
+        raise not_a_plan
+    return SavedPlan(sites, record.get("goal", DEFAULT_GOAL), record)

@@ -15,6 +15,8 @@ from pipeline.planning.choice import Choice
 from pipeline.solve import PaperSettings, solve
 from pipeline.study import Study
 
+_CLASH_SECONDS = 5  # `check` looks this long for a clash of rules
+
 
 def segment_statistics(corridor: Corridor) -> pd.DataFrame:
     """Work out each segment's travel time.
@@ -53,11 +55,12 @@ def link_benefits(
 
 
 def check(corridor: Corridor) -> tuple[list[Notice], Road | None]:
-    """The warnings of every stage, with a clash of rules if a few seconds show one; and the road."""
+    """Return the warnings of every stage, with a clash of rules if a few seconds show one, and the road."""
     choice = Choice.of(Study(corridor))
     warnings = list(choice.warnings)
+    shortest_search = PaperSettings(population=2, generations=1)  # any plan at all will do
     try:
-        solve(choice.problem, "paper-ga", time_limit=5, paper_ga=PaperSettings(2, generations=1))
+        solve(choice.problem, "paper-ga", time_limit=_CLASH_SECONDS, paper_ga=shortest_search)
     except InfeasibleError as error:  # only a warning, since flags may yet change the rules
         warnings.append(Notice(str(error), "rules"))
     except ReaderplanError:  # out of time, with neither plan nor proof
@@ -66,5 +69,9 @@ def check(corridor: Corridor) -> tuple[list[Notice], Road | None]:
 
 
 def stage_warnings(corridor: Corridor, stages: Iterable[pd.DataFrame | None]) -> list[str]:
-    later = (stage.attrs.get("warnings", ()) for stage in stages if stage is not None)
-    return [*corridor.warnings, *(warning for warnings in later for warning in warnings)]
+    """Return the corridor's warnings, then those that the stages' tables carry."""
+    warnings: list[str] = list(corridor.warnings)
+    for stage in stages:
+        if stage is not None:
+            warnings += stage.attrs.get("warnings", ())
+    return warnings

@@ -2,77 +2,113 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
+from pipeline.goals.goal import Goal
+from pipeline.network.distances import Road
 from pipeline.planning.choice import Choice
 from pipeline.solve import Problem, broken_rules
 
 _ROUNDING = 1e-11  # of the objective: a difference this small is a tie
+_BUDGET_SLACK = 1e-6  # of the budget, so that rounding never hides a swap from the exact check
+
+
+class _Worth(NamedTuple):
+    """What a plan loses without one reader, and with the best other site in its place."""
+
+    loss: float
+    substitute: str | None
+    loss_with_substitute: float
 
 
 def readers_table(choice: Choice, chromosome: np.ndarray) -> pd.DataFrame:
-    """A row for each reader. A substitute is the best single swap that keeps every rule."""
-    study, problem, sites = choice.study, choice.problem, choice.study.corridor.sites
+    """Return a row for each reader. A substitute is the best single swap that keeps every rule."""
+    sites = choice.study.corridor.sites
     chosen = np.flatnonzero(chromosome)
     table = sites.loc[chosen, ["site", "name", "status"]]
-    if study.has_road:
-        road = study.road
-        table[f"distance_{road.unit}"] = road.sites_along(table["site"])
-        if road.mileposts is not None:
-            read = [road.mileposts.loc[list(road.site_nodes[site])] for site in table["site"]]
-            table["route"] = pd.array([each["route"].iloc[0] for each in read], dtype="str")
-            table["direction"] = pd.array(
-                [" and ".join(each["direction"].unique()) for each in read], dtype="str"
-            )
-            table["milepost" if road.unit == "mi" else "km"] = table[f"distance_{road.unit}"]
-    table["cost"] = problem.cost[chosen]
+    if choice.study.has_road:
+        _add_positions(table, choice.study.road)
+    table["cost"] = choice.problem.cost[chosen]
 
-    tracker = problem.objective.tracker(chromosome)
-    value, goal = tracker.value, choice.goal
-
-    def loss(after: float) -> float:
-        tie = abs(after - value) <= _ROUNDING * abs(value)
-        return 0.0 if tie else goal.gain(goal.score(after), goal.score(value))
-
-    held = [rule.groups @ chromosome.astype(int) for rule in problem.rules]
-    losses, substitutes, swap_losses = [], [], []
-    for site in chosen.tolist():
-        tracker.flip(site)
-        candidates = np.flatnonzero(_may_replace(problem, chromosome, held, site))
-        gains = tracker.gains(candidates)
-        ranked = np.argsort(-gains, kind="stable")
-        best = next((at for at in ranked if _swap_is_sound(problem, chromosome, site, candidates[at])), None)
-        losses.append(loss(tracker.value))
-        substitutes.append(None if best is None else sites.at[candidates[best], "site"])
-        swap_losses.append(np.nan if best is None else loss(tracker.value + gains[best]))
-        tracker.flip(site)
-    table[goal.loss_column], table["substitute"] = np.array(losses), pd.array(substitutes, dtype="str")
-    table[f"{goal.loss_column}_with_substitute"] = np.array(swap_losses)
+    worths = list(_worth_of_each(choice, chromosome))
+    loss_column = choice.goal.loss_column
+    table[loss_column] = np.array([each.loss for each in worths])
+    table["substitute"] = pd.array([each.substitute for each in worths], dtype="str")
+    table[f"{loss_column}_with_substitute"] = np.array([each.loss_with_substitute for each in worths])
     if sites["lat"].notna().any():
         table[["lat", "lon"]] = sites.loc[chosen, ["lat", "lon"]]
     return table.reset_index(drop=True)
 
 
+def _add_positions(table: pd.DataFrame, road: Road) -> None:
+    """Add each site's distance along the road and, if it has mileposts, its route and directions."""
+    table[f"distance_{road.unit}"] = road.sites_along(table["site"])
+    if road.mileposts is None:
+        return
+    nodes_read = [road.mileposts.loc[list(road.site_nodes[site])] for site in table["site"]]
+    routes = [nodes["route"].iloc[0] for nodes in nodes_read]
+    directions = [" and ".join(nodes["direction"].unique()) for nodes in nodes_read]
+    table["route"] = pd.array(routes, dtype="str")
+    table["direction"] = pd.array(directions, dtype="str")
+    table["milepost" if road.unit == "mi" else "km"] = table[f"distance_{road.unit}"]
+
+
+def _worth_of_each(choice: Choice, chromosome: np.ndarray) -> Iterator[_Worth]:
+    problem = choice.problem
+    ids = choice.study.corridor.sites["site"]
+    tracker = problem.objective.tracker(chromosome)
+    value = tracker.value
+    readers_in_groups = [rule.groups @ chromosome.astype(int) for rule in problem.rules]
+
+    for site in np.flatnonzero(chromosome).tolist():
+        tracker.flip(site)
+        worth = _Worth(_loss(choice.goal, value, tracker.value), None, np.nan)
+        candidates = np.flatnonzero(_may_replace(problem, chromosome, readers_in_groups, site))
+        gains = tracker.gains(candidates)
+        for best in np.argsort(-gains, kind="stable"):
+            if _swap_keeps_the_rules(problem, chromosome, site, candidates[best]):
+                loss_with_substitute = _loss(choice.goal, value, tracker.value + gains[best])
+                worth = _Worth(worth.loss, ids.at[candidates[best]], loss_with_substitute)
+                break
+        tracker.flip(site)
+        yield worth
+
+
+def _loss(goal: Goal, before: float, after: float) -> float:
+    """Return by how much the score falls between two of the solver's values."""
+    if abs(after - before) <= _ROUNDING * abs(before):
+        return 0.0
+    return goal.gain(goal.score(after), goal.score(before))
+
+
 def _may_replace(
-    problem: Problem, chromosome: np.ndarray, held: list[np.ndarray], leaving: int
+    problem: Problem, chromosome: np.ndarray, readers_in_groups: list[np.ndarray], leaving: int
 ) -> np.ndarray:
-    """The sites that could take the place of `leaving`. Generous with the budget: a swap is checked after."""
+    """Return, for each site, whether it might take the place of `leaving`. It is only a quick filter."""
     allowed = ~chromosome
     if problem.budget is not None:
-        others = problem.cost[chromosome].sum() - problem.cost[leaving]
-        allowed &= others + problem.cost <= problem.budget * (1 + 1e-6)
-    alone = np.eye(1, problem.sites, leaving, dtype=int)[0]
-    for rule, readers in zip(problem.rules, held, strict=True):
-        left = readers - rule.groups @ alone
+        cost_of_others = problem.cost[chromosome].sum() - problem.cost[leaving]
+        allowed &= cost_of_others + problem.cost <= problem.budget * (1 + _BUDGET_SLACK)
+
+    only_leaving = np.zeros(problem.sites, int)
+    only_leaving[leaving] = 1
+    for rule, readers in zip(problem.rules, readers_in_groups, strict=True):
+        left = readers - rule.groups @ only_leaving
+        # The new site must be in every group that is left short, and in none that is full.
         short = (left < rule.least).astype(int)
         allowed &= short @ rule.groups == short.sum()
         if rule.most is not None:
-            allowed &= (left >= rule.most).astype(int) @ rule.groups == 0
+            full = (left >= rule.most).astype(int)
+            allowed &= full @ rule.groups == 0
     return allowed
 
 
-def _swap_is_sound(problem: Problem, chromosome: np.ndarray, leaving: int, entering: int) -> bool:
+def _swap_keeps_the_rules(problem: Problem, chromosome: np.ndarray, leaving: int, entering: int) -> bool:
     swapped = chromosome.copy()
-    swapped[[leaving, entering]] = False, True
+    swapped[leaving] = False
+    swapped[entering] = True
     return not broken_rules(problem, swapped)

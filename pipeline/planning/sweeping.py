@@ -11,8 +11,9 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InfeasibleError, InputError, Notice, ReaderplanError
 from pipeline.files import limits
+from pipeline.goals.goal import Goal
+from pipeline.goals.standing import gap_between
 from pipeline.planning.choice import Choice
-from pipeline.planning.result import gap_between
 from pipeline.siting.posing import counts_and_budget
 from pipeline.solve import Solution
 from pipeline.study import Study
@@ -53,54 +54,81 @@ def sweep(
     Raises:
         InputError: Both `readers` and `budgets` are given, or neither.
     """
-    if (readers is None) == (budgets is None):
-        raise InputError(Finding("A sweep varies either the readers or the budget", "Give one of the two"))
-    given: Any = budgets if readers is None else readers
-    swept, values = "budget" if readers is None else "readers", sorted(set(np.array(list(given)).tolist()))
-    limits.enforce(len(values), limits.SWEEP_POINTS, "points", "sweep", "Take a larger step")
-    choice, start = Choice.of(Study(corridor)), None
+    swept, values = _swept_values(readers, budgets)
+    choice = Choice.of(Study(corridor))
     points = [choice.under(**{swept: value}, max_error=None) for value in values]
-    bound = "upper_bound" if choice.goal.more_is_better else "lower_bound"
+    warnings = [*choice.warnings, *choice.goal.score_doubts(choice.study)]
+
     rows: list[dict[str, Any]] = []
-    warnings = list(choice.warnings)
-    if choice.goal.name == "accuracy" and choice.study.traffic.basis == "tables":
-        warnings.append(
-            Notice(
-                "These errors come from the lookup tables. They rank plans, but are far below the road's.",
-                "tables",
-            )
-        )
+    start = None
     for point in points:
-        row = counts_and_budget(point.study.corridor)
         try:
             solution = point.solve(start)
-        except ReaderplanError as error:  # the other kind is a time limit, met with neither plan nor proof
-            feasible = False if isinstance(error, InfeasibleError) else None
-            rows.append(row | {"feasible": feasible, "optimal": False, "sites": [], "note": str(error)})
+        except ReaderplanError as error:
+            rows.append(_row_without_plan(point, error))
         else:
+            rows.append(_row(point, solution))
             start = solution.chromosome
-            rows.append(row | _figures(point, solution) | {bound: point.shown(solution.upper_bound)})
             if solution.stopped == "interrupted":
                 warnings.append(Notice(f"Interrupted after {len(rows)} of {len(points)} points.", "search"))
                 break
         if progress:
             progress(len(rows), len(points))
-    table = pd.DataFrame(rows, columns=list(dict.fromkeys([*_COLUMNS, bound])))
-    numbers = dict.fromkeys(["budget", "objective", "cost", "upper_bound", bound, "gap"], float)
-    table = table.astype({"readers": "Int64", "feasible": "boolean"} | numbers)
+
+    table = _table(rows, choice.goal)
     table.attrs = {"swept": swept, "goal": choice.goal.name, "warnings": tuple(warnings)}
     return table
 
 
-def _figures(choice: Choice, solution: Solution) -> dict[str, Any]:
-    score, sites = choice.goal.score(solution.objective), choice.sites(solution.chromosome)
-    return {
+def _swept_values(readers: Iterable[int] | None, budgets: Iterable[float] | None) -> tuple[str, list[float]]:
+    """Return the name of the setting that is swept, and its values in ascending order."""
+    if readers is not None and budgets is None:
+        swept = "readers"
+        given = np.array(list(readers))
+    elif budgets is not None and readers is None:
+        swept = "budget"
+        given = np.array(list(budgets))
+    else:
+        raise InputError(Finding("A sweep varies either the readers or the budget", "Give one of the two"))
+    values = sorted(set(given.tolist()))
+    limits.enforce(len(values), limits.SWEEP_POINTS, "points", "sweep", "Take a larger step")
+    return swept, values
+
+
+def _bound_column(goal: Goal) -> str:
+    return "upper_bound" if goal.more_is_better else "lower_bound"
+
+
+def _row(point: Choice, solution: Solution) -> dict[str, Any]:
+    score = point.goal.score(solution.objective)
+    bound = point.shown(solution.upper_bound)
+    sites = point.sites(solution.chromosome)
+    return counts_and_budget(point.study.corridor) | {
         "readers": len(sites),
         "feasible": True,
         "objective": score,
-        "cost": choice.cost(solution.chromosome),
-        "gap": gap_between(score, choice.shown(solution.upper_bound)),
+        "cost": point.cost(solution.chromosome),
+        _bound_column(point.goal): bound,
+        "gap": gap_between(score, bound),
         "optimal": solution.optimal,
         "sites": sites,
         "note": solution.stopped or "",
     }
+
+
+def _row_without_plan(point: Choice, error: ReaderplanError) -> dict[str, Any]:
+    """A time limit that passes with neither plan nor proof leaves `feasible` unknown."""
+    return counts_and_budget(point.study.corridor) | {
+        "feasible": False if isinstance(error, InfeasibleError) else None,
+        "optimal": False,
+        "sites": [],
+        "note": str(error),
+    }
+
+
+def _table(rows: list[dict[str, Any]], goal: Goal) -> pd.DataFrame:
+    """Return the rows with each column's type, which holds even where no point has a plan."""
+    bound = _bound_column(goal)
+    columns = _COLUMNS if bound in _COLUMNS else [*_COLUMNS, bound]
+    numbers = dict.fromkeys(["budget", "objective", "cost", "upper_bound", bound, "gap"], float)
+    return pd.DataFrame(rows, columns=columns).astype({"readers": "Int64", "feasible": "boolean"} | numbers)

@@ -31,49 +31,58 @@ def comparison_sentences(comparison: Comparison) -> list[str]:
 
 
 def comparison_tables(comparison: Comparison) -> list[pd.DataFrame]:
-    choices, losses = comparison.choices, comparison.losses
-    scores = {
-        f"Scored by {name}": [
-            f"{find_goal(comparison.plans[name].goal).text(score)} ({loss:.1%})"
-            for score, loss in zip(column, losses[name], strict=True)
-        ]
-        for name, column in comparison.scores.items()
-    }
-    plans = {"Plan": choices.index, "Cost": choices["cost"].map("{:,.2f}".format)}
-    tables = [pd.DataFrame(plans | scores | {"Sites": [listing(sites, 16) for sites in choices["sites"]]})]
-    if (accuracy := comparison.against_measured) is not None:
-        columns = {
-            "Link CVs against measured": accuracy.index,
-            "Links of 2+ segments": accuracy["links"].map("{:,}".format),
-            "Median ratio": accuracy["median_ratio"].map("{:.2f}".format),
-            "10th to 90th percentile": [
-                f"{row.ratio_p10:.2f} to {row.ratio_p90:.2f}" for row in accuracy.itertuples()
-            ],
-            "Median error": accuracy["median_error"].map("{:.0%}".format),
-        }
-        tables.append(pd.DataFrame(columns))
+    """Return the plans with their scores as text and, with readings, the formulations against them."""
+    choices = comparison.choices
+    losses = comparison.losses
+    columns = {"Plan": choices.index, "Cost": choices["cost"].map("{:,.2f}".format)}
+    for name, scores in comparison.scores.items():
+        goal = find_goal(comparison.plans[name].goal)
+        pairs = zip(scores, losses[name], strict=True)
+        columns[f"Scored by {name}"] = [f"{goal.text(score)} ({loss:.1%})" for score, loss in pairs]
+    columns["Sites"] = [listing(sites, 16) for sites in choices["sites"]]
+
+    tables = [pd.DataFrame(columns)]
+    if comparison.against_measured is not None:
+        tables.append(_ratio_table(comparison.against_measured))
     return tables
 
 
+def _ratio_table(ratios: pd.DataFrame) -> pd.DataFrame:
+    spread = [f"{row.ratio_p10:.2f} to {row.ratio_p90:.2f}" for row in ratios.itertuples()]
+    columns = {
+        "Link CVs against measured": ratios.index,
+        "Links of 2+ segments": ratios["links"].map("{:,}".format),
+        "Median ratio": ratios["median_ratio"].map("{:.2f}".format),
+        "10th to 90th percentile": spread,
+        "Median error": ratios["median_error"].map("{:.0%}".format),
+    }
+    return pd.DataFrame(columns)
+
+
+def _formulations(comparison: Comparison) -> list[str]:
+    """Return the names of the plans that rest on link benefits."""
+    return [name for name, plan in comparison.plans.items() if plan.benefits is not None]
+
+
 def comparison_rows(comparison: Comparison) -> pd.DataFrame:
-    """compare.csv"""
+    """Return the rows of compare.csv."""
     choices = comparison.choices.assign(
         sites=comparison.choices["sites"].map("; ".join),
         broken_rules=comparison.choices["broken_rules"].map("; ".join),
     )
-    scores = comparison.scores.rename(
-        columns=lambda name: f"benefit_{name}" if comparison.plans[name].goal == "benefit" else name
-    )
+    scores = comparison.scores.rename(columns={name: f"benefit_{name}" for name in _formulations(comparison)})
     rows = choices.join([scores, comparison.losses.add_prefix("loss_")])
     return rows.reset_index(names="plan")
 
 
 def comparison_record(comparison: Comparison) -> dict[str, Any]:
-    accuracy, losses = comparison.against_measured, comparison.losses
+    """Return what `compare --json` prints."""
+    ratios = comparison.against_measured
+    losses = comparison.losses
     return {
         "format_version": FORMAT_VERSION,
         "corridor": comparison.corridor.name,
-        "formulations": [name for name, each in comparison.plans.items() if each.goal == "benefit"],
+        "formulations": _formulations(comparison),
         "goals": list(dict.fromkeys(each.goal for each in comparison.plans.values())),
         "agreed_sites": comparison.agreed_sites,
         "plans": [
@@ -87,6 +96,6 @@ def comparison_record(comparison: Comparison) -> dict[str, Any]:
             }
             for name, choice in comparison.choices.iterrows()
         ],
-        "against_measured": None if accuracy is None else accuracy.to_dict("index"),
+        "against_measured": None if ratios is None else ratios.to_dict("index"),
         "warnings": comparison.warnings,
     }

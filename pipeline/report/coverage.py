@@ -11,8 +11,9 @@ from pipeline.planning.result import Plan
 
 
 def timed_sentences(plan: Plan) -> list[str]:
-    """None under other goals."""
-    if (shares := plan.coverage) is None or plan.road is None:
+    """Say how much of the travel is timed, if the plan's goal shows that."""
+    shares = plan.coverage
+    if shares is None or plan.road is None:
         return []
     distance = "kilometres" if plan.road.unit == "km" else "miles"
     said = [
@@ -31,7 +32,8 @@ def timed_sentences(plan: Plan) -> list[str]:
 
 def missed_for_people(plan: Plan) -> pd.DataFrame:
     assert plan.coverage is not None and plan.road is not None
-    rows, road = plan.coverage.missed, plan.road
+    rows = plan.coverage.missed
+    road = plan.road
 
     def place(end: str) -> str:
         return end if end in plan.corridor.trip_ends else road.place(end)

@@ -10,7 +10,7 @@ import pandas as pd
 from pipeline.errors import listing
 from pipeline.files.units import METRES
 from pipeline.planning.saved import FORMAT_VERSION
-from pipeline.planning.scoring import Evaluation
+from pipeline.scoring.evaluation import Evaluation
 
 _TRIPS = {
     "trips.csv": "Trips are those of trips.csv.",
@@ -29,6 +29,7 @@ _BASES = {
 
 
 def seconds_text(seconds: float) -> str:
+    """Return whole seconds, or two digits for what rounds to under ten."""
     return f"{seconds:,.0f} s" if seconds >= 9.95 or not seconds else f"{seconds:.2g} s"
 
 
@@ -40,10 +41,10 @@ def error_text(evaluation: Evaluation, error_s: float) -> str:
 
 
 def what_it_buys(evaluation: Evaluation) -> list[str]:
-    own, none, even = (
-        error_text(evaluation, each)
-        for each in (evaluation.error_s, evaluation.no_readers_error_s, evaluation.even_error_s)
-    )
+    """Say what the error is, beside its baselines, and what that figure rests on."""
+    own = error_text(evaluation, evaluation.error_s)
+    none = error_text(evaluation, evaluation.no_readers_error_s)
+    even = error_text(evaluation, evaluation.even_error_s)
     if evaluation.basis == "tables":
         said = (
             f"These readers leave {own} of the error that trip times have with none; "
@@ -62,7 +63,8 @@ def trips_sentence(evaluation: Evaluation) -> str:
 
 def failure_sentence(evaluation: Evaluation, place: str) -> str:
     assert evaluation.worst_failure is not None
-    before, after = (error_text(evaluation, each.error_s) for each in (evaluation, evaluation.worst_failure))
+    before = error_text(evaluation, evaluation.error_s)
+    after = error_text(evaluation, evaluation.worst_failure.error_s)
     return f"The reader whose failure hurts most is at {place}: the error goes from {before} to {after}."
 
 

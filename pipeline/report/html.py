@@ -15,7 +15,7 @@ from pipeline.report.bottlenecks import bottleneck_sentences
 from pipeline.report.charts.canvas import NARROW, WIDE, Draw, svg
 from pipeline.report.charts.curves import draw_error_curve, draw_progress
 from pipeline.report.charts.heat import draw_heat_map
-from pipeline.report.charts.layout import lay_out
+from pipeline.report.charts.layout import Layout, lay_out
 from pipeline.report.charts.map import draw_map
 from pipeline.report.charts.network import draw_network
 from pipeline.report.charts.speeds import draw_speeds
@@ -31,24 +31,7 @@ from pipeline.report.terminal import is_numeric
 def report_html(plan: Plan) -> str:
     road = plan.road
     layout = lay_out(plan, road) if road and plan.coverage is None else None
-    charts: dict[str, Draw] = {}
-    if plan.coverage is not None:
-        charts["network"] = partial(draw_network, plan=plan)
-    elif road and layout:
-        charts["strip"] = partial(draw_strip, plan=plan, layout=layout, unit=road.unit)
-    else:
-        charts["sites"] = partial(draw_site_row, plan=plan)
-    if plan.corridor.sites["lat"].notna().any():
-        charts["map"] = partial(draw_map, plan=plan, road=road)
-    if plan.congestion is not None:
-        charts["speeds"] = partial(draw_speeds, plan=plan)
-    if plan.benefits is not None and (plan.benefits.to_numpy() > 0).any():
-        charts["heat"] = partial(draw_heat_map, plan=plan)
-    if plan.curve is not None and len(plan.curve) > 1 and plan.curve["even_error_s"].nunique() > 1:
-        charts["curve"] = partial(draw_error_curve, plan=plan)
-    if len(set(plan.search.progress)) > 1:
-        charts["progress"] = partial(draw_progress, plan=plan)
-
+    charts = _charts(plan, layout)
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -75,6 +58,28 @@ def report_html(plan: Plan) -> str:
         periods=plan.periods,
         assumptions=[*plan.corridor.notes, *assumptions(plan)],
     )
+
+
+def _charts(plan: Plan, layout: Layout | None) -> dict[str, Draw]:
+    """Return the charts that this plan has something to show in, under the template's names for them."""
+    charts: dict[str, Draw] = {}
+    if plan.coverage is not None:
+        charts["network"] = partial(draw_network, plan=plan)
+    elif plan.road and layout:
+        charts["strip"] = partial(draw_strip, plan=plan, layout=layout, unit=plan.road.unit)
+    else:
+        charts["sites"] = partial(draw_site_row, plan=plan)
+    if plan.corridor.sites["lat"].notna().any():
+        charts["map"] = partial(draw_map, plan=plan, road=plan.road)
+    if plan.congestion is not None:
+        charts["speeds"] = partial(draw_speeds, plan=plan)
+    if plan.benefits is not None and (plan.benefits.to_numpy() > 0).any():
+        charts["heat"] = partial(draw_heat_map, plan=plan)
+    if plan.curve is not None and plan.curve["even_error_s"].nunique() > 1:
+        charts["curve"] = partial(draw_error_curve, plan=plan)
+    if len(set(plan.search.progress)) > 1:
+        charts["progress"] = partial(draw_progress, plan=plan)
+    return charts
 
 
 def _data_url(picture: bytes) -> str:

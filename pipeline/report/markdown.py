@@ -26,21 +26,22 @@ def plan_markdown(plan: Plan) -> str:
 
 
 def comparison_markdown(comparison: Comparison) -> str:
-    sentences, tables = comparison_sentences(comparison), comparison_tables(comparison)
+    sentences = comparison_sentences(comparison)
+    tables = comparison_tables(comparison)
     return document(comparison.corridor.name, sentences, tables, comparison.warnings)
 
 
 def document(
     title: str, sentences: Iterable[str], tables: Iterable[pd.DataFrame] = (), warnings: Iterable[str] = ()
 ) -> str:
-    """`tables` hold text."""
+    """Return a Markdown document. The cells of `tables` must be text."""
     parts = [f"# {escape(title)}", *map(escape, sentences), *map(_table, tables)]
     parts += [f"**Warning:** {escape(warning)}" for warning in warnings]
     return "\n\n".join(parts) + "\n"
 
 
 def escape(text: str) -> str:
-    """Character references, which every Markdown dialect shows as the characters themselves."""
+    """Return the text with character references, which every Markdown dialect shows as the characters themselves."""
     marks = r"[&<>\\`*_\[\]|~#$@\n]|:(?=//)|(?<=www)\."
     return re.sub(marks, lambda match: f"&#{ord(match[0])};", text)
 

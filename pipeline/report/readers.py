@@ -10,42 +10,42 @@ from pipeline.report.sentences import money_text
 
 
 def for_people(plan: Plan) -> pd.DataFrame:
-    """As text under readable headings, without the columns that say nothing."""
-    table, goal = plan.readers, find_goal(plan.goal)
+    """Return the readers as text under readable headings, without the columns that say nothing."""
+    table = plan.readers
+    goal = find_goal(plan.goal)
 
-    def amount(loss: float) -> str:
-        """An error's as a share, which holds whatever the error rests on."""
-        return (
-            f"{loss / plan.objective:.0%}" if plan.goal == "accuracy" and plan.objective else goal.text(loss)
-        )
+    def loss_text(loss: float) -> str:
+        return goal.loss_text(loss, plan.objective)
 
-    def substitute(site: str, loss: float) -> str:
+    def substitute_text(site: str, loss: float) -> str:
         if pd.isna(site):
             return "none within the rules"
-        return (
-            f"{site} ({'loses' if loss > 0 else 'gains'} {amount(abs(loss))})" if loss else f"{site} (a tie)"
-        )
+        if not loss:
+            return f"{site} (a tie)"
+        verb = "loses" if loss > 0 else "gains"
+        return f"{site} ({verb} {loss_text(abs(loss))})"
 
-    shown = {"Site": table["site"]}
-    if (table["name"] != "").any():
-        shown["Name"] = table["name"]
-    if "route" in table:
-        shown |= {
-            name.capitalize(): table[name]
-            for name in ("route", "direction")
-            if table[name].nunique() > (name == "route") and table[name].any()
-        }
-    for column in table.filter(like="distance_"):
-        unit = column.removeprefix("distance_")
-        heading = (
-            f"Along road ({unit})" if "route" not in table else "Milepost" if unit == "mi" else "Km post"
-        )
-        shown[heading] = table[column].map("{:,.2f}".format)
+    shown = {"Site": table["site"], **_place_columns(table)}
     if (table["status"] != "candidate").any():
         shown["Status"] = table["status"].replace("candidate", "new")
     shown["Cost"] = table["cost"].map(lambda cost: money_text(plan, cost))
-    shown[goal.loss_heading] = table[goal.loss_column].map(amount)
-    shown["Best substitute"] = list(
-        map(substitute, table["substitute"], table[f"{goal.loss_column}_with_substitute"])
-    )
+    shown[goal.loss_heading] = table[goal.loss_column].map(loss_text)
+    swap_losses = table[f"{goal.loss_column}_with_substitute"]
+    shown["Best substitute"] = list(map(substitute_text, table["substitute"], swap_losses))
     return pd.DataFrame(shown, dtype="str")
+
+
+def _place_columns(table: pd.DataFrame) -> dict[str, pd.Series]:
+    columns = {}
+    if (table["name"] != "").any():
+        columns["Name"] = table["name"]
+    has_mileposts = "route" in table
+    if has_mileposts and table["route"].nunique() > 1:
+        columns["Route"] = table["route"]
+    if has_mileposts and table["direction"].any():
+        columns["Direction"] = table["direction"]
+    for unit, post in (("mi", "Milepost"), ("km", "Km post")):
+        if f"distance_{unit}" in table:
+            heading = post if has_mileposts else f"Along road ({unit})"
+            columns[heading] = table[f"distance_{unit}"].map("{:,.2f}".format)
+    return columns

@@ -13,7 +13,10 @@ from pipeline.version import __version__
 
 
 def plan_record(plan: Plan) -> dict[str, Any]:
-    corridor, search, stretch = plan.corridor, plan.search, plan.longest_stretch
+    """Return what plan.json holds."""
+    corridor = plan.corridor
+    search = plan.search
+    stretch = plan.longest_stretch
     return {
         "format_version": FORMAT_VERSION,
         "corridor": corridor.name,
@@ -44,7 +47,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
 
 
 def rounded(value: float | None) -> float | None:
-    """Without the last digits, which are only the noise of adding floats."""
+    """Return the value without its last digits, which are only the noise of adding floats."""
     return None if value is None else float(f"{value:.14g}")
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 from pipeline.corridor import Corridor
 from pipeline.errors import counted, listing
 from pipeline.goals import find_goal
+from pipeline.goals.standing import Standing, share_text  # noqa: F401
 from pipeline.network.distances import Road
 from pipeline.planning.result import Plan
 from pipeline.report.coverage import timed_sentences
@@ -18,138 +18,76 @@ from pipeline.report.errors_in_words import (
     what_it_buys,
 )
 
-_FORMULATIONS = {
-    "b1": "formulation b1",
-    "b2": "formulation b2",
-    "given": "factors as given",
-    "measured": "measured travel times",
-}
-
-
-_NAMED = 8
-_CLEARLY_WORSE = 1.25  # times the error of even spacing
+_PLACES_NAMED = 8
+_LIMITS = (
+    "readers",
+    "max_readers",
+    "new_readers",
+    "budget",
+    "max_error",
+    "min_spacing",
+    "max_gap",
+    "max_link_length",
+)
 
 
 def answer(plan: Plan) -> list[str]:
-    """Where, what it costs, what it buys, and how good the search was."""
-    sentences, evaluation = [_where(plan), _cost(plan), *timed_sentences(plan)], plan.evaluation
-    if evaluation is not None:
-        sentences += what_it_buys(evaluation)
-        if plan.goal == "benefit" and evaluation.error_s > _CLEARLY_WORSE * evaluation.even_error_s:
-            sentences.append(
-                "Even spacing gives better trip times than this plan. To plan for those, use --goal accuracy."
-            )
-    return [*sentences, _quality(plan)]
+    """Say where the readers go, what they cost, what they buy, and last how good the search was."""
+    goal = find_goal(plan.goal)
+    sentences = [_where(plan), _cost(plan), *timed_sentences(plan)]
+    if plan.evaluation is not None:
+        sentences += what_it_buys(plan.evaluation)
+        sentences += goal.advice(plan.evaluation)
+    sentences.append(goal.quality(_standing(plan)))
+    return sentences
 
 
 def coverage_of_road(plan: Plan) -> list[str]:
-    road, stretch = plan.road, plan.longest_stretch
+    """Say which road the readers leave out, and which reader's failure would hurt most."""
+    road = plan.road
+    stretch = plan.longest_stretch
     if road is None or stretch is None or plan.evaluation is None:
         return ["The longest stretch without a reader is unknown: benefits.csv has no distances."]
+
+    length = road.distance(stretch.length_m)
+    if not stretch.exact:
+        length = f"at least {length}"
+    ends = f"from {road.place(stretch.from_node)} to {road.place(stretch.to_node)}"
     sentences = [
-        f"The longest stretch without a reader is {'' if stretch.exact else 'at least '}"
-        f"{road.distance(stretch.length_m)}, from {road.place(stretch.from_node)} to "
-        f"{road.place(stretch.to_node)}.",
+        f"The longest stretch without a reader is {length}, {ends}.",
         unmeasured_sentence(plan.evaluation),
     ]
     if road.pieces > 1:
         sentences.append(
             f"The segments form {road.pieces} roads that do not meet; no link or stretch spans two."
         )
-    if gap := plan.suggested_gap:
-        sentences.append(
-            f'The readers bunch together. To spread them, try max_gap = "{gap}" (--max-gap "{gap}").'
-            + " That may need more budget." * (plan.corridor.settings.budget is not None)
-        )
+    if plan.suggested_gap:
+        sentences.append(_bunching(plan))
     if failure := plan.evaluation.worst_failure:
-        sentences.append(
-            failure_sentence(plan.evaluation, places(plan)[failure.site] or f"site {failure.site}")
-        )
+        place = places(plan)[failure.site] or f"site {failure.site}"
+        sentences.append(failure_sentence(plan.evaluation, place))
     return sentences
 
 
 def places(plan: Plan) -> dict[str, str]:
-    """Each reader's place in words; blank where only its id is known."""
+    """Return each reader's place in words, which is blank where only its id is known."""
     road = plan.road
     if road is not None and road.mileposts is not None:
         return {site: road.place(road.site_nodes[site][0]) for site in plan.sites}
     return dict(zip(plan.readers["site"], plan.readers["name"], strict=True))
 
 
-def share_text(share: float) -> str:
-    """Rounded up, since it is a guarantee."""
-    return f"{math.ceil(share * 10_000 - 1e-9) / 100:.2f}%"
-
-
-def _where(plan: Plan) -> str:
-    readers, sites = len(plan.sites), counted(len(plan.corridor.sites), "site")
-    if not readers:
-        return f"The plan puts no reader at any of the {sites}."
-    if all(named := list(places(plan).values())):
-        more = f"; and {readers - _NAMED} more" if readers > _NAMED else ""
-        return f"Put {counted(readers, 'reader')} (of {sites}) at {'; '.join(named[:_NAMED])}{more}."
-    where = f"site{'s' * (readers > 1)} {listing(plan.sites, 25)}"
-    return f"Put {counted(readers, 'reader')} at {where} (of {sites})."
-
-
 def money_text(plan: Plan, amount: float) -> str:
-    if not (currency := plan.corridor.currency):
+    """Return an amount in the corridor's currency, like "$6,320" or "6,320 EUR"."""
+    currency = plan.corridor.currency
+    if not currency:
         return f"{amount:,.2f}"
     figure = f"{amount:,.2f}".removesuffix(".00")
     return f"{figure} {currency}" if currency.isalpha() else f"{currency}{figure}"
 
 
-def _cost(plan: Plan) -> str:
-    budget, existing = plan.corridor.settings.budget, int((plan.readers["status"] == "existing").sum())
-    said = f"The cost is {money_text(plan, plan.cost)}"
-    said += "; no budget is set." if budget is None else f" of a budget of {money_text(plan, budget)}."
-    if existing:
-        new = counted(len(plan.sites) - existing, "new reader")
-        said += f" That is for {new}, beside {counted(existing, 'existing reader')} at no cost."
-    return said + " Every site costs 1, a placeholder." * plan.placeholder_costs
-
-
-def _quality(plan: Plan) -> str:
-    goal = find_goal(plan.goal)
-    score = f"The {goal.measure} is {goal.text(plan.objective)}"
-    if plan.goal == "accuracy":
-        return _accuracy_quality(plan)
-    if plan.benefits is not None:
-        score += f" ({_FORMULATIONS.get(plan.formulation, plan.formulation)})"
-    if plan.coverage is not None:
-        score += f" (coverage_weight = {plan.corridor.settings.coverage_weight:g})"
-    if plan.optimal:
-        return f"{score}, proven the best possible."
-    if plan.bound is None:
-        return f"{score}. This solver cannot say how near the best that is; --solver auto can."
-    within = "" if plan.gap is None else f", so none is more than {share_text(plan.gap)} better"
-    return (
-        f"{score}. No plan can {'exceed' if goal.more_is_better else 'get below'} "
-        f"{goal.text(plan.bound)}{within}."
-    )
-
-
-def _accuracy_quality(plan: Plan) -> str:
-    assert plan.evaluation is not None
-    figure = "" if plan.evaluation.basis == "tables" else f" ({find_goal(plan.goal).text(plan.objective)})"
-    measure, target = f"By the search's own measure of error{figure}", plan.corridor.settings.max_error
-    if target:
-        return (
-            f"{measure}, "
-            f"it is {'proven the cheapest plan' if plan.optimal else 'the cheapest plan found'} "
-            f"within {target}."
-        )
-    if plan.optimal:
-        return f"{measure}, it is proven the best possible."
-    if plan.gap is None:
-        return (
-            f"{measure}, it is the best plan found. There is no proof of how near the best possible that is."
-        )
-    return f"{measure}, no plan is more than {share_text(plan.gap)} better."
-
-
 def contents(corridor: Corridor, road: Road | None) -> str:
-    """`11 segments in 5 periods, 12 sites`."""
+    """Return what a corridor holds, like "11 segments in 5 periods, 12 sites"."""
     sites = counted(len(corridor.sites), "site")
     if road is None:
         return f"given benefits, {sites}"
@@ -159,23 +97,17 @@ def contents(corridor: Corridor, road: Road | None) -> str:
 
 
 def assumptions(plan: Plan) -> Iterator[str]:
+    """Yield a sentence for each thing that the plan takes as given."""
     corridor = plan.corridor
-    names = (
-        "readers",
-        "max_readers",
-        "new_readers",
-        "budget",
-        "max_error",
-        "min_spacing",
-        "max_gap",
-        "max_link_length",
-    )
-    if rules := [
-        f"{name} = {value}" for name in names if (value := getattr(corridor.settings, name)) is not None
-    ]:
+    limits = {name: getattr(corridor.settings, name) for name in _LIMITS}
+    rules = [f"{name} = {value}" for name, value in limits.items() if value is not None]
+    if rules:
         yield f"Rules: {', '.join(rules)}."
-    for status, sites in corridor.sites[corridor.sites["status"] != "candidate"].groupby("status")["site"]:
-        yield f"{status.capitalize()} sites{' (free)' * (status == 'existing')}: {listing(sites, 25)}."
+
+    decided = corridor.sites[corridor.sites["status"] != "candidate"]
+    for status, sites in decided.groupby("status")["site"]:
+        free = " (free)" if status == "existing" else ""
+        yield f"{status.capitalize()} sites{free}: {listing(sites, 25)}."
     if "sites" not in corridor.inputs.files:
         yield "There is no sites.csv, so every node is a site that costs 1."
     if len(plan.periods) > 1:
@@ -185,3 +117,53 @@ def assumptions(plan: Plan) -> Iterator[str]:
     yield from plan.provenance
     if plan.evaluation is not None:
         yield trips_sentence(plan.evaluation)
+
+
+def _standing(plan: Plan) -> Standing:
+    return Standing(
+        score=plan.objective,
+        bound=plan.bound,
+        optimal=plan.optimal,
+        settings=plan.corridor.settings,
+        formulation=plan.formulation,
+        basis=None if plan.evaluation is None else plan.evaluation.basis,
+    )
+
+
+def _where(plan: Plan) -> str:
+    sites = counted(len(plan.corridor.sites), "site")
+    if not plan.sites:
+        return f"The plan puts no reader at any of the {sites}."
+    readers = counted(len(plan.sites), "reader")
+    named = list(places(plan).values())
+    if not all(named):
+        noun = "site" if len(plan.sites) == 1 else "sites"
+        return f"Put {readers} at {noun} {listing(plan.sites, 25)} (of {sites})."
+    if len(named) > _PLACES_NAMED:
+        named = [*named[:_PLACES_NAMED], f"and {len(named) - _PLACES_NAMED} more"]
+    return f"Put {readers} (of {sites}) at {'; '.join(named)}."
+
+
+def _cost(plan: Plan) -> str:
+    budget = plan.corridor.settings.budget
+    said = f"The cost is {money_text(plan, plan.cost)}"
+    if budget is None:
+        said += "; no budget is set."
+    else:
+        said += f" of a budget of {money_text(plan, budget)}."
+
+    existing = int((plan.readers["status"] == "existing").sum())
+    if existing:
+        new = counted(len(plan.sites) - existing, "new reader")
+        said += f" That is for {new}, beside {counted(existing, 'existing reader')} at no cost."
+    if plan.placeholder_costs:
+        said += " Every site costs 1, a placeholder."
+    return said
+
+
+def _bunching(plan: Plan) -> str:
+    gap = plan.suggested_gap
+    said = f'The readers bunch together. To spread them, try max_gap = "{gap}" (--max-gap "{gap}").'
+    if plan.corridor.settings.budget is not None:
+        said += " That may need more budget."
+    return said

@@ -11,10 +11,10 @@ import pandas as pd
 from pipeline.errors import listing
 from pipeline.files.spreadsheet import csv_file
 from pipeline.goals import find_goal
+from pipeline.goals.standing import share_text
 from pipeline.planning.saved import FORMAT_VERSION
 from pipeline.report.charts.canvas import png
 from pipeline.report.charts.curves import draw_sweep
-from pipeline.report.sentences import share_text
 
 
 def sweep_table(points: pd.DataFrame) -> pd.DataFrame:
@@ -22,13 +22,18 @@ def sweep_table(points: pd.DataFrame) -> pd.DataFrame:
         return ["" if pd.isna(value) else style(value) for value in column]
 
     goal = find_goal(points.attrs["goal"])
+
+    def change_text(step: float) -> str:
+        sign = "-" if step < 0 else "+"
+        return sign + goal.text(abs(step))
+
     budget = {"Budget": figures(points["budget"])} if points["budget"].notna().any() else {}
     return pd.DataFrame(
         {
             **budget,
             "Readers": figures(points["readers"], str),
             goal.measure.capitalize(): figures(points["objective"], goal.text),
-            "Change": figures(points["objective"].diff(), lambda step: "+-"[step < 0] + goal.text(abs(step))),
+            "Change": figures(points["objective"].diff(), change_text),
             "Cost": figures(points["cost"]),
             "Result": [_verdict(point) for point in points.itertuples()],
             "Sites": [listing(point.sites, 12) or point.note for point in points.itertuples()],
@@ -51,10 +56,8 @@ def sweep_files(name: str, points: pd.DataFrame) -> dict[str, bytes]:
 def _verdict(point: Any) -> str:
     if pd.isna(point.objective):
         return "no plan found" if pd.isna(point.feasible) else "infeasible"
-    return (
-        "proven best"
-        if point.optimal
-        else "not proven"
-        if pd.isna(point.gap)
-        else f"within {share_text(point.gap)}"
-    )
+    if point.optimal:
+        return "proven best"
+    if pd.isna(point.gap):
+        return "not proven"
+    return f"within {share_text(point.gap)}"

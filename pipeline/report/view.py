@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -49,39 +50,67 @@ def view_plan(plan: Plan) -> PlanView:
     Returns:
         The view.
     """
-    sites, road = plan.corridor.sites, plan.road
-    sites = sites[["site", "status"]].assign(reader=sites["site"].isin(plan.sites), place=sites["name"])
+    all_sites = plan.corridor.sites
+    sites = all_sites[["site", "status"]].assign(
+        reader=all_sites["site"].isin(plan.sites), place=all_sites["name"]
+    )
+    drawing = _in_a_row(sites) if plan.road is None else _on_the_road(plan, plan.road, sites)
+    return PlanView(
+        answer=answer(plan),
+        details=[*coverage_of_road(plan), *bottleneck_sentences(plan)],
+        figures=_figures(plan),
+        readers=for_people(plan),
+        **drawing._asdict(),
+    )
+
+
+class _Drawing(NamedTuple):
+    sites: pd.DataFrame
+    segments: pd.DataFrame
+    geographic: bool
+    axis: str
+
+
+def _figures(plan: Plan) -> dict[str, str]:
     figures = {"Readers": str(len(plan.sites)), "Cost": money_text(plan, plan.cost)}
-    if (evaluation := plan.evaluation) is not None:
+    evaluation = plan.evaluation
+    if evaluation is not None:
         heading = "Error left" if evaluation.basis == "tables" else "Error"
         figures[heading] = error_text(evaluation, evaluation.error_s)
         figures["With even spacing"] = error_text(evaluation, evaluation.even_error_s)
-    if road is None:
-        order = np.arange(1.0, len(sites) + 1)
-        drawn = sites.assign(along=order, row=0, x=order, y=0.0), pd.DataFrame(), False, "Sites in order"
-    else:
-        drawn = _laid_out(plan, road, sites)
-    details = [*coverage_of_road(plan), *bottleneck_sentences(plan)]
-    return PlanView(answer(plan), details, figures, for_people(plan), *drawn)
+    return figures
 
 
-def _laid_out(plan: Plan, road: Road, sites: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, bool, str]:
-    assert plan.statistics is not None
-    layout, (points, geographic) = lay_out(plan, road), node_positions(road, plan.corridor.sites)
+def _in_a_row(sites: pd.DataFrame) -> _Drawing:
+    """Lay out sites that have no road, in the order of their file."""
+    order = np.arange(1.0, len(sites) + 1)
+    return _Drawing(sites.assign(along=order, row=0, x=order, y=0.0), pd.DataFrame(), False, "Sites in order")
+
+
+def _on_the_road(plan: Plan, road: Road, sites: pd.DataFrame) -> _Drawing:
+    """Lay out the segments, and each site once for every node that it reads."""
+    layout = lay_out(plan, road)
+    points, geographic = node_positions(road, plan.corridor.sites)
+
     sites = sites.assign(node=sites["site"].map(road.site_nodes)).explode("node")
     on_strip = pd.DataFrame.from_dict(layout.nodes, orient="index", columns=["along", "row"])
     sites = sites.join(on_strip, on="node").join(points, on="node")
-    sites["place"] = sites["node"].map(road.place).where(lambda place: place != sites["node"], sites["place"])
-    slowest = (
-        plan.statistics[plan.statistics["period"].map(plan.periods) > 0]
-        .groupby("segment")[["length_m", "mean_s"]]
-        .max()
-    )
+    node_place = sites["node"].map(road.place)
+    sites["place"] = node_place.where(node_place != sites["node"], sites["place"])
+
     segments = segment_cvs(plan, road).join(layout.segments["row"])
-    segments["mph"] = slowest["length_m"] / METRES["mi"] / slowest["mean_s"] * 3600
-    segments = segments.join(points.add_prefix("from_"), on="from_node").join(
-        points.add_prefix("to_"), on="to_node"
-    )
+    segments["mph"] = _slowest_mph(plan)
+    segments = segments.join(points.add_prefix("from_"), on="from_node")
+    segments = segments.join(points.add_prefix("to_"), on="to_node")
     columns = ["road", "row", "start", "end", "cv", "mph", "from_x", "from_y", "to_x", "to_y"]
-    axis = f"{'Distance' if road.mileposts is None else 'Milepost'} ({road.unit})"
-    return sites.drop(columns="node"), segments[columns], geographic, axis
+
+    measure = "Distance" if road.mileposts is None else "Milepost"
+    return _Drawing(sites.drop(columns="node"), segments[columns], geographic, f"{measure} ({road.unit})")
+
+
+def _slowest_mph(plan: Plan) -> pd.Series:
+    """Return each segment's speed in the slowest of the periods that have a weight."""
+    assert plan.statistics is not None
+    counted = plan.statistics[plan.statistics["period"].map(plan.periods) > 0]
+    slowest = counted.groupby("segment")[["length_m", "mean_s"]].max()
+    return slowest["length_m"] / METRES["mi"] / slowest["mean_s"] * 3600

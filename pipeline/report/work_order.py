@@ -11,6 +11,7 @@ import pandas as pd
 from pipeline.files.units import METRES
 from pipeline.planning.result import Plan
 from pipeline.report.sentences import answer, assumptions
+from pipeline.scoring.evaluation import Evaluation
 
 _SITE_COLUMNS = {
     "site": "Site",
@@ -27,60 +28,71 @@ _MORE = {
     "lon": "Longitude",
     "substitute": "Best substitute",
 }
+_WIDEST_COLUMN = 120  # characters
 
 
 def plan_workbook(plan: Plan) -> bytes:
+    """Return the bytes of plan.xlsx."""
     from openpyxl import Workbook
 
-    along = (
-        {}
-        if "route" in plan.readers
-        else {f"distance_{unit}": f"Along road ({unit})" for unit in ("mi", "km")}
-    )
-    columns = _SITE_COLUMNS | along | _MORE
-    sheets = {
-        "Sites": plan.readers.replace({"status": {"candidate": "new"}})
-        .filter(list(columns))
-        .rename(columns=columns)
-    }
-    if (evaluation := plan.evaluation) is not None:
-        rows = evaluation.sections
-        sheets["Sections"] = pd.DataFrame(
-            {
-                "Road": rows["road"],
-                "From": rows["from_place"],
-                "To": rows["to_place"],
-                f"Length ({evaluation.unit})": (rows["length_m"] / METRES[evaluation.unit]).round(3),
-                "Usual time (s)": rows["mean_s"].round(),
-            }
-            | ({} if evaluation.basis == "tables" else {"Error inside (s)": rows["error_s"].round(1)})
-        )
-    said = [*answer(plan), *(f"Warning: {warning}" for warning in plan.warnings), *assumptions(plan)]
-    sheets["Summary"] = pd.DataFrame({plan.corridor.name: said})
-    book, file = Workbook(), io.BytesIO()
+    sheets = {"Sites": _sites(plan)}
+    if plan.evaluation is not None:
+        sheets["Sections"] = _sections(plan.evaluation)
+    warnings = [f"Warning: {warning}" for warning in plan.warnings]
+    sheets["Summary"] = pd.DataFrame({plan.corridor.name: [*answer(plan), *warnings, *assumptions(plan)]})
+
+    money_format = "#,##0.00"
+    if plan.corridor.currency in ("$", "€", "£"):
+        money_format = f'"{plan.corridor.currency}"{money_format}'
+    book = Workbook()
     book.remove(book.active)
-    sign = plan.corridor.currency if plan.corridor.currency in ("$", "€", "£") else ""
     for title, table in sheets.items():
-        _fill(book.create_sheet(title), table, f'"{sign}"#,##0.00' if sign else "#,##0.00")
+        _fill(book.create_sheet(title), table, money_format)
+    file = io.BytesIO()
     book.save(file)
     return file.getvalue()
 
 
-def _fill(sheet: Any, table: pd.DataFrame, money: str) -> None:
+def _sites(plan: Plan) -> pd.DataFrame:
+    headings = dict(_SITE_COLUMNS)
+    if "route" not in plan.readers:
+        headings |= {f"distance_{unit}": f"Along road ({unit})" for unit in ("mi", "km")}
+    headings |= _MORE
+    readers = plan.readers.replace({"status": {"candidate": "new"}})
+    return readers.filter(list(headings)).rename(columns=headings)
+
+
+def _sections(evaluation: Evaluation) -> pd.DataFrame:
+    rows = evaluation.sections
+    columns = {
+        "Road": rows["road"],
+        "From": rows["from_place"],
+        "To": rows["to_place"],
+        f"Length ({evaluation.unit})": (rows["length_m"] / METRES[evaluation.unit]).round(3),
+        "Usual time (s)": rows["mean_s"].round(),
+    }
+    if evaluation.basis != "tables":
+        columns["Error inside (s)"] = rows["error_s"].round(1)
+    return pd.DataFrame(columns)
+
+
+def _fill(sheet: Any, table: pd.DataFrame, money_format: str) -> None:
+    """Write a table to one of openpyxl's sheets, under bold headings that stay in view."""
     from openpyxl.styles import Font
 
     sheet.freeze_panes = "A2"
     for column, heading in enumerate(table, 1):
         values = [heading, *table[heading].astype(object).where(table[heading].notna(), None)]
         for row, value in enumerate(values, 1):
-            cell = sheet.cell(
-                row, column, re.sub(r"[\x00-\x1f]", " ", value) if isinstance(value, str) else value
-            )
+            cell = sheet.cell(row, column)
             if isinstance(value, str):
+                cell.value = re.sub(r"[\x00-\x1f]", " ", value)
                 cell.data_type = "s"  # users' text is never a formula
-            elif heading == "Cost":
-                cell.number_format = money
-        sheet.cell(1, column).font = Font(bold=True)
-        sheet.column_dimensions[sheet.cell(1, column).column_letter].width = min(
-            max(len(str(value)[:120]) for value in values) + 3, 120
-        )
+            else:
+                cell.value = value
+                if heading == "Cost":
+                    cell.number_format = money_format
+        top = sheet.cell(1, column)
+        top.font = Font(bold=True)
+        widest = max(len(str(value)) for value in values)
+        sheet.column_dimensions[top.column_letter].width = min(widest + 3, _WIDEST_COLUMN)

@@ -1,4 +1,11 @@
-"""The error of a plan in full: each segment estimated from all the sections that hold it."""
+"""The error of trip times worked out afterwards, when every section's time is known exactly.
+
+Each segment is estimated by least squares (linear regression) from the sections that hold it:
+
+    estimate = mean + slope x (the section's time - its mean),    slope = cov(segment, section) / var(section)
+
+A segment in several sections is regressed on all of them, and one in none is taken at its mean.
+"""
 
 from __future__ import annotations
 
@@ -6,45 +13,85 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from pipeline.network.trees import Section
 from pipeline.scoring.variation import Variation
 
+_SINGULAR = 1e-10  # of the largest singular value: overlapping sections often add up to one another
+
+
+class SectionFigures(NamedTuple):
+    """A section's time and its error, in seconds. The error is of the time from its start to a node inside."""
+
+    mean_s: float
+    std_s: float
+    error_s: float
+
 
 def trip_error(periods: Sequence[Variation], sections: Sequence[Section]) -> float:
-    """The root mean square of estimate minus truth, in seconds, over trips, intervals and periods."""
-    starts, segments = np.cumsum([0, *map(len, sections)]), np.fromiter(chain.from_iterable(sections), int)
-    holds = csr_array(
-        (np.ones(len(segments)), segments, starts), (len(sections), len(periods[0].mean))
-    ).tocsc()
-    shared = defaultdict(list)  # the segments that lie in several sections, by those sections
-    for segment in np.flatnonzero(np.diff(holds.indptr) > 1):
-        shared[tuple(holds.indices[holds.indptr[segment] : holds.indptr[segment + 1]].tolist())].append(
-            segment
-        )
-    columns = np.repeat(np.arange(holds.shape[1]), np.diff(holds.indptr))
-    total, by_row = 0.0, holds.tocsr()
+    """Return the root mean square of estimate minus truth, in seconds, over trips, intervals and periods."""
+    holds = section_matrix(sections, len(periods[0].mean))
+    total = 0.0
     for period in periods:
-        links = period.covariance_with(by_row)
-        among, slopes = by_row @ links.T, holds.copy()
-        variance = among.diagonal()[holds.indices]
-        slopes.data = links[holds.indices, columns] / np.where(variance > 0, variance, np.inf)
-        for rows, members in shared.items():
-            solved = np.linalg.lstsq(among[np.ix_(rows, rows)], links[np.ix_(rows, members)], rcond=1e-10)[0]
-            slopes.data[holds.indptr[members] + np.arange(len(rows))[:, None]] = solved
-        total += period.weight * period.mean_square(by_row, slopes.tocsr())
+        slopes = regression_slopes(holds, period.covariance_with(holds))
+        total += period.weight * period.mean_square(holds, slopes)
     return math.sqrt(total)
 
 
-def section_figures(periods: Sequence[Variation], section: Section) -> tuple[float, float, float]:
-    """Its mean and standard deviation, and the error of the time from its start to a node inside it."""
-    path, mean, variance, square = np.array(section), 0.0, 0.0, 0.0
+def section_matrix(sections: Sequence[Section], segment_count: int) -> csr_array:
+    """Return sections x segments, with 1 where the section holds the segment."""
+    starts = np.cumsum([0, *map(len, sections)])
+    segments = np.fromiter(chain.from_iterable(sections), int)
+    holds = csr_array((np.ones(len(segments)), segments, starts), (len(sections), segment_count))
+    holds.sort_indices()
+    return holds
+
+
+def regression_slopes(holds: csr_array, covariance: np.ndarray) -> csr_array:
+    """Return sections x segments: the slope of each segment's time on that of each section that holds it.
+
+    `covariance` is that of each section's time (row) with each segment's (column).
+    """
+    among_sections = holds @ covariance.T
+    slopes = holds.tocsc()
+    section = slopes.indices
+    segment = np.repeat(np.arange(slopes.shape[1]), np.diff(slopes.indptr))
+
+    variance = among_sections.diagonal()[section]
+    slopes.data = covariance[section, segment] / np.where(variance > 0, variance, np.inf)
+
+    # A segment in several sections needs the normal equations of a multiple regression.
+    for rows, members in _segments_in_several_sections(slopes).items():
+        left = among_sections[np.ix_(rows, rows)]
+        right = covariance[np.ix_(rows, members)]
+        entries = slopes.indptr[members] + np.arange(len(rows))[:, None]
+        slopes.data[entries] = np.linalg.lstsq(left, right, rcond=_SINGULAR)[0]
+    return slopes.tocsr()
+
+
+def section_figures(periods: Sequence[Variation], section: Section) -> SectionFigures:
+    """Return a section's figures, weighted over the periods."""
+    path = np.array(section)
+    mean = 0.0
+    variance = 0.0
+    mean_square = 0.0
     for period in periods:
-        squares, spread = period.squares_along(path)
+        squares, period_variance = period.squares_along(path)
         mean += period.weight * period.mean[path].sum()
-        variance += period.weight * max(spread, 0.0)
-        square += period.weight * (squares[:-1].mean() if len(path) > 1 else 0.0)
-    return mean, math.sqrt(variance), math.sqrt(square)
+        variance += period.weight * max(period_variance, 0.0)
+        if len(path) > 1:  # the last node is the reader's own, where there is no error
+            mean_square += period.weight * squares[:-1].mean()
+    return SectionFigures(mean, math.sqrt(variance), math.sqrt(mean_square))
+
+
+def _segments_in_several_sections(holds: csc_array) -> dict[tuple[int, ...], list[int]]:
+    """Return those segments, grouped under the sections that hold them."""
+    groups = defaultdict(list)
+    for segment in np.flatnonzero(np.diff(holds.indptr) > 1):
+        sections = holds.indices[holds.indptr[segment] : holds.indptr[segment + 1]]
+        groups[tuple(sections.tolist())].append(segment)
+    return groups

@@ -1,11 +1,15 @@
-"""What the error of any plan follows from, period by period: how travel times vary, and who drives where."""
+"""What the error of any plan follows from, period by period: how travel times vary, and who drives where.
+
+A period's variation comes in two forms with the same methods. `Exact` holds whole matrices of segments x
+segments. `Drawn` holds a sample of intervals and trips, for corridors where those would be too large.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -17,22 +21,34 @@ from pipeline.study import Study
 from pipeline.traffic.covariance import DRAWS, Fading, sample_moments
 from pipeline.traffic.measured.samples import Samples
 
-_ALWAYS_EXACT = 2_500_000  # periods x segments x segments
+_ALWAYS_EXACT = 2_500_000  # periods x segments x segments: matrices up to this size take no time to speak of
+_ROUNDING = 1e-13  # of the squared error with no readers: what is left below this share is rounding
 
 
 @dataclass(frozen=True, eq=False)
 class Exact:
-    """In full matrices. `fit` gives the slopes; `test` is the mean product of deviations from `mean`."""
+    """One period's variation, as matrices of segments x segments.
+
+    Attributes:
+        weight: The period's share of the whole.
+        mean: Each segment's mean time, in seconds.
+        fit: The covariance from which the slopes are fitted.
+        test: The mean product of deviations from `mean`, on which errors are scored. It differs from `fit`
+            only when later days are tested.
+        usage: The share of trips that drive both of two segments.
+        days: How many days of samples lie behind `fit`; 0 where the correlation is assumed.
+    """
 
     weight: float
     mean: np.ndarray
     fit: np.ndarray
     test: np.ndarray
-    usage: np.ndarray  # the share of trips that drive both of two segments
-    days: int  # of samples; 0 where the correlation is assumed
+    usage: np.ndarray
+    days: int
 
     @property
     def share_of_trips(self) -> np.ndarray:
+        """The share of trips that drive each segment."""
         return self.usage.diagonal()
 
     @cached_property
@@ -40,32 +56,56 @@ class Exact:
         return float(np.vdot(self.usage, self.test))
 
     def covariance_with(self, sections: csr_array) -> np.ndarray:
+        """Return the covariance of each section's time (row) with each segment's (column)."""
         return np.asarray(sections @ self.fit)
 
     def mean_square(self, sections: csr_array, slopes: csr_array) -> float:
-        """Of trips' errors. Both arguments are sections x segments."""
-        links, weighed = sections @ self.test, slopes @ self.usage
-        total = (
-            self._with_no_readers
-            - 2 * np.vdot(links, weighed)
-            + np.vdot(sections @ links.T, slopes @ weighed.T)
-        )
-        return float(total) if total > 1e-13 * self._with_no_readers else 0.0
+        """Return the mean squared error of a trip's time, in square seconds.
+
+        With S the sections and B the slopes (both sections x segments), deviations x leave the segments
+        with the errors x - B'Sx. With T = E[xx'] and W the usage, the mean square over trips is
+
+            sum(W * T)  -  2 sum(ST * BW)  +  sum(STS' * BWB')
+        """
+        tested = sections @ self.test
+        used = slopes @ self.usage
+        cross_term = np.vdot(tested, used)
+        square_term = np.vdot(sections @ tested.T, slopes @ used.T)
+        total = self._with_no_readers - 2 * cross_term + square_term
+        if total <= _ROUNDING * self._with_no_readers:
+            return 0.0
+        return float(total)
 
     def squares_along(self, path: np.ndarray) -> tuple[np.ndarray, float]:
-        """The mean square error of the time to the end of each of a section's segments, and its variance."""
-        fit, sums = self.fit[np.ix_(path, path)], self.test[np.ix_(path, path)].cumsum(axis=0).cumsum(axis=1)
-        slope = fit.sum(axis=1).cumsum() / (fit.sum() or np.inf)
-        return (sums.diagonal() - 2 * slope * sums[-1] + slope**2 * sums[-1, -1]).clip(0), float(fit.sum())
+        """Return the mean squared error of the time to the end of each of a section's segments, and the
+        variance of the section's time.
+
+        The time P to a point is estimated from the section's time S, so its squared error is
+        E[P²] - 2 slope E[PS] + slope² E[S²], where slope = cov(P, S) / var(S).
+        """
+        inside = np.ix_(path, path)
+        fit = self.fit[inside]
+        variance = fit.sum()
+        slope = fit.sum(axis=1).cumsum() / (variance or np.inf)
+        products = self.test[inside].cumsum(axis=0).cumsum(axis=1)
+        squares = products.diagonal() - 2 * slope * products[-1] + slope**2 * products[-1, -1]
+        return squares.clip(0), float(variance)
 
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    """The same from some hundreds of intervals and a thousand trips, where matrices would be too large."""
+    """One period's variation, as some hundreds of intervals and a thousand trips. See `Exact`.
+
+    Attributes:
+        fit: Segments x intervals: the deviations from `mean`, over the root of their number, so that
+            `fit @ fit.T` is the covariance.
+        test: The same for the intervals on which errors are scored.
+        routes: Trips x segments: 1 where the trip drives the segment.
+    """
 
     weight: float
     mean: np.ndarray
-    fit: np.ndarray  # segments x intervals: deviations from the mean, over the root of their number
+    fit: np.ndarray
     test: np.ndarray
     routes: csr_array
 
@@ -77,77 +117,107 @@ class Drawn:
         return np.asarray(sections @ self.fit @ self.fit.T)
 
     def mean_square(self, sections: csr_array, slopes: csr_array) -> float:
-        errors = self.routes @ (self.test - slopes.T @ (sections @ self.test)).astype(np.float32)
-        return float(np.square(errors, dtype=float).sum() / len(errors))
+        segment_errors = self.test - slopes.T @ (sections @ self.test)
+        trip_errors = self.routes @ segment_errors.astype(np.float32)
+        return float(np.square(trip_errors, dtype=float).sum() / len(trip_errors))
 
     def squares_along(self, path: np.ndarray) -> tuple[np.ndarray, float]:
-        fit, test = self.fit[path].cumsum(axis=0), self.test[path].cumsum(axis=0)
+        fit = self.fit[path].cumsum(axis=0)
+        test = self.test[path].cumsum(axis=0)
         variance = float(fit[-1] @ fit[-1])
-        return ((test - np.outer(fit @ fit[-1] / (variance or np.inf), test[-1])) ** 2).sum(axis=1), variance
+        slope = fit @ fit[-1] / (variance or np.inf)
+        errors = test - np.outer(slope, test[-1])
+        return (errors**2).sum(axis=1), variance
 
 
 Variation = Exact | Drawn
 
 
 def variation_of(study: Study, later: Mapping[str, Samples] | None = None) -> list[Variation]:
-    """For each period that counts. Errors are tested on `later`, or else on what they are fitted to."""
-    segments, periods = len(study.network.segments), list(study.traffic.weights)
-    cells = len(periods) * segments**2
-    worth_it = exact_variation in study.stages or later is not None
-    if cells > (
-        limits.ACCURACY_CELLS if worth_it and segments <= limits.ACCURACY_SEGMENTS else _ALWAYS_EXACT
-    ):
-        return _drawn(study, later)
-    tested: list[Variation] = []
-    for period, each in zip(periods, study.once(exact_variation), strict=True):
-        if later is not None:
-            std = np.sqrt(each.fit.diagonal())
-            mean, covariance = sample_moments(
-                later[period].times, each.mean, std, study.once(assumed_correlation)
-            )
-            each = replace(each, test=covariance + np.outer(mean - each.mean, mean - each.mean))
-        tested.append(each)
-    return tested
+    """Return the variation of each period that has a weight.
+
+    Errors are tested on the `later` samples, or else on those that the slopes are fitted to.
+    """
+    if not _is_small_enough_for_matrices(study, testing=later is not None):
+        return _drawn_variation(study, later)
+    fitted = study.once(exact_variation)
+    if later is None:
+        return list(fitted)
+    return [
+        _tested_on(later[period], each, study)
+        for period, each in zip(study.traffic.weights, fitted, strict=True)
+    ]
 
 
 def assumed_correlation(study: Study) -> np.ndarray:
+    """Return the correlation between each two segments that stands in where samples show none."""
     return Fading(study.network).correlation()
 
 
 def exact_variation(study: Study) -> list[Exact]:
-    traffic, assumed, periods = study.traffic, study.once(assumed_correlation), []
-    usage = cache(lambda trips: joint_usage(study.router, trips))
+    """Return each period's matrices, with errors tested on what they are fitted to."""
+    traffic = study.traffic
+    assumed = study.once(assumed_correlation)
+    usage_of = cache(partial(joint_usage, study.router))  # periods often share their trips
+    periods = []
     for period, weight in traffic.weights.items():
         mean, std = traffic.moments(period)
         samples = traffic.samples.get(period)
-        times = np.empty((0, len(mean))) if samples is None else samples.times
+        times = np.empty((0, len(mean)))
+        days = 0
+        if samples is not None and len(samples.times) > 1:
+            times = samples.times
+            days = samples.days
         mean, covariance = sample_moments(times, mean, std, assumed)
-        days = samples.days if samples is not None and len(times) > 1 else 0
-        periods.append(Exact(weight, mean, covariance, covariance, usage(study.trips[period]), days))
+        usage = usage_of(study.trips[period])
+        periods.append(Exact(weight, mean, fit=covariance, test=covariance, usage=usage, days=days))
     return periods
 
 
-def _drawn(study: Study, later: Mapping[str, Samples] | None) -> list[Variation]:
-    traffic, assumed = study.traffic, Fading(study.network).draws()
-    routes = cache(lambda trips: drawn_routes(study.router, trips))
+def _is_small_enough_for_matrices(study: Study, testing: bool) -> bool:
+    """Larger matrices are worth their time for a test on later days, or if a search has built them."""
+    segments = len(study.network.segments)
+    cells = len(study.traffic.weights) * segments**2
+    worth_the_time = testing or exact_variation in study.stages
+    if worth_the_time and segments <= limits.ACCURACY_SEGMENTS:
+        return cells <= limits.ACCURACY_CELLS
+    return cells <= _ALWAYS_EXACT
+
+
+def _tested_on(later: Samples, fitted: Exact, study: Study) -> Exact:
+    """A later day's deviation is from the earlier mean, so a shift of the mean adds to its covariance."""
+    std = np.sqrt(fitted.fit.diagonal())
+    mean, covariance = sample_moments(later.times, fitted.mean, std, study.once(assumed_correlation))
+    shift = mean - fitted.mean
+    return replace(fitted, test=covariance + np.outer(shift, shift))
+
+
+def _drawn_variation(study: Study, later: Mapping[str, Samples] | None) -> list[Variation]:
+    traffic = study.traffic
+    assumed = Fading(study.network).draws()
+    routes_of = cache(partial(drawn_routes, study.router))
     periods: list[Variation] = []
     for period, weight in traffic.weights.items():
         mean, std = traffic.moments(period)
         times = np.empty((0, len(mean)))
-        with suppress(KeyError, InputError):  # no readings, or too many to lay out
+        with suppress(KeyError, InputError):  # there are no readings, or too many to lay out
             times = traffic.samples[period].times
-        read = (~np.isnan(times)).sum(axis=0) > 1
-        mean[read] = np.nanmean(times[:, read], axis=0) if read.any() else 0.0
-        fit = _deviations(times, mean, assumed * std[:, None])
-        test = fit if later is None else _deviations(later[period].times, mean, assumed * std[:, None])
-        periods.append(Drawn(weight, mean, fit, test, routes(study.trips[period])))
+        has_readings = (~np.isnan(times)).sum(axis=0) > 1
+        if has_readings.any():
+            mean[has_readings] = np.nanmean(times[:, has_readings], axis=0)
+
+        stand_ins = assumed * std[:, None]
+        fit = _deviations(times, mean, stand_ins)
+        test = fit if later is None else _deviations(later[period].times, mean, stand_ins)
+        periods.append(Drawn(weight, mean, fit, test, routes_of(study.trips[period])))
     return periods
 
 
 def _deviations(times: np.ndarray, mean: np.ndarray, stand_ins: np.ndarray) -> np.ndarray:
+    """Return a sample of intervals in the form of `Drawn.fit`, with `stand_ins` for missing readings."""
     if len(times) < 2:
         return np.asarray(stand_ins / np.sqrt(DRAWS))
-    deviations = (times[np.random.default_rng(0).permutation(len(times))[:DRAWS]] - mean).T
-    return np.where(np.isnan(deviations), stand_ins[:, : deviations.shape[1]], deviations) / np.sqrt(
-        deviations.shape[1]
-    )
+    intervals = np.random.default_rng(0).permutation(len(times))[:DRAWS]
+    deviations = (times[intervals] - mean).T
+    filled = np.where(np.isnan(deviations), stand_ins[:, : len(intervals)], deviations)
+    return filled / np.sqrt(len(intervals))

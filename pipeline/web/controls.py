@@ -6,68 +6,95 @@ from typing import Any
 
 from nicegui import ui
 
+from pipeline.goals import GOALS, RECOMMENDED
 from pipeline.web.workbench import COUNTS, Workbench
 
-_GOALS = {
-    "accuracy": "Accuracy: publish trip times as near the truth as can be.",
-    "coverage": "Coverage: time as many origin-destination pairs as can be.",
-    "benefit": "Benefit: time the links that vary most, as in the paper.",
-}
-_COUNTS = dict(zip(COUNTS, ("exactly", "at most", "new ones"), strict=True))
+_COUNTED_AS = dict(zip(COUNTS, ("exactly", "at most", "new ones"), strict=True))
 _TRAFFIC = {"tables": "each segment alone", "queues": "queues that spill back", "days": "modelled days"}
 
 
-def controls(bench: Workbench) -> None:
-    if bench.road.corridor is None:
-        return
-    settings = bench.road.settings
+class Controls:
+    """The fields beside the plan. A change to any of them plans again."""
 
-    def apply() -> None:
-        aimed = goal.value == "accuracy" and bool(texts["max_error"].value.strip())
-        wanted: dict[str, Any] = {name: field.value.strip() or None for name, field in texts.items()}
-        wanted |= dict.fromkeys(COUNTS) | {"goal": goal.value, "traffic": traffic.value}
-        wanted |= {"max_error": wanted["max_error"] if aimed else None, "coverage_weight": weight.value}
-        if not aimed or kind.value == "max_readers":
-            wanted[kind.value] = count.value
-        count.set_enabled(not aimed or kind.value == "max_readers")
-        if wanted != {name: bench.road.settings[name] for name in wanted}:
-            bench.change(**wanted)
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+        self._settings = bench.road.settings
+        self._texts: dict[str, ui.input] = {}
+        self._numbers: dict[str, ui.number] = {}
+        self._add_goals()
+        self._add_limits()
+        self._add_rules()
 
-    def text(name: str, label: str, example: str) -> ui.input:
-        value = settings[name]
-        shown = f"{value:.15g}" if isinstance(value, float) else value or ""
-        return (
-            ui.input(label, value=shown, placeholder=f"like {example}")
-            .props("stack-label")
-            .classes("w-full")
-            .on("change", apply)
+    def _add_goals(self) -> None:
+        _heading("Goal")
+        recommended_first = sorted(GOALS.values(), key=lambda goal: goal.name != RECOMMENDED)
+        labels = {goal.name: f"{goal.name.capitalize()}. {goal.purpose}" for goal in recommended_first}
+        self._goal = ui.radio(labels, value=self._settings["goal"], on_change=self._apply)
+        self._goal.props("dense").classes("goals")
+        for goal in recommended_first:
+            for field in goal.fields:
+                number = ui.number(field.label, value=self._settings[field.setting], step=field.step)
+                number.classes("w-full").on("change", self._apply)
+                number.bind_visibility_from(self._goal, "value", value=goal.name)
+                self._numbers[field.setting] = number
+
+    def _add_limits(self) -> None:
+        _heading("Limits")
+        counted_as = next((name for name in COUNTS if self._settings[name] is not None), "readers")
+        with ui.grid(columns=2).classes("w-full gap-2"):
+            self._count = ui.number("Readers", value=self._settings[counted_as], min=0, format="%.15g")
+            self._count.props("stack-label").on("change", self._apply)
+            self._counted_as = ui.select(
+                _COUNTED_AS, label="Counted as", value=counted_as, on_change=self._apply
+            )
+            self._add_text("budget", "Budget", example="$60,000")
+            self._add_text("max_error", "Target error", example="20 s")
+        self._texts["max_error"].bind_enabled_from(
+            self._goal, "value", lambda name: GOALS[name].takes_max_error
         )
+        self._count.set_enabled(self._count_applies())
 
-    ui.label("Goal").classes("heading").props("role=heading aria-level=2")
-    goal = ui.radio(_GOALS, value=settings["goal"], on_change=apply).props("dense").classes("goals")
-    weight = ui.number("Weight of tag readings, 0 to 1", value=settings["coverage_weight"], step=0.1)
-    weight.classes("w-full").on("change", apply).bind_visibility_from(goal, "value", value="coverage")
-    ui.label("Limits").classes("heading").props("role=heading aria-level=2")
-    counted = next((name for name in COUNTS if settings[name] is not None), "readers")
-    with ui.grid(columns=2).classes("w-full gap-2"):
-        count = (
-            ui.number("Readers", value=settings[counted], min=0, format="%.15g")
-            .props("stack-label")
-            .on("change", apply)
-        )
-        kind = ui.select(_COUNTS, label="Counted as", value=counted, on_change=apply)
-        texts = {
-            "budget": text("budget", "Budget", "$60,000"),
-            "max_error": text("max_error", "Target error", "20 s"),
-        }
-    texts["max_error"].bind_enabled_from(goal, "value", lambda chosen: chosen == "accuracy")
-    count.set_enabled(settings["max_error"] is None or counted == "max_readers")
-    ui.label("Rules").classes("heading").props("role=heading aria-level=2")
-    with ui.grid(columns=2).classes("w-full gap-2"):
-        texts |= {
-            "min_spacing": text("min_spacing", "Least spacing", "0.5 mi"),
-            "max_gap": text("max_gap", "Longest gap", "4 mi"),
-        }
-    traffic = ui.select(
-        _TRAFFIC, label="Traffic, where not measured", value=settings["traffic"], on_change=apply
-    ).classes("w-full")
+    def _add_rules(self) -> None:
+        _heading("Rules")
+        with ui.grid(columns=2).classes("w-full gap-2"):
+            self._add_text("min_spacing", "Least spacing", example="0.5 mi")
+            self._add_text("max_gap", "Longest gap", example="4 mi")
+        self._traffic = ui.select(
+            _TRAFFIC,
+            label="Traffic, where not measured",
+            value=self._settings["traffic"],
+            on_change=self._apply,
+        ).classes("w-full")
+
+    def _add_text(self, setting: str, label: str, example: str) -> None:
+        value = self._settings[setting]
+        if isinstance(value, float):
+            value = f"{value:.15g}"
+        field = ui.input(label, value=value or "", placeholder=f"like {example}")
+        self._texts[setting] = field.props("stack-label").classes("w-full").on("change", self._apply)
+
+    def _has_target(self) -> bool:
+        return GOALS[self._goal.value].takes_max_error and bool(self._texts["max_error"].value.strip())
+
+    def _count_applies(self) -> bool:
+        """A target error decides the number of readers, so only an upper limit can stand beside it."""
+        return not self._has_target() or self._counted_as.value == "max_readers"
+
+    def _apply(self) -> None:
+        wanted: dict[str, Any] = dict.fromkeys(COUNTS)
+        wanted |= {"goal": self._goal.value, "traffic": self._traffic.value}
+        wanted |= {setting: field.value.strip() or None for setting, field in self._texts.items()}
+        wanted |= {setting: field.value for setting, field in self._numbers.items()}
+        if not self._has_target():
+            wanted["max_error"] = None
+        if self._count_applies():
+            wanted[self._counted_as.value] = self._count.value
+        self._count.set_enabled(self._count_applies())
+
+        current = self._bench.road.settings
+        if any(value != current[setting] for setting, value in wanted.items()):
+            self._bench.change(**wanted)
+
+
+def _heading(text: str) -> None:
+    ui.label(text).classes("heading").props("role=heading aria-level=2")

@@ -10,7 +10,7 @@ from typing import Any
 from nicegui import ui
 
 from pipeline.web import opening, pictures, results
-from pipeline.web.controls import controls
+from pipeline.web.controls import Controls
 from pipeline.web.guard import TILES
 from pipeline.web.site_panel import SitePanel
 from pipeline.web.workbench import Shown, Workbench
@@ -23,7 +23,8 @@ class Page:
     def __init__(self, bench: Workbench) -> None:
         self._bench = bench
         self._watched: list[tuple[Callable[[], object], Callable[[], object], list[object]]] = []
-        self._map_ready, self._mapped = False, object()
+        self._map_ready = False
+        self._mapped = object()  # the road that the map was last fitted to
         _style()
         with ui.dialog() as dialog, ui.card():
             opening.chooser(bench, dialog.close)
@@ -40,7 +41,7 @@ class Page:
             ui.space()
             self._part(lambda: bench.road.shown, results.links, "flex gap-3")
         with ui.row().classes("w-full gap-0 items-start"):
-            self._part(lambda: bench.road.corridor, lambda _: controls(bench), "side flex flex-col")
+            self._part(lambda: bench.road.corridor, lambda _: Controls(bench), "side flex flex-col")
             with ui.column().classes("main"):
                 self._part(self._is_empty, lambda _: opening.chooser(bench, lambda: None), "nicegui-column")
                 self._part(lambda: bench.problems, lambda _: opening.problems(bench), "w-full")

@@ -17,10 +17,12 @@ from typing import Any
 
 import pipeline
 from pipeline import Corridor, Finding, InfeasibleError, InputError, Plan, PlanView, ReaderplanError
+from pipeline.goals import GOALS, RECOMMENDED
 from pipeline.web.uploads import RoadFiles, safe_name, source_in
 
 COUNTS = ("readers", "max_readers", "new_readers")
 LIMITS = (*COUNTS, "budget", "max_error", "min_spacing", "max_gap")
+_MOST_FIRST_READERS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,20 +47,27 @@ class Workbench:
     """One piece of work runs at a time. A newer wish stops an older one, whose result is dropped."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.road = folder, OpenRoad()
+        self.folder = folder
+        self.road = OpenRoad()
         self.kept: Shown | None = None
         self.problems: tuple[Finding, ...] = ()
         self.busy = ""  # what is being done
-        self._worker, self._stop = ThreadPoolExecutor(1), Event()
+        self._worker = ThreadPoolExecutor(1)
+        self._stop = Event()  # that of the latest piece of work
 
     def open(self, source: RoadFiles) -> Future[None]:
         self.road = OpenRoad(source)
         return self._start("Reading", self._read)
 
     def new_folder(self, name: str) -> Path:
+        """Make a folder for an upload, named after its file, with a number if that name is taken."""
         stem = safe_name(Path(name).stem)
-        names = (self.folder / f"{stem}{f' {count}' * (count > 1)}" for count in range(1, 10**6))
-        (folder := next(path for path in names if not path.exists())).mkdir()
+        folder = self.folder / stem
+        number = 1
+        while folder.exists():
+            number += 1
+            folder = self.folder / f"{stem} {number}"
+        folder.mkdir()
         return folder
 
     def open_dropped(self, folder: Path) -> Future[None]:
@@ -77,7 +86,8 @@ class Workbench:
         return self._start("Reading", self._read)
 
     def change(self, **settings: Any) -> Future[None]:
-        self.road.settings, self.road.own_sites = self.road.settings | settings, None
+        self.road.settings = self.road.settings | settings
+        self.road.own_sites = None
         return self._start("Planning", self._plan)
 
     def mark(self, site: str, status: str) -> Future[None]:
@@ -99,7 +109,9 @@ class Workbench:
         self._worker.shutdown(cancel_futures=True)
 
     def _start(self, doing: str, work: Callable[[OpenRoad, Event], None]) -> Future[None]:
-        earlier, self._stop, self.busy = self._stop, Event(), doing
+        earlier = self._stop
+        self._stop = Event()
+        self.busy = doing
         earlier.set()
         return self._worker.submit(self._attempt, partial(work, self.road), self._stop)
 
@@ -116,7 +128,8 @@ class Workbench:
             logging.getLogger(__name__).exception("A fault of readerplan's own")
             problems = (Finding(f"readerplan failed with {error!r}", "Please report this as a bug"),)
         if stop is self._stop:
-            self.problems, self.busy = problems, ""
+            self.problems = problems
+            self.busy = ""
 
     def _read(self, road: OpenRoad, stop: Event) -> None:
         source = road.source
@@ -129,36 +142,45 @@ class Workbench:
             corridor = pipeline.load_corridor(folder)
         else:
             corridor = pipeline.load_corridor(source.path, confined=not source.trusted, **road.answers)
-        road.settings, road.corridor = _first_settings(corridor), corridor
+        road.settings = _first_settings(corridor)
+        road.corridor = corridor
         self._plan(road, stop)
 
     def _plan(self, road: OpenRoad, stop: Event) -> None:
         def progress(stage: str, best: float | None, bound: float | None) -> None:
-            figures = (
-                f", {name} {value:,.4g}" for name, value in (("best", best), ("bound", bound)) if value
-            )
-            self.busy = f"Planning: {stage}{''.join(figures)}" if stop is self._stop else self.busy
+            figures = {"best": best, "bound": bound}
+            known = [f"{name} {value:,.4g}" for name, value in figures.items() if value]
+            if stop is self._stop:
+                self.busy = ", ".join([f"Planning: {stage}", *known])
 
         assert road.corridor is not None
-        corridor, own = pipeline.change_settings(road.corridor, **road.settings), road.own_sites
-        plan = pipeline.plan(
-            corridor if own is None else _with_only(corridor, own), progress=progress, cancel=stop
-        )
-        shown = Shown(plan, pipeline.view_plan(plan), own is not None)
+        own_sites = road.own_sites
+        corridor = pipeline.change_settings(road.corridor, **road.settings)
+        if own_sites is not None:
+            corridor = _with_only(corridor, own_sites)
+        plan = pipeline.plan(corridor, progress=progress, cancel=stop)
+        shown = Shown(plan, pipeline.view_plan(plan), by_hand=own_sites is not None)
         if stop is self._stop:
-            road.planned, road.shown = (road.planned if shown.by_hand else shown), shown
+            if not shown.by_hand:
+                road.planned = shown
+            road.shown = shown
 
 
 def _first_settings(corridor: Corridor) -> dict[str, Any]:
-    """The corridor's own. Where it is silent: the goal accuracy, and a reader for every third site or so."""
+    """Return the corridor's own settings.
+
+    Where it is silent, they get the recommended goal and a reader for every third site or so.
+    """
     written = corridor.settings.model_dump(mode="json")
-    settings = {name: written[name] for name in (*LIMITS, "goal", "traffic", "status", "coverage_weight")}
+    goal_settings = [field.setting for goal in GOALS.values() for field in goal.fields]
+    settings = {name: written[name] for name in (*LIMITS, "goal", "traffic", "status", *goal_settings)}
     if "goal" not in corridor.settings.model_fields_set and corridor.segments is not None:
-        settings["goal"] = "accuracy"
+        settings["goal"] = RECOMMENDED
     if all(settings[name] is None for name in (*COUNTS, "budget", "max_error")):
         status = corridor.sites["status"]
-        fixed, free = int(status.isin(["required", "existing"]).sum()), int((status == "candidate").sum())
-        settings["readers"] = fixed + min(max(free // 3, 2), free, 20)
+        fixed = int(status.isin(["required", "existing"]).sum())
+        free = int((status == "candidate").sum())
+        settings["readers"] = fixed + min(max(free // 3, 2), free, _MOST_FIRST_READERS)
     return settings
 
 

@@ -1,4 +1,7 @@
-"""The goal of publishing accurate travel times: the least error over trips."""
+"""The goal of accurate travel times: the least error over trips, with times worked out afterwards.
+
+The solver's value is minus the mean squared error of search_error.py, and the score is its root.
+"""
 
 from __future__ import annotations
 
@@ -7,21 +10,29 @@ import math
 from pipeline.corridor import Settings
 from pipeline.errors import Notice
 from pipeline.files import limits
-from pipeline.goals.goal import Goal, Posed
+from pipeline.goals.goal import Goal, Posed, Target
+from pipeline.goals.standing import Standing, share_text
 from pipeline.study import Study
+
+_TIE = 1e-12  # an error that equals max_error but for rounding is within it
 
 
 class Accuracy(Goal):
-    name, measure, more_is_better = "accuracy", "error", False
+    name = "accuracy"
     purpose = "Publish trip times that are as near the truth as can be."
+    measure = "error"
     axis_label = "Error of trip times (s)"
-    loss_column, loss_heading = "error_added_s", "Error added without it"
+    loss_column = "error_added_s"
+    loss_heading = "Error added without it"
+
+    more_is_better = False
+    takes_max_error = True
+    replans_curve = True
 
     def pose(self, study: Study) -> Posed:
         from pipeline.goals.accuracy.search_error import search_objective
 
-        study.require_road(self.name)
-        for count, limit, what in _sizes(study):
+        for what, (count, limit) in _sizes(study).items():
             remedy = "Plan the road in parts, or use the goal benefit"
             limits.enforce(count, limit, f"{what} under the goal accuracy", study.corridor.name, remedy)
         objective = search_objective(study)
@@ -35,23 +46,52 @@ class Accuracy(Goal):
         return Posed(objective, tuple(warnings))
 
     def fits(self, study: Study) -> bool:
-        return all(count <= limit for count, limit, _ in _sizes(study))
+        return all(count <= limit for count, limit in _sizes(study).values())
+
+    def target(self, settings: Settings) -> Target | None:
+        if settings.max_error is None:
+            return None
+        mean_square = settings.max_error.seconds**2 * (1 + _TIE)
+        return Target(-mean_square, f"max_error = {settings.max_error}")
 
     def score(self, value: float) -> float:
-        return math.sqrt(max(-value, 0.0)) + 0.0
+        return math.sqrt(-value) if value < 0 else 0.0
+
+    def score_doubts(self, study: Study) -> list[Notice]:
+        if study.traffic.basis != "tables":
+            return []
+        message = "These errors come from the lookup tables. They rank plans, but are far below the road's."
+        return [Notice(message, "tables")]
 
     def text(self, score: float) -> str:
         return f"{score:,.0f} s" if score >= 100 else f"{score:.3g} s"
 
-    def enough(self, settings: Settings) -> tuple[float, str] | None:
-        target = settings.max_error
-        return None if target is None else (-(target.seconds**2) * (1 + 1e-12), f"max_error = {target}")
+    def loss_text(self, loss: float, score: float) -> str:
+        """Return the loss as a share of the error, which holds whatever that error rests on."""
+        return f"{loss / score:.0%}" if score else self.text(loss)
+
+    def quality(self, standing: Standing) -> str:
+        by_measure = "By the search's own measure of error"
+        if standing.basis != "tables":  # seconds from the tables would pass for a promise
+            by_measure += f" ({self.text(standing.score)})"
+
+        if max_error := standing.settings.max_error:
+            cheapest = "proven the cheapest plan" if standing.optimal else "the cheapest plan found"
+            return f"{by_measure}, it is {cheapest} within {max_error}."
+        if standing.optimal:
+            return f"{by_measure}, it is proven the best possible."
+        if standing.gap is None:
+            no_proof = "There is no proof of how near the best possible that is."
+            return f"{by_measure}, it is the best plan found. {no_proof}"
+        return f"{by_measure}, no plan is more than {share_text(standing.gap)} better."
 
 
-def _sizes(study: Study) -> list[tuple[int, int, str]]:
-    segments, periods = len(study.network.segments), sum(map(bool, study.corridor.periods.values()))
-    return [
-        (len(study.corridor.sites), limits.ACCURACY_SITES, "sites"),
-        (segments, limits.ACCURACY_SEGMENTS, "segments"),
-        (periods * segments**2, limits.ACCURACY_CELLS, "periods x segments x segments"),
-    ]
+def _sizes(study: Study) -> dict[str, tuple[int, int]]:
+    """Return each size that is limited, by name, with its limit."""
+    segments = len(study.network.segments)
+    periods = sum(1 for weight in study.corridor.periods.values() if weight)
+    return {
+        "sites": (len(study.corridor.sites), limits.ACCURACY_SITES),
+        "segments": (segments, limits.ACCURACY_SEGMENTS),
+        "periods x segments x segments": (periods * segments**2, limits.ACCURACY_CELLS),
+    }

@@ -2,67 +2,73 @@
 
 from __future__ import annotations
 
+from pipeline.corridor import Settings
 from pipeline.errors import Notice, notices
+from pipeline.goals.benefit.formulations import formulation_names
+from pipeline.goals.benefit.light_traffic import light_traffic_doubts
 from pipeline.goals.benefit.matrix import benefit_matrix, edited_matrix, pair_benefits
 from pipeline.goals.goal import Goal, Posed
+from pipeline.goals.standing import Standing
+from pipeline.scoring.evaluation import Evaluation
 from pipeline.solve import PairSum
 from pipeline.study import Study
 
-_LIGHT_VPHPL = 300
+_CLEARLY_WORSE = 1.25  # times the error of even spacing
+_FORMULATIONS_IN_WORDS = {
+    "b1": "formulation b1",
+    "b2": "formulation b2",
+    "given": "factors as given",
+    "measured": "measured travel times",
+}
 
 
 class Benefit(Goal):
-    name = measure = "benefit"
+    name = "benefit"
     purpose = "Time the links whose travel time varies most, by the method of Arafeh and Rakha."
+    measure = "benefit"
     axis_label = "Benefit (sum of link factors, no unit)"
-    loss_column, loss_heading = "benefit_lost", "Benefit lost without it"
+    loss_column = "benefit_lost"
+    loss_heading = "Benefit lost without it"
+
+    needs_road = False
+    uses_link_benefits = True
+    may_bunch = True
 
     def pose(self, study: Study) -> Posed:
-        benefits = (
-            benefit_matrix(study) if study.benefits is None else edited_matrix(study.corridor, study.benefits)
-        )
+        if study.benefits is None:
+            benefits = benefit_matrix(study)
+        else:
+            benefits = edited_matrix(study.corridor, study.benefits)
         warnings = notices(benefits.attrs.get("warnings", ()), "formulation")
         return Posed(PairSum(pair_benefits(study.corridor, benefits)), warnings, benefits)
+
+    def variants(self, study: Study) -> dict[str, dict[str, str]]:
+        """Return a variant for each formulation that applies."""
+        if not study.has_road:
+            return {"given": {"goal": self.name}}
+        names = formulation_names()
+        if not study.traffic.samples:
+            names.remove("measured")
+        return {name: {"goal": self.name, "formulation": name} for name in names}
+
+    def own_variant(self, settings: Settings) -> str:
+        return settings.formulation
+
+    def doubts(self, study: Study, sites: list[str], score: float) -> list[Notice]:
+        if not score:
+            message = "The plan has no benefit: no link whose travel time varies has a reader at both ends."
+            return [Notice(message, "plan")]
+        return light_traffic_doubts(study, sites) if study.has_road else []
 
     def text(self, score: float) -> str:
         return f"{score:,.3f}" if abs(score) >= 0.1 or not score else f"{score:.3g}"
 
-    def doubts(self, study: Study, sites: list[str], score: float) -> list[Notice]:
-        if not score:
-            return [
-                Notice(
-                    "The plan has no benefit: no link whose travel time varies has a reader at both ends.",
-                    "plan",
-                )
-            ]
-        if study.has_road and (share := _light_share(study, sites)) > 0.5:
-            message = (
-                f"The plan rests on light traffic: {share:.0%} of the road between its readers has under "
-                f"{_LIGHT_VPHPL} veh/h/ln. In the tables, vehicles on an empty road differ most, but few "
-                "trips gain. --goal accuracy counts the trips."
-            )
-            return [Notice(message, "plan")]
-        return []
+    def advice(self, evaluation: Evaluation) -> list[str]:
+        if evaluation.error_s <= _CLEARLY_WORSE * evaluation.even_error_s:
+            return []
+        return [
+            "Even spacing gives better trip times than this plan. To plan for those, use --goal accuracy."
+        ]
 
-
-def _light_share(study: Study, sites: list[str]) -> float:
-    """Of the road in the plan's sections, that which is looked up and lightly used in every period."""
-    segments, statistics = study.corridor.segments, study.traffic.statistics
-    assert segments is not None
-    per_lane = (segments["demand_vph"] + segments["on_ramp_vph"]) / segments["lanes"]
-    light = (per_lane.groupby(segments["segment"], sort=False).max() < _LIGHT_VPHPL).to_numpy()
-    light = (
-        light
-        & (statistics["source"] != "measured").groupby(statistics["segment"], sort=False).any().to_numpy()
-    )
-    if not light.any():
-        return 0.0
-    timed = list(
-        {
-            segment
-            for section in study.router.sections(study.network.positions_read(sites))
-            for segment in section
-        }
-    )
-    length = study.network.segments["length_m"].to_numpy()[timed]
-    return float(length @ light[timed] / (length.sum() or 1.0))
+    def score_note(self, standing: Standing) -> str:
+        return _FORMULATIONS_IN_WORDS.get(standing.formulation, standing.formulation)

@@ -35,9 +35,11 @@ def draw_progress(figure: Figure, plan: Plan) -> None:
 
 def draw_error_curve(figure: Figure, plan: Plan) -> None:
     assert plan.curve is not None and plan.evaluation is not None
-    curve, relative = plan.curve, plan.evaluation.basis == "tables"
+    curve = plan.curve
+    relative = plan.evaluation.basis == "tables"
     scale = 100 / plan.evaluation.no_readers_error_s if relative else 1.0
-    across, by_cost = curve[curve.attrs["across"]], curve.attrs["across"] == "cost"
+    across = curve[curve.attrs["across"]]
+    by_cost = curve.attrs["across"] == "cost"
     figure.set_figheight(3.3)
     axes = figure.subplots()
     axes.plot(
@@ -60,10 +62,13 @@ def draw_error_curve(figure: Figure, plan: Plan) -> None:
 
 
 def draw_sweep(figure: Figure, points: pd.DataFrame, title: str) -> None:
-    swept, goal = points.attrs["swept"], find_goal(points.attrs["goal"])
+    swept = points.attrs["swept"]
+    goal = find_goal(points.attrs["goal"])
     bound = points["upper_bound" if goal.more_is_better else "lower_bound"]
     figure.set_figheight(4.2)
-    axes, along, planned = figure.subplots(), points[swept].astype(float), points["objective"].notna()
+    axes = figure.subplots()
+    along = points[swept].astype(float)
+    planned = points["objective"].notna()
     if planned.any():
         axes.plot(along, points["objective"], "o-", color=BLUE, ms=5, label="Best plan found")
     if (planned & ~points["optimal"] & bound.notna()).any():

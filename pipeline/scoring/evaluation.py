@@ -1,0 +1,87 @@
+"""What a set of readers buys: the error of the trip times that they give, beside its baselines."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pipeline.errors import Notice
+from pipeline.scoring.afterwards import trip_error
+from pipeline.scoring.failures import ReaderFailure, worst_failure
+from pipeline.scoring.section_table import section_table, unmeasured_stretches
+from pipeline.scoring.variation import variation_of
+from pipeline.study import Study
+from pipeline.traffic.measured.samples import Samples
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """How accurate the trip times from some readers are. Errors are root mean squares over trips.
+
+    Attributes:
+        tested_on: "later days", which took no part in the fit, or else the "model" that was fitted.
+        error_pct: `error_s` over the mean time of a trip.
+        even_error_s: With as many readers, evenly spaced.
+        worst_failure: The `site` whose loss hurts most, and the `error_s` then. None with no readers.
+        sections: From each reader to the next: length, usual time, standard deviation and error.
+        unmeasured: The stretches in no section.
+        basis: What the variation comes from: "readings", "modelled days", "deviations" or "tables".
+        trips: Where the trips come from: "trips.csv", "flows" or "even".
+    """
+
+    sites: list[str]
+    tested_on: str
+    error_s: float
+    error_pct: float
+    no_readers_error_s: float
+    even_error_s: float
+    worst_failure: ReaderFailure | None
+    sections: pd.DataFrame
+    unmeasured: pd.DataFrame
+    basis: str
+    trips: str
+    unit: str  # of the tables' lengths, for people: "mi" or "km"
+    days: str = ""  # which were fitted on and which tested on, in a sentence
+    warnings: tuple[Notice, ...] = ()
+
+
+class Scorer:
+    """Scores any sets of sites on one study: on the `later` samples, or else on the study's own traffic."""
+
+    def __init__(self, study: Study, later: Mapping[str, Samples] | None = None) -> None:
+        self._study = study
+        self._periods = variation_of(study, later)
+
+    def error(self, sites: list[str]) -> float:
+        """Return the error of trip times with readers at these sites, in seconds."""
+        return trip_error(self._periods, self._study.sections(sites))
+
+    def even_error(self, readers: int) -> float:
+        """Return the error with so many readers, evenly spaced."""
+        return self.error(self._study.even_sites(readers))
+
+    def evaluation(self, sites: list[str]) -> Evaluation:
+        """Return the error with its baselines, its sections and its worst failure."""
+        study = self._study
+        periods = self._periods
+        sections = study.sections(sites)
+        error = trip_error(periods, sections)
+        mean_trip_seconds = sum(each.weight * each.share_of_trips @ each.mean for each in periods)
+        unmeasured = section_table(study, periods, unmeasured_stretches(study, sections))
+        return Evaluation(
+            sites=sites,
+            tested_on="model",
+            error_s=error,
+            error_pct=float(100 * error / mean_trip_seconds),
+            no_readers_error_s=trip_error(periods, []),
+            even_error_s=self.even_error(len(sites)),
+            worst_failure=worst_failure(study, periods, sites, sections),
+            sections=section_table(study, periods, sections),
+            unmeasured=unmeasured.drop(columns="error_s"),
+            basis=study.traffic.basis,
+            trips=next(iter(study.trips.values())).source,
+            unit=study.network.unit,
+            warnings=study.trip_warnings,
+        )
