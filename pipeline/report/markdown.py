@@ -41,7 +41,7 @@ def document(
 
 
 def escape(text: str) -> str:
-    """Return the text with character references, which every Markdown dialect shows as the characters themselves."""
+    """Replace Markdown's marks by character references, which every dialect shows as plain text."""
     marks = r"[&<>\\`*_\[\]|~#$@\n]|:(?=//)|(?<=www)\."
     return re.sub(marks, lambda match: f"&#{ord(match[0])};", text)
 

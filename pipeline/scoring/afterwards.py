@@ -25,7 +25,7 @@ _SINGULAR = 1e-10  # of the largest singular value: overlapping sections often a
 
 
 class SectionFigures(NamedTuple):
-    """A section's time and its error, in seconds. The error is of the time from its start to a node inside."""
+    """A section's time, and the error of the time from its start to a node inside it, in seconds."""
 
     mean_s: float
     std_s: float
@@ -90,8 +90,8 @@ def section_figures(periods: Sequence[Variation], section: Section) -> SectionFi
 
 def _segments_in_several_sections(holds: csc_array) -> dict[tuple[int, ...], list[int]]:
     """Return those segments, grouped under the sections that hold them."""
-    groups = defaultdict(list)
-    for segment in np.flatnonzero(np.diff(holds.indptr) > 1):
+    groups: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    for segment in np.flatnonzero(np.diff(holds.indptr) > 1).tolist():
         sections = holds.indices[holds.indptr[segment] : holds.indptr[segment + 1]]
         groups[tuple(sections.tolist())].append(segment)
     return groups
