@@ -7,6 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+_LONGEST_VALUE = 60  # characters of a cell that a message quotes
+_MOST_COMPARED = 2_000  # names; comparing a misspelling with every node of a state would take minutes
+_MOST_OFFERED = 20  # names in a remedy
+
 
 class Question(str):
     """A remedy that comes down to a choice: each answer in words, with the settings that give it."""
@@ -27,6 +31,7 @@ class Finding:
         choices: Where the input can be read in several ways: each in words, with the settings that choose it.
     """
 
+    # The wording is for people and may change. Code tells findings apart by their fields, or by a subclass.
     message: str
     remedy: str = ""
     file: str = ""
@@ -37,16 +42,27 @@ class Finding:
 
     @property
     def choices(self) -> Mapping[str, Mapping[str, object]]:
-        return self.remedy.choices if isinstance(self.remedy, Question) else {}
+        if isinstance(self.remedy, Question):
+            return self.remedy.choices
+        return {}
 
     def __str__(self) -> str:
-        place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
-        if self.value is not None:
-            shown = self.value if len(self.value) <= 60 else self.value[:57] + "..."
-            place.append(f"value {shown!r}")
-        where = ", ".join(str(part) for part in place if part)
+        where = self._where()
         what = " ".join(_sentence(text) for text in (self.message, self.remedy) if text)
         return f"{where}: {what}" if where else what
+
+    def _where(self) -> str:
+        """Return the place as far as it is known, like `sites.csv, row 3, column cost, value 'x'`."""
+        parts = []
+        if self.file:
+            parts.append(str(self.file))
+        if self.row:
+            parts.append(f"row {self.row}")
+        if self.column:
+            parts.append(f"column {self.column}")
+        if self.value is not None:
+            parts.append(f"value {_shortened(self.value)!r}")
+        return ", ".join(parts)
 
 
 class Notice(str):
@@ -59,7 +75,10 @@ class Notice(str):
 
     def __new__(cls, place: Finding | str, kind: str = "input") -> Notice:
         notice = super().__new__(cls, str(place))
-        notice.place = place if isinstance(place, Finding) else Finding(str(place), kind=kind)
+        if isinstance(place, Finding):
+            notice.place = place
+        else:
+            notice.place = Finding(str(place), kind=kind)
         return notice
 
     @property
@@ -68,8 +87,9 @@ class Notice(str):
 
 
 def notices(warnings: Iterable[Finding | str], kind: str = "input") -> tuple[Notice, ...]:
-    """Each warning once. `kind` goes to those that are plain text."""
-    return tuple(dict.fromkeys(each if isinstance(each, Notice) else Notice(each, kind) for each in warnings))
+    """Return each warning once, as a Notice. `kind` goes to those that are plain text."""
+    converted = (each if isinstance(each, Notice) else Notice(each, kind) for each in warnings)
+    return tuple(dict.fromkeys(converted))
 
 
 class ReaderplanError(Exception):
@@ -99,7 +119,7 @@ class InfeasibleError(ReaderplanError):
 
 @dataclass
 class Findings:
-    """Gathers errors and warnings from many checks, so that the user sees them all at once."""
+    """The errors and warnings of many checks, gathered so that the user sees them all at once."""
 
     errors: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
@@ -114,40 +134,51 @@ class Findings:
             self.errors += error.findings
 
     def raise_errors(self) -> None:
+        """Raise an InputError that holds each error once, if there are any."""
         if self.errors:
             raise InputError(*dict.fromkeys(self.errors))
 
 
 def missing_extra(purpose: str, extra: str) -> ReaderplanError:
-    """The one-line error for an optional dependency that is not installed."""
+    """Return the one-line error for an optional dependency that is not installed."""
     return ReaderplanError(
         f'{purpose} needs an extra. In the readerplan folder, run: pip install ".[{extra}]"'
     )
 
 
 def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The choice that `word` is most likely a misspelling of, if any."""
+    """Return the choice that `word` is most likely a misspelling of, if any."""
     matches = difflib.get_close_matches(word, list(choices), n=1, cutoff=cutoff)
     return matches[0] if matches else None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A remedy for an unknown name: the likely one, or else what there is to choose from."""
+    """Return a remedy for an unknown name: the likely one, or else what there is to choose from."""
     names = list(choices)
-    if match := closest(word, names[:2_000]):  # comparing with every node of a state would take minutes
+    match = closest(word, names[:_MOST_COMPARED])
+    if match:
         return f"Did you mean {match!r}?"
-    return f"Use one of: {listing(names, 20)}"
+    return f"Use one of: {listing(names, _MOST_OFFERED)}"
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:
-    """Items joined by commas, cut short with a count where there are many."""
+    """Join the items by commas. Those after the first `most` are only counted."""
     names = [str(item) for item in items]
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    """Return a number with its noun, like `1 site` or `1,200 sites`."""
+    if number == 1:
+        return f"{number:,} {noun}"
+    return f"{number:,} {noun}s"
+
+
+def _shortened(value: str) -> str:
+    if len(value) <= _LONGEST_VALUE:
+        return value
+    return value[: _LONGEST_VALUE - len("...")] + "..."
 
 
 def _sentence(text: str) -> str:

@@ -1,7 +1,12 @@
-"""Files to a validated Corridor."""
+"""Files to a validated Corridor, in two steps.
 
-from pipeline.corridor.corridor import Corridor, parse_corridor, with_settings
+`read_inputs` finds a corridor's files and reads their bytes. `parse_corridor` checks them and makes the
+Corridor. `parsing.py` says how to add a table.
+"""
+
+from pipeline.corridor.corridor import Corridor, with_settings
 from pipeline.corridor.inputs import Inputs, TableFolder, read_inputs, read_table_folder, read_table_folders
+from pipeline.corridor.parsing import parse_corridor
 from pipeline.corridor.settings import Settings
 
 __all__ = [

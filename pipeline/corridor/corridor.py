@@ -1,4 +1,4 @@
-"""Inputs to a Corridor, with every problem in them reported at once."""
+"""The Corridor, and the settings that it is planned under. `parsing.py` makes one from its files."""
 
 from __future__ import annotations
 
@@ -9,17 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.corridor.benefit_table import read_given
-from pipeline.corridor.cuts import cut_segments
 from pipeline.corridor.inputs import Inputs
-from pipeline.corridor.periods import align_periods, period_weights
-from pipeline.corridor.segments import Axes, read_segments
 from pipeline.corridor.settings import RIVALS, Settings, read_toml, resolve
-from pipeline.corridor.sites import every_node, read_sites, with_statuses
-from pipeline.corridor.travel_times import read_travel_times, screened, with_measured
-from pipeline.corridor.trips.table import read_trips, trip_ends
-from pipeline.errors import Finding, Findings, Notice, notices, suggest
-from pipeline.files.reading import snake_case
+from pipeline.corridor.sites import with_statuses
+from pipeline.errors import Finding, Findings, Notice
 
 _DISTANCE_RULES = ("min_spacing", "max_gap", "max_link_length")
 
@@ -52,124 +45,10 @@ class Corridor:
 
     @property
     def whole(self) -> Corridor:
-        """With its segments as they were before any cut, which is how their traffic is worked out."""
+        """The corridor with its segments as they were before any cut. Traffic is worked out on those."""
         if self.uncut is None:
             return self
         return dataclasses.replace(self, segments=self.uncut, uncut=None, sites=self.sites[:0])
-
-
-def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
-    """Raises InputError with the errors already in `found` and all those in the inputs."""
-    files = inputs.files
-    found.warnings += inputs.warnings
-    settings = _settings(inputs, found)
-    road = given = sites = nodes = benefits = None
-    if "segments" in files and "benefits" in files:
-        found.errors += files["benefits"].error("There are segments too", "Keep one of the two").findings
-    with found.gathering():
-        if "segments" in files:
-            road = read_segments(inputs, axes, settings, found)
-            nodes = None if road.rows is None else _nodes(road.rows)
-        else:
-            given = read_given(files["benefits"], found)
-            nodes = list(given.matrix.index)
-    if "sites" in files and (road or "segments" not in files):
-        with found.gathering():
-            known = None if given and given.long is not None else nodes  # long rows need not name every site
-            sites = read_sites(files["sites"], known, road, settings, found)
-    elif nodes is not None:
-        sites = every_node(nodes, road.mileposts if road else None)
-    if given and sites:
-        benefits = given.for_sites(sites.rows["site"].dropna().unique(), found)
-    segments, readings = _with_readings(inputs, road.rows if road else None, settings, found)
-    periods = {}
-    if segments is not None:
-        where = files["settings"].name if "settings" in files else ""
-        periods = period_weights(list(segments["period"].unique()), settings.periods, where, found)
-    trips, ends = None, trip_ends(nodes or [], sites, files.get("zones"), found) if "trips" in files else {}
-    if "trips" in files and segments is not None and sites:
-        with found.gathering():
-            trips = read_trips(
-                files["trips"],
-                [*(nodes or []), *sites.cuts, *ends],
-                list(periods),
-                settings.trip_matrices,
-                found,
-            )
-    for role in ("trips", "travel_times", "ramps") if given else ():
-        found.warnings += (
-            files[role].error("Not used, since there are no segments", "").findings if role in files else ()
-        )
-    site_rows = with_statuses(sites.rows, settings.status, found) if sites else None
-    if not found.errors:
-        _check_settled_columns(
-            settings,
-            [*(road.headers if road else ()), *(sites.headers if sites else ())],
-            "ramps" in files,
-            found,
-        )
-    if sites and len({sites.currency, settings.currency} & set("$€£")) > 1:
-        found.errors.append(
-            Finding(
-                f"The budget is in {settings.currency} and the costs in {sites.currency}", "Use one currency"
-            )
-        )
-
-    if inputs.imported:  # its notes tell of these already
-        found.warnings = [
-            each for each in found.warnings if not each.message.startswith(("The length differs", "A gap in"))
-        ]
-        found.remarks.clear()
-    found.raise_errors()
-    assert sites is not None and site_rows is not None
-    whole = None if segments is None else segments.reset_index()
-    return Corridor(
-        name=settings.name or inputs.name,
-        settings=settings,
-        sites=site_rows,
-        segments=cut_segments(whole, sites.cuts) if whole is not None and sites.cuts else whole,
-        periods=periods,
-        travel_times=readings,
-        given_benefits=benefits,
-        metric=bool(road and road.metric),
-        notes=inputs.notes,
-        warnings=notices(found.warnings),
-        inputs=inputs,
-        listed_sites=sites.rows,
-        site_nodes=sites.nodes,
-        trips=trips,
-        trip_ends=ends,
-        uncut=whole if sites.cuts else None,
-        mileposts=None if sites.mileposts is None else sites.mileposts.nodes,
-        currency=settings.currency or sites.currency,
-        remarks=tuple(dict.fromkeys([*inputs.remarks, *found.remarks])),
-    )
-
-
-def _with_readings(
-    inputs: Inputs, segments: pd.DataFrame | None, settings: Settings, found: Findings
-) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
-    if "travel_times" not in inputs.files or "segments" not in inputs.files:
-        return segments, None
-    file, readings = inputs.files["travel_times"], None
-    with found.gathering():
-        readings = read_travel_times(
-            file, None if segments is None else pd.Index(segments["segment"].unique()), found
-        )
-        if segments is not None and readings is not None:
-            segments, readings = align_periods(segments, readings, file.name, found)
-            segments, readings = screened(segments, readings, settings.outliers == "drop", file.name, found)
-            segments = with_measured(segments, readings, inputs.files["segments"].name, found)
-    return segments, readings
-
-
-def _check_settled_columns(settings: Settings, headers: list[str], has_ramps: bool, found: Findings) -> None:
-    known = set(map(snake_case, headers))
-    for header in () if has_ramps else settings.columns:
-        if snake_case(header) not in known:
-            found.warnings.append(
-                Finding(f"[columns] names {header!r}, which no table has", suggest(header, headers))
-            )
 
 
 def with_settings(corridor: Corridor, **overrides: Any) -> Corridor:
@@ -207,8 +86,3 @@ def _settings(inputs: Inputs, found: Findings) -> Settings:
             )
             found.errors.append(Finding(message, remedy, inputs.files["benefits"].name))
     return settings
-
-
-def _nodes(segments: pd.DataFrame) -> list[str]:
-    """Node ids in the order the file first names them."""
-    return list(pd.unique(segments.drop_duplicates("segment")[["from_node", "to_node"]].to_numpy().ravel()))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,42 +13,71 @@ import pandas as pd
 Cuts = Mapping[str, tuple[str, float]]  # for each new node: its segment, and the share of that before it
 
 
-def cut_segments(segments: pd.DataFrame, cuts: Cuts) -> pd.DataFrame:
-    """With `cut_from`, the id of each row's whole segment, and `cut_share`, the share of its length.
+class _Part(NamedTuple):
+    """One part of a segment. A segment that is not cut has a single part."""
 
+    cut_from: str
+    segment: str
+    from_node: str
+    to_node: str
+    cut_share: float
+    is_first_part: bool
+    is_last_part: bool
+
+
+def cut_segments(segments: pd.DataFrame, cuts: Cuts) -> pd.DataFrame:
+    """Return a row for each part of each segment. The parts of segment `a` are `a/1`, `a/2` and so on.
+
+    Each row gains `cut_from`, the id of its whole segment, and `cut_share`, its share of that one's length.
     The on-ramp stays with the first part, and the off-ramp goes with the last.
     """
-    inside = defaultdict(list)
-    for node, (segment, share) in cuts.items():
-        inside[segment].append((share, node))
-    parts = []
-    for segment, start, end in segments.drop_duplicates("segment")[
-        ["segment", "from_node", "to_node"]
-    ].to_numpy():
-        points = [(0.0, start), *sorted(inside[segment]), (1.0, end)]
-        for number, ((before, first), (after, last)) in enumerate(pairwise(points), 1):
-            name = f"{segment}/{number}" if inside[segment] else segment
-            parts.append((segment, name, first, last, after - before, before == 0, after == 1))
-    table = pd.DataFrame(
-        parts, columns=["cut_from", "segment", "from_node", "to_node", "cut_share", "_first", "_last"]
-    )
-    rows = (
-        segments.rename(columns={"segment": "cut_from"})
-        .drop(columns=["from_node", "to_node"])
-        .merge(table, how="left")
-    )
-    first, last = rows.pop("_first"), rows.pop("_last")
-    rows["demand_vph"] += rows["on_ramp_vph"].mask(first, 0.0)
-    rows["on_ramp_vph"], rows["off_ramp_vph"] = (
-        rows["on_ramp_vph"].where(first, 0.0),
-        rows["off_ramp_vph"].where(last, 0.0),
-    )
+    # The flags get names that no column of the user's can have, since headers never start with "_".
+    parts = pd.DataFrame(_parts(segments, cuts))
+    parts = parts.rename(columns={"is_first_part": "_first", "is_last_part": "_last"})
+    wholes = segments.rename(columns={"segment": "cut_from"}).drop(columns=["from_node", "to_node"])
+    rows = wholes.merge(parts, how="left")
+    is_first = rows.pop("_first")
+    is_last = rows.pop("_last")
+
+    # After the first part, the on-ramp's vehicles are on the mainline.
+    rows["demand_vph"] += rows["on_ramp_vph"].mask(is_first, 0.0)
+    rows["on_ramp_vph"] = rows["on_ramp_vph"].where(is_first, 0.0)
+    rows["off_ramp_vph"] = rows["off_ramp_vph"].where(is_last, 0.0)
     return shared_out(rows)[[*segments, "cut_from", "cut_share"]]
 
 
+def _parts(segments: pd.DataFrame, cuts: Cuts) -> list[_Part]:
+    """List the parts of each segment in driving order."""
+    inside = defaultdict(list)
+    for node, (segment, share) in cuts.items():
+        inside[segment].append((share, node))
+
+    parts = []
+    wholes = segments.drop_duplicates("segment")[["segment", "from_node", "to_node"]]
+    for segment, from_node, to_node in wholes.to_numpy():
+        points = [(0.0, from_node), *sorted(inside[segment]), (1.0, to_node)]
+        for number, ((start_share, start), (end_share, end)) in enumerate(pairwise(points), 1):
+            part = _Part(
+                cut_from=segment,
+                segment=f"{segment}/{number}" if inside[segment] else segment,
+                from_node=start,
+                to_node=end,
+                cut_share=end_share - start_share,
+                is_first_part=start_share == 0,
+                is_last_part=end_share == 1,
+            )
+            parts.append(part)
+    return parts
+
+
 def shared_out(rows: pd.DataFrame) -> pd.DataFrame:
-    """A whole segment's length, mean and variance, each shared among its parts by length."""
+    """Share each whole segment's length, mean and variance among its parts, by `cut_share`.
+
+    The variances add up to the whole's, so a part's standard deviation is std_s * sqrt(share).
+    """
     share = rows["cut_share"]
     return rows.assign(
-        length_m=rows["length_m"] * share, mean_s=rows["mean_s"] * share, std_s=rows["std_s"] * np.sqrt(share)
+        length_m=rows["length_m"] * share,
+        mean_s=rows["mean_s"] * share,
+        std_s=rows["std_s"] * np.sqrt(share),
     )

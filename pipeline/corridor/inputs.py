@@ -9,9 +9,12 @@ from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from pipeline.corridor import finding_files
+from pipeline.corridor.finding.folders import named_files, only_one, tables_in_folder, visible_files
+from pipeline.corridor.finding.roles import ROLES, TABLE_ENDINGS
+from pipeline.corridor.finding.workbooks import tables_in_file
+from pipeline.corridor.notes import has_import_stamp, has_placeholder_costs_stamp, read_notes
 from pipeline.corridor.schemas import segment_type
-from pipeline.corridor.settings import read_toml, resolve
+from pipeline.corridor.settings import Settings, read_toml, resolve
 from pipeline.errors import Finding, Findings, InputError
 from pipeline.files import shipped
 from pipeline.files.reading import File, read_file
@@ -30,7 +33,7 @@ class Inputs:
     """Everything a plan depends on. It can be hashed, or sent to a machine with another disk."""
 
     name: str  # the folder's
-    files: Mapping[str, File]  # by role: settings, notes, segments, sites, benefits, trips, travel_times
+    files: Mapping[str, File]  # by role: see ROLES
     tables: tuple[TableFolder, ...]  # the shipped tables first; later ones win
     overrides: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[Finding, ...] = ()
@@ -38,58 +41,102 @@ class Inputs:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        text = self.files["notes"].content.decode("utf-8-sig", "replace") if "notes" in self.files else ""
-        return tuple(line.strip() for line in text.splitlines() if line.strip())
+        """The lines of notes.txt."""
+        if "notes" not in self.files:
+            return ()
+        return read_notes(self.files["notes"])
 
     @property
     def imported(self) -> bool:
-        return any(note.startswith("Imported as ") for note in self.notes)
+        """Whether an importer wrote the folder. Its notes then tell of what was assumed."""
+        return has_import_stamp(self.notes)
+
+    @property
+    def came_without_costs(self) -> bool:
+        """Whether the source had no costs, so that each site was given 1. The user may have changed them."""
+        return has_placeholder_costs_stamp(self.notes)
 
     @property
     def hashes(self) -> dict[str, str]:
         """The SHA-256 of each input and table, under a name that is the same on every machine."""
-        files = {Path(file.name).name: file.sha256 for file in self.files.values()}
-        return files | {
-            f"tables/{folder.name}/{Path(file.name).name}": file.sha256
-            for folder in self.tables
-            for file in folder.files.values()
-        }
+        hashes = {Path(file.name).name: file.sha256 for file in self.files.values()}
+        for folder in self.tables:
+            for file in folder.files.values():
+                hashes[f"tables/{folder.name}/{Path(file.name).name}"] = file.sha256
+        return hashes
 
 
 def read_inputs(path: Path, overrides: Mapping[str, Any] | None = None, confined: bool = False) -> Inputs:
-    """Read a corridor: a folder, a workbook with `segments` and `sites` sheets, or a segments file alone."""
+    """Read a corridor: a folder, a workbook with `segments` and `sites` sheets, or a segments file alone.
+
+    Args:
+        path: The folder or file. A folder's corridor.toml stands for the folder.
+        overrides: Settings that win over those of corridor.toml.
+        confined: Whether to refuse a corridor.toml that names lookup tables outside its folder.
+    """
     overrides = dict(overrides or {})
-    if path.name.lower() == "corridor.toml" and path.exists():
-        return read_inputs(path.parent, overrides, confined)
     if not path.exists():
         remedy = "Check the path, or start one with: readerplan init FOLDER"
         raise InputError(Finding("There is no such corridor", remedy, str(path)))
-    files, found = finding_files.named_files(path) if path.is_dir() else {}, Findings()
-    written: dict[str, Any] = {}
-    with contextlib.suppress(InputError):  # reported later, with every other problem
-        written = read_toml(files.get("settings"))[0]
-    settings = resolve(written, overrides)[0]
-    sheets = {str(role): title for role, title in settings.sheets.items()}
+    if path.name.lower() == "corridor.toml":
+        return read_inputs(path.parent, overrides, confined)
+
+    found = Findings()
+    named = named_files(path) if path.is_dir() else {}
+    settings = _provisional_settings(named.get("settings"), overrides)
+    chosen = {str(role): title for role, title in settings.sheets.items()}
     if path.is_dir():
-        name, files = path.resolve().name, finding_files.in_folder(path, files, sheets, found)
+        name = path.resolve().name
+        files = tables_in_folder(path, named, chosen, found)
     else:
-        name, role = path.stem, "benefits" if path.stem.lower() == "benefits" else "segments"
-        files = finding_files.in_file(read_file(path, finding_files.ROLES[role][2]), role, sheets, found, [])
-        if beside := [name for name in ("corridor.toml", "sites.csv") if (path.parent / name).exists()]:
-            message = f"Read alone, without the {' and '.join(beside)} beside it"
-            found.warnings.append(Finding(message, "To use them too, give the folder", str(path)))
+        name = path.stem
+        files = _read_lone_file(path, chosen, found)
+
+    # A flag's folders are relative to the working directory, and those of corridor.toml to the corridor.
     base = Path() if "tables" in overrides else path
-    for folder in settings.tables if confined and "tables" not in overrides else ():
-        if _leads_out(folder, path):
+    if confined and "tables" not in overrides:
+        _refuse_tables_outside(path, settings.tables, files)
+    return Inputs(
+        name=os.fsencode(name).decode("utf-8", "replace"),  # whatever the locale made of it
+        files=files,
+        tables=read_table_folders(base / folder.replace("\\", "/") for folder in settings.tables),
+        overrides=overrides,
+        warnings=tuple(found.warnings),
+        remarks=tuple(found.remarks),
+    )
+
+
+def _provisional_settings(file: File | None, overrides: Mapping[str, Any]) -> Settings:
+    """Return the settings as far as they can be read. Their faults are reported later, with all others."""
+    written: dict[str, Any] = {}
+    with contextlib.suppress(InputError):
+        written = read_toml(file)[0]
+    return resolve(written, overrides)[0]
+
+
+def _read_lone_file(path: Path, chosen: Mapping[str, str], found: Findings) -> dict[str, File]:
+    """Return the tables of a corridor that is one file, by role."""
+    role = "benefits" if path.stem.lower() == "benefits" else "segments"
+    files = tables_in_file(read_file(path, ROLES[role].size), role, chosen, found)
+    beside = [name for name in ("corridor.toml", "sites.csv") if (path.parent / name).exists()]
+    if beside:
+        message = f"Read alone, without the {' and '.join(beside)} beside it"
+        found.warnings.append(Finding(message, "To use them too, give the folder", str(path)))
+    return files
+
+
+def _refuse_tables_outside(base: Path, folders: Iterable[str], files: Mapping[str, File]) -> None:
+    for folder in folders:
+        if _leads_out(folder, base):
             message = f"tables = {folder!r} lies outside the corridor's folder"
             raise files["settings"].error(message, "Put the tables in a folder inside it")
-    tables = read_table_folders(base / folder.replace("\\", "/") for folder in settings.tables)
-    name = os.fsencode(name).decode("utf-8", "replace")  # whatever the locale made of it
-    return Inputs(name, files, tables, overrides, tuple(found.warnings), tuple(found.remarks))
 
 
 def _leads_out(folder: str, base: Path) -> bool:
-    """By its text first: on Windows, even looking at a path can reach another machine."""
+    """Tell whether a folder lies outside `base`.
+
+    Its text is judged first, since on Windows even looking at a path can reach another machine.
+    """
     written = PureWindowsPath(folder)
     if written.anchor or ".." in written.parts or "\0" in folder:
         return True
@@ -97,25 +144,25 @@ def _leads_out(folder: str, base: Path) -> bool:
 
 
 def read_table_folders(folders: Iterable[Path]) -> tuple[TableFolder, ...]:
-    """The shipped tables, then those of `folders`."""
+    """Read the shipped lookup tables, then those of `folders`. Each layer gets a name of its own."""
     layers = [read_table_folder(shipped.TABLES, "shipped")]
     for folder in folders:
         name = folder.resolve().name
-        taken = any(layer.name == name for layer in layers)
-        layers.append(read_table_folder(folder, f"{name}-{len(layers)}" if taken else name))
+        if any(layer.name == name for layer in layers):
+            name = f"{name}-{len(layers)}"
+        layers.append(read_table_folder(folder, name))
     return tuple(layers)
 
 
 def read_table_folder(folder: Path, name: str) -> TableFolder:
-    paths: dict[str, list[Path]] = {}
-    for path in finding_files.listed(folder) if folder.is_dir() else ():
-        if path.suffix.lower() in finding_files.TABLES:
-            paths.setdefault(segment_type(path.stem), []).append(path)
-    if not paths:
-        what = (
-            "This folder holds no lookup tables" if folder.is_dir() else "There is no such folder of tables"
-        )
-        raise InputError(
-            Finding(what, "Name a folder with a file for each type, like merge.csv", str(folder))
-        )
-    return TableFolder(name, {kind: read_file(finding_files.only(found)) for kind, found in paths.items()})
+    """Read one folder of lookup tables, in which each file is named for its segment type."""
+    remedy = "Name a folder with a file for each type, like merge.csv"
+    if not folder.is_dir():
+        raise InputError(Finding("There is no such folder of tables", remedy, str(folder)))
+    by_type: dict[str, list[Path]] = {}
+    for path in visible_files(folder):
+        if path.suffix.lower() in TABLE_ENDINGS:
+            by_type.setdefault(segment_type(path.stem), []).append(path)
+    if not by_type:
+        raise InputError(Finding("This folder holds no lookup tables", remedy, str(folder)))
+    return TableFolder(name, {kind: read_file(only_one(paths)) for kind, paths in by_type.items()})

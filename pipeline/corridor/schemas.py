@@ -1,4 +1,19 @@
-"""Every column of a corridor's tables: its type, its checks and its other spellings, declared once."""
+"""Every column of a corridor's tables: its type, its checks and its other spellings, declared once.
+
+A check's `error` is a message, a colon, and a remedy. The table reader takes these keys from a column's
+metadata:
+
+- `id`: the cells are ids, so `3.0` is read as `3`.
+- `aliases`: other headers that mean this column.
+- `like`: a pattern for headers that may be meant as this column, and get a warning.
+- `spelling`: a function that gives each cell its standard spelling.
+
+It takes these from a schema's:
+
+- `keys`: the columns that name a row, in which "Total" marks a totals row.
+- `hints`: a pattern for agencies' headers, which helps to find the header row.
+- `needs`: the columns that a file must have, in words.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +22,7 @@ from typing import Any
 
 import pandera.pandas as pa
 
-from pipeline.corridor.inventory.agency_headers import (
+from pipeline.corridor.inventory.header_patterns import (
     INVENTORY_HEADERS,
     POLE_HEADERS,
     RAMP_HEADERS,
@@ -28,7 +43,7 @@ _WHOLE = pa.Check(
     lambda lanes: lanes % 1 == 0, error="Not a whole number: Split the segment where lanes change"
 )
 
-_TYPES = {
+_OTHER_NAMES_OF_TYPES = {
     "basic": ("basic_freeway", "basic_segment", "basic_freeway_segment", "mainline"),
     "merge": ("merging", "on_ramp", "onramp", "merge_segment"),
     "diverge": ("diverging", "off_ramp", "offramp", "diverge_segment"),
@@ -38,15 +53,18 @@ _TYPES = {
 
 
 def segment_type(text: str) -> str:
-    """The type that `Weaving`, `On-Ramp` or `Toll Plaza` stands for."""
+    """Return the type that `Weaving`, `On-Ramp` or `Toll Plaza` stands for."""
     name = snake_case(text)
-    return next((kind for kind, others in _TYPES.items() if name in others), name)
+    for kind, other_names in _OTHER_NAMES_OF_TYPES.items():
+        if name in other_names:
+            return kind
+    return name
 
 
 def number(
     *checks: pa.Check, required: bool = False, blank: bool = True, about: str = "", **metadata: Any
 ) -> pa.Column:
-    """A column of numbers. `about` is shown when a required one is missing."""
+    """Declare a column of numbers. `about` is shown when a required one is missing."""
     return pa.Column(
         float, list(checks), nullable=blank, required=required, description=about, metadata=metadata
     )
@@ -55,7 +73,34 @@ def number(
 def text(
     *checks: pa.Check, required: bool = False, blank: bool = True, unique: bool = False, **metadata: Any
 ) -> pa.Column:
+    """Declare a column of text. `blank` says whether a cell may be empty."""
     return pa.Column(None, list(checks), nullable=blank, unique=unique, required=required, metadata=metadata)
+
+
+def _ramp_flow(side: str) -> pa.Column:
+    """Declare the flow of the ramp on one side, which is "on" or "off"."""
+    return number(
+        NOT_NEGATIVE,
+        aliases=[f"{side}_ramp_{word}_vph" for word in ("demand", "volume", "flow")],
+        like=f"{side}_?ramp_(?:dem|vol|flow)",
+    )
+
+
+def _free_flow_speed(unit: str) -> pa.Column:
+    return number(
+        POSITIVE,
+        aliases=[f"free_flow_speed_{unit}", f"free_speed_{unit}"],
+        like="ffs|^speed(?:_mph|_kmh)?$|free.*speed|speed_limit|posted",
+    )
+
+
+def _trip_end(preposition: str, noun: str) -> pa.Column:
+    """Declare one end of a trip, under headers like `from`, `origin`, `origin_taz` and `o_zone_id`."""
+    initial = noun[0]
+    aliases = [preposition, noun, f"{initial}_zone_id"]
+    for end in (preposition, noun, initial):
+        aliases += [f"{end}_{place}" for place in ("zone", "taz", "node", "node_id", "site", "id")]
+    return text(required=True, blank=False, id=True, aliases=aliases)
 
 
 SEGMENTS = pa.DataFrameSchema(
@@ -72,22 +117,9 @@ SEGMENTS = pa.DataFrameSchema(
         "demand_vph": number(
             NOT_NEGATIVE, aliases=["mainline_demand_vph"], like="volume|^flow|^demand|aadt|^dhv"
         ),
-        **{
-            f"{ramp}_vph": number(
-                NOT_NEGATIVE,
-                aliases=[f"{ramp}_{word}_vph" for word in ("demand", "volume", "flow")],
-                like=f"{ramp.replace('_', '_?')}_(?:dem|vol|flow)",
-            )
-            for ramp in ("on_ramp", "off_ramp")
-        },
-        **{
-            f"ffs_{unit}": number(
-                POSITIVE,
-                aliases=[f"free_flow_speed_{unit}", f"free_speed_{unit}"],
-                like="ffs|^speed(?:_mph|_kmh)?$|free.*speed|speed_limit|posted",
-            )
-            for unit in MPH
-        },
+        "on_ramp_vph": _ramp_flow("on"),
+        "off_ramp_vph": _ramp_flow("off"),
+        **{f"ffs_{unit}": _free_flow_speed(unit) for unit in MPH},
         "mean_s": number(
             A_TRAVEL_TIME, aliases=["mean_travel_time_s"], like="travel_time|(?:mean|avg|average)_(?:time|tt)"
         ),
@@ -147,13 +179,20 @@ _ROAD = {"route": text(id=True), "direction": text()}
 INVENTORY = pa.DataFrameSchema(
     {
         **_ROAD,
-        **{f"{side}_{unit}": number(blank=False) for side in ("begin", "end") for unit in ("mp", "km")},
-        **{name: number(NOT_NEGATIVE) for name in ("aadt", "directional_aadt")},
-        **{name: number(_FACTOR) for name in ("k_factor", "d_factor")},
+        "begin_mp": number(blank=False),
+        "begin_km": number(blank=False),
+        "end_mp": number(blank=False),
+        "end_km": number(blank=False),
+        "aadt": number(NOT_NEGATIVE),
+        "directional_aadt": number(NOT_NEGATIVE),
+        "k_factor": number(_FACTOR),
+        "d_factor": number(_FACTOR),
         "total_lanes": number(POSITIVE),
         **{f"posted_{unit}": number(POSITIVE) for unit in MPH},
     }
 )
+
+# The columns of sites.csv that say where a site stands and what it reads.
 POLES = pa.DataFrameSchema(
     {
         **_ROAD,
@@ -164,6 +203,7 @@ POLES = pa.DataFrameSchema(
         "existing": text(),
     }
 )
+
 RAMPS = pa.DataFrameSchema(
     {
         **_ROAD,
@@ -201,24 +241,8 @@ TRAVEL_TIMES = pa.DataFrameSchema(
 
 TRIPS = pa.DataFrameSchema(
     {
-        **{
-            f"{end}_node": text(
-                required=True,
-                blank=False,
-                id=True,
-                aliases=[
-                    end,
-                    word,
-                    f"{word[0]}_zone_id",
-                    *(
-                        f"{side}_{of}"
-                        for side in (end, word, word[0])
-                        for of in ("zone", "taz", "node", "node_id", "site", "id")
-                    ),
-                ],
-            )
-            for end, word in (("from", "origin"), ("to", "destination"))
-        },
+        "from_node": _trip_end("from", "origin"),
+        "to_node": _trip_end("to", "destination"),
         "trips": number(NOT_NEGATIVE, required=True, aliases=["volume", "demand", "flow", "vehicles"]),
         "period": text(id=True, aliases=["time_period"]),
     },
@@ -243,7 +267,7 @@ DERIVED_AXES = {
 
 
 def segments_schema(axes: Iterable[str]) -> pa.DataFrameSchema:
-    """SEGMENTS, and the columns that users' lookup tables have as axes."""
+    """Return SEGMENTS, with a column of numbers for each further axis of the users' lookup tables."""
     own = {name for axis in axes if axis not in DERIVED_AXES for name in spellings(axis)}
     added = {name: number() for name in sorted(own) if name not in SEGMENTS.columns}
     return SEGMENTS.add_columns(added) if added else SEGMENTS

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
 from pipeline.corridor.corridor import Corridor
-from pipeline.corridor.finding_files import ROLES
+from pipeline.corridor.finding.roles import ROLES
 from pipeline.files.atomic import refuse_used_folder, write_files
 from pipeline.files.reading import File, workbook
 
@@ -27,33 +28,45 @@ def write_corridor(corridor: Corridor, folder: str | PathLike[str]) -> list[Path
         InputError: The folder holds something already.
     """
     refuse_used_folder(Path(folder))
-    files = {_name(role, file): file.content for role, file in corridor.inputs.files.items()}
-    tables = {f"tables/{layer.name}": layer.files.values() for layer in corridor.inputs.tables[1:]}
-    files |= {f"{path}/{Path(file.name).name}": file.content for path in tables for file in tables[path]}
-    settings = corridor.settings.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
-    settings = {"format_version": 1, **settings, "name": corridor.name}
+    files = {_file_name(role, file): file.content for role, file in corridor.inputs.files.items()}
+    table_folders = []
+    for layer in corridor.inputs.tables[1:]:  # the first layer is shipped
+        table_folder = f"tables/{layer.name}"
+        table_folders.append(table_folder)
+        for file in layer.files.values():
+            files[f"{table_folder}/{Path(file.name).name}"] = file.content
+    files["corridor.toml"] = tomli_w.dumps(_settings_to_write(corridor, table_folders)).encode()
+    write_files(Path(folder), files)
+    return [Path(folder, name) for name in files]
+
+
+def _settings_to_write(corridor: Corridor, table_folders: list[str]) -> dict[str, Any]:
+    """Return the settings that are not defaults, with sheets and tables as the new folder has them."""
+    changed = corridor.settings.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
+    settings = {"format_version": 1, **changed, "name": corridor.name}
     if "goal" in corridor.settings.model_fields_set:  # the page has another default
         settings["goal"] = corridor.settings.goal
-    in_sheets = {role: file.sheet for role, file in corridor.inputs.files.items() if file.sheet}
+
+    # An entry with a dot names a file. That file is written under its role's own name, and needs no entry.
+    in_sheets = {role for role, file in corridor.inputs.files.items() if file.sheet}
     settings["sheets"] = {
         role: title
         for role, title in corridor.settings.sheets.items()
         if role in in_sheets and "." not in title
     }
     settings = {key: value for key, value in settings.items() if value != {}}
-    if tables:
-        settings["tables"] = list(tables)
-    files["corridor.toml"] = tomli_w.dumps(settings).encode()
-    write_files(Path(folder), files)
-    return [Path(folder, name) for name in files]
+    if table_folders:
+        settings["tables"] = table_folders
+    return settings
 
 
-def _name(role: str, file: File) -> str:
-    """A name under which a folder's file is found. A workbook that serves several roles keeps its own."""
-    stem, endings, _ = ROLES[role]
+def _file_name(role_name: str, file: File) -> str:
+    """Return a name under which the file is found again. A workbook of several sheets keeps its own."""
+    role = ROLES[role_name]
     path = Path(file.name)
-    if path.suffix.lower() in endings and (
-        path.stem.lower() == stem or (workbook.is_workbook(file) and file.sheet)
-    ):
+    if role.is_named_by(path):
         return path.name
-    return stem + (".xlsx" if workbook.is_workbook(file) else endings[0] if len(endings) == 1 else ".csv")
+    if workbook.is_workbook(file):
+        keeps_its_name = file.sheet and path.suffix.lower() in role.endings
+        return path.name if keeps_its_name else f"{role.stem}.xlsx"
+    return f"{role.stem}.csv" if role.is_table else role.usual_name

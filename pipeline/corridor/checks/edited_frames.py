@@ -7,12 +7,16 @@ import pandera.pandas as pa
 
 from pipeline.errors import Finding, InputError
 
+_LONGEST_MESSAGE = 300  # characters; pandera lists every failing value
+
 
 def checked(frame: pd.DataFrame, schema: pa.DataFrameSchema) -> pd.DataFrame:
+    """Return the frame as `schema` validates it, or raise an InputError with a finding for each fault."""
     try:
         return schema.validate(frame.copy(deep=False), lazy=True, inplace=True)
     except pa.errors.SchemaErrors as errors:
-        faults = (" ".join(str(error).split())[:300] for error in errors.schema_errors)
-        raise InputError(
-            *(Finding(fault, "Correct the DataFrame", str(schema.name)) for fault in faults)
-        ) from None
+        faults = []
+        for error in errors.schema_errors:
+            one_line = " ".join(str(error).split())
+            faults.append(Finding(one_line[:_LONGEST_MESSAGE], "Correct the DataFrame", str(schema.name)))
+        raise InputError(*faults) from None

@@ -4,84 +4,112 @@ from __future__ import annotations
 
 import pandas as pd
 
-from pipeline.errors import Findings, listing
+from pipeline.corridor.checks.many_rows import one_warning
+from pipeline.errors import Finding, Findings
 from pipeline.files.reading import Sheet
 
-_CONTRADICTS = 0.2, 400  # a jump of more than this share, and of more than so many veh/h
+_FLOWS = ["demand_vph", "on_ramp_vph", "off_ramp_vph"]
+
+# Two flows agree if they differ by no more than rounding: a share of the demand, or a few vehicles.
+_ROUNDING_SHARE = 0.01
+_ROUNDING_VPH = 3
+# The slack stays well under the on-ramp's flow, or a volume would agree both with its ramp and without.
+_MOST_SLACK_OF_RAMP = 0.2
+
+# A jump in flow is doubted if it is more than both of these.
+_JUMP_SHARE = 0.2
+_JUMP_VPH = 400
 
 
 def without_own_ramps(sheet: Sheet, segments: pd.DataFrame, found: Findings) -> pd.Series:
-    """The demands, less the on-ramp wherever the neighbours show that a volume holds it already.
+    """Return the demands in veh/h, less the on-ramp wherever the neighbours show that a volume holds it.
 
-    The Highway Capacity Manual prints volumes that way, and so do inventories by AADT.
+    demand_vph should be the flow that enters from the mainline. But the Highway Capacity Manual prints
+    volumes that include the segment's on-ramp, and so do inventories by AADT.
     """
-    demand, on, off = (segments[name] for name in ("demand_vph", "on_ramp_vph", "off_ramp_vph"))
-    if not (on > 0).any():
+    demand = segments["demand_vph"]
+    on_ramp = segments["on_ramp_vph"]
+    if not (on_ramp > 0).any():
         return demand
-    before, after = _neighbours(segments)
-    slack = (0.01 * demand).clip(lower=3).clip(upper=0.2 * on)
+    after = _flows_after(segments)
+    votes_included, votes_excluded = _neighbours_votes(segments, _flows_before(segments), after)
 
-    def near(one: pd.Series, *others: pd.Series) -> pd.Series:
-        return pd.concat([(one - other).abs() <= slack for other in others], axis=1).any(axis=1) & (on > 0)
-
-    arriving = before["demand_vph"] - before["off_ramp_vph"]
-    arriving, leaving = (
-        (arriving, arriving + before["on_ramp_vph"]),
-        (after["demand_vph"], after["demand_vph"] - after["on_ramp_vph"]),
+    mended = (votes_included == 2) & (votes_excluded < 2)
+    if mended.any() and not (votes_excluded > votes_included).any():  # the whole table is kept that way
+        mended |= (on_ramp > 0) & (demand > on_ramp)
+    message = (
+        "This volume holds its own on-ramp already, as the rows on both sides show, "
+        "so the ramp is not added again"
     )
-    holds = near(demand - on, *arriving).astype(int) + near(demand - off, *leaving)
-    lacks = near(demand, *arriving).astype(int) + near(demand + on - off, *leaving)
-    mended = (holds == 2) & (lacks < 2)
-    if mended.any() and not (lacks > holds).any():  # the whole table is kept that way
-        mended |= (on > 0) & (demand > on)
-    doubtful = (holds == 1) & (lacks == 0) & ~mended & after["demand_vph"].isna()
-    for where, message, remedy in (
-        (
-            mended,
-            "This volume holds its own on-ramp already, as the rows on both sides show, "
-            "so the ramp is not added again",
-            "",
-        ),
-        (
-            doubtful,
-            "This volume seems to hold its own on-ramp already, which is added to it",
-            "Give the flow that enters from the mainline",
-        ),
-    ):
-        rows = segments.index[where].sort_values()
-        also = f" (also in row {listing(rows[1:].astype(int), 5)})" * (len(rows) > 1)
-        found.warnings += [sheet.finding(message + also, remedy, row, "demand_vph") for row in rows[:1]]
-    return demand.mask(mended, demand - on)
+    found.warnings += one_warning(sheet, segments.index[mended].sort_values(), "demand_vph", message, "")
 
-
-def contradictions(sheet: Sheet, segments: pd.DataFrame, looked_up: pd.Series, found: Findings) -> None:
-    before = _neighbours(segments)[0]
-    arriving, demand = (
-        before["demand_vph"] + before["on_ramp_vph"] - before["off_ramp_vph"],
-        segments["demand_vph"],
+    doubtful = (votes_included == 1) & (votes_excluded == 0) & ~mended & after["demand_vph"].isna()
+    message = "This volume seems to hold its own on-ramp already, which is added to it"
+    remedy = "Give the flow that enters from the mainline"
+    found.warnings += one_warning(
+        sheet, segments.index[doubtful].sort_values(), "demand_vph", message, remedy
     )
-    share, least = _CONTRADICTS
-    rows = segments.index[
-        ((demand - arriving).abs() > (share * arriving).clip(lower=least)) & looked_up.loc[segments.index]
-    ]
-    also = f" (also in row {listing(rows[1:].astype(int), 5)})" * (len(rows) > 1)
-    for row in rows[:1]:
-        message = (
-            f"The segment before passes on {arriving[row]:,.0f} veh/h, "
-            f"and no ramp explains the difference{also}"
-        )
-        found.warnings.append(sheet.finding(message, "Check it, or add the ramp", row, "demand_vph"))
+    return demand.mask(mended, demand - on_ramp)
 
 
-def _neighbours(segments: pd.DataFrame) -> list[pd.DataFrame]:
-    """The flows of the one segment before each, and of the one after. NaN where the road joins or splits."""
-    flows, sides = ["demand_vph", "on_ramp_vph", "off_ramp_vph"], []
-    for ours, theirs in (("from_node", "to_node"), ("to_node", "from_node")):
-        others = segments.drop_duplicates([theirs, "period"], keep=False)[[theirs, "period", *flows]]
-        side = segments[[ours, "period"]].merge(
-            others, "left", left_on=[ours, "period"], right_on=[theirs, "period"]
-        )
-        sides.append(
-            side[flows].set_axis(segments.index).mask(segments.duplicated([ours, "period"], keep=False))
-        )
-    return sides
+def _neighbours_votes(
+    segments: pd.DataFrame, before: pd.DataFrame, after: pd.DataFrame
+) -> tuple[pd.Series, pd.Series]:
+    """Count the neighbours (0 to 2) whose flows fit if a volume includes its on-ramp, and if it does not.
+
+                    enters          leaves
+        included    volume - on     volume - off
+        excluded    volume          volume + on - off
+
+    A neighbour's own volume may be kept either way, so both are tried. Rows with no on-ramp get no votes.
+    """
+    volume = segments["demand_vph"]
+    on = segments["on_ramp_vph"]
+    off = segments["off_ramp_vph"]
+    slack = (_ROUNDING_SHARE * volume).clip(lower=_ROUNDING_VPH).clip(upper=_MOST_SLACK_OF_RAMP * on)
+
+    passed_on = before["demand_vph"] - before["off_ramp_vph"]
+    arriving = (passed_on, passed_on + before["on_ramp_vph"])
+    leaving = (after["demand_vph"], after["demand_vph"] - after["on_ramp_vph"])
+
+    def vote(flow: pd.Series, neighbour: tuple[pd.Series, pd.Series]) -> pd.Series:
+        one_way, other_way = neighbour
+        agrees = ((flow - one_way).abs() <= slack) | ((flow - other_way).abs() <= slack)
+        return (agrees & (on > 0)).astype(int)
+
+    included = vote(volume - on, arriving) + vote(volume - off, leaving)
+    excluded = vote(volume, arriving) + vote(volume + on - off, leaving)
+    return included, excluded
+
+
+def unexplained_jumps(sheet: Sheet, segments: pd.DataFrame, looked_up: pd.Series) -> list[Finding]:
+    """Warn where a looked-up segment's demand is far from what the segment before it passes on."""
+    before = _flows_before(segments)
+    arriving = before["demand_vph"] + before["on_ramp_vph"] - before["off_ramp_vph"]
+    jump = (segments["demand_vph"] - arriving).abs()
+    allowed = (_JUMP_SHARE * arriving).clip(lower=_JUMP_VPH)
+    rows = segments.index[(jump > allowed) & looked_up.loc[segments.index]]
+    if rows.empty:
+        return []
+    message = (
+        f"The segment before passes on {arriving[rows[0]]:,.0f} veh/h, and no ramp explains the difference"
+    )
+    return one_warning(sheet, rows, "demand_vph", message, "Check it, or add the ramp")
+
+
+def _flows_before(segments: pd.DataFrame) -> pd.DataFrame:
+    return _neighbours_flows(segments, own_end="from_node", their_end="to_node")
+
+
+def _flows_after(segments: pd.DataFrame) -> pd.DataFrame:
+    return _neighbours_flows(segments, own_end="to_node", their_end="from_node")
+
+
+def _neighbours_flows(segments: pd.DataFrame, own_end: str, their_end: str) -> pd.DataFrame:
+    """Return the flows of the one segment at an end of each. They are NaN where the road joins or splits."""
+    own_keys = [own_end, "period"]
+    their_keys = [their_end, "period"]
+    neighbours = segments.drop_duplicates(their_keys, keep=False)[[*their_keys, *_FLOWS]]
+    matched = segments[own_keys].merge(neighbours, how="left", left_on=own_keys, right_on=their_keys)
+    shares_its_end = segments.duplicated(own_keys, keep=False)
+    return matched[_FLOWS].set_axis(segments.index).mask(shares_its_end)

@@ -11,83 +11,125 @@ import re
 import pandas as pd
 import pandera.pandas as pa
 
-from pipeline.corridor.inventory import agency_headers as headers
-from pipeline.corridor.inventory.directions import BOTH, direction_of
+from pipeline.corridor.inventory.agency_headers import ask_how_to_read
+from pipeline.corridor.inventory.directions import BOTH, are_opposite, direction_of
+from pipeline.corridor.inventory.header_patterns import INVENTORY_HEADERS, any_of
 from pipeline.corridor.schemas import segment_type
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings, InputError
 from pipeline.files.reading import Sheet
 from pipeline.files.reading.names import Vocabulary
 
-_SIDE = r"(?:^|_)([nsew]b|(?:north|south|east|west)bound)(?=_|$)"
+ROW_FOR_EACH_DIRECTION = "Give each direction a row, with its own lanes and volume"
+FEW_FAULTS = 3  # are enough to show a fault that every row of a table may have
+
+_DIRECTION_IN_HEADER = r"(?:^|_)([nsew]b|(?:north|south|east|west)bound)(?=_|$)"
 _RAMP_TYPES = ("merge", "diverge", "weave", "overlap")
-_ONE_WAY_ONLY = ("demand_vph", "on_ramp_vph", "off_ramp_vph", "directional_aadt", "mean_s")
-_ROW_EACH = "Give each direction a row, with its own lanes and volume"
+_ONE_WAY_COLUMNS = ("demand_vph", "on_ramp_vph", "off_ramp_vph", "directional_aadt", "mean_s")
+
+# For each direction, its columns by their names without it: {"NB": {"nb_lanes": "lanes"}}.
+_DirectionColumns = dict[str, dict[str, str]]
 
 
-def from_paired_columns(sheet: Sheet, schema: pa.DataFrameSchema, found: Findings) -> Sheet:
-    """For a table by milepost with columns like `NB Lanes` and `SB Lanes`, and no lanes or times besides."""
-    sides: dict[str, dict[str, str]] = {}
+def split_paired_columns(sheet: Sheet, schema: pa.DataFrameSchema, found: Findings) -> Sheet:
+    """Give each direction a row, in a table by milepost with columns like `NB Lanes` and `SB Lanes`.
+
+    Any other table is returned as it is.
+    """
+    by_direction = _columns_by_direction(sheet, schema)
+    shared = sheet.cells.drop(columns=[name for columns in by_direction.values() for name in columns])
+    if not _is_paired(by_direction, set(shared)):
+        return sheet
+
+    halves = []
+    written_as: dict[str, list[str]] = {}
+    for direction, columns in by_direction.items():
+        own_cells = {}
+        for name, plain_name in columns.items():
+            own_cells[plain_name] = sheet.cells[name]
+            written_as.setdefault(plain_name, []).append(sheet.headers[name])
+        halves.append(shared.assign(direction=direction, **own_cells))
+    if "type" not in written_as:
+        _refuse_ramp_types(sheet)
+
+    found.remarks.append(f"Each row stands for {' and '.join(by_direction)}, as the headers say.")
+    headers = {name: " and ".join(written) for name, written in written_as.items()}
+    return interleave(sheet, halves[0], halves[1], {"direction": "direction", **headers})
+
+
+def _columns_by_direction(sheet: Sheet, schema: pa.DataFrameSchema) -> _DirectionColumns:
+    by_direction: _DirectionColumns = {}
     for name in sheet.cells:
-        if side := re.search(_SIDE, name):
-            plain = Vocabulary(schema).column(re.sub(_SIDE, "", name))
-            sides.setdefault(direction_of(side[1]), {})[name] = re.sub(
-                r"^a?adt\w*", "directional_aadt", plain
-            )
-    begins = headers.any_of(headers.INVENTORY_HEADERS, "begin_mp", "begin_km")
-    shared = sheet.cells.drop(columns=[name for names in sides.values() for name in names])
-    if (
-        set(sides) not in ({"NB", "SB"}, {"EB", "WB"})
-        or len({frozenset(names.values()) for names in sides.values()}) > 1
-        or not any(re.fullmatch(begins, name) for name in shared)
-        or any(re.fullmatch(headers.INVENTORY_HEADERS["direction"], name) for name in shared)
-        or {"demand_vph", "mean_s"} & set(shared)
-    ):
-        return sheet
-    if "type" not in (own := next(iter(sides.values()))).values():
-        _refuse_ramp_types(sheet, pd.Series(True, sheet.cells.index))
-    one, other = (
-        shared.assign(direction=side, **{plain: sheet.cells[name] for name, plain in names.items()})
-        for side, names in sides.items()
-    )
-    found.remarks.append(f"Each row stands for {' and '.join(sides)}, as the headers say.")
-    paired = {
-        plain: " and ".join(
-            sheet.headers[name] for names in sides.values() for name in names if names[name] == plain
-        )
-        for plain in own.values()
-    }
-    return together(sheet, one, other, {"direction": "direction", **paired})
+        named = re.search(_DIRECTION_IN_HEADER, name)
+        if named:
+            plain_name = Vocabulary(schema).column(re.sub(_DIRECTION_IN_HEADER, "", name))
+            plain_name = re.sub(r"^a?adt\w*", "directional_aadt", plain_name)  # it counts one direction
+            by_direction.setdefault(direction_of(named[1]), {})[name] = plain_name
+    return by_direction
 
 
-def from_rows_for_both(sheet: Sheet, settings: Settings, found: Findings) -> Sheet:
-    """Rows whose direction is `Both` become one `increasing` and one `decreasing`."""
+def _is_paired(by_direction: _DirectionColumns, shared: set[str]) -> bool:
+    """Tell whether two opposite directions have the same columns, beside mileposts that they share."""
+    if not are_opposite(by_direction):
+        return False
+    one, other = by_direction.values()
+    if set(one.values()) != set(other.values()):
+        return False
+    begins = any_of(INVENTORY_HEADERS, "begin_mp", "begin_km")
+    has_mileposts = any(re.fullmatch(begins, name) for name in shared)
+    has_direction = any(re.fullmatch(INVENTORY_HEADERS["direction"], name) for name in shared)
+    has_own_traffic = "demand_vph" in shared or "mean_s" in shared
+    return has_mileposts and not has_direction and not has_own_traffic
+
+
+def split_two_way_rows(sheet: Sheet, settings: Settings, found: Findings) -> Sheet:
+    """Turn each row whose direction is `Both` into one `increasing` and one `decreasing`."""
     cells = sheet.cells
-    if "direction" not in cells or not (both := cells["direction"].map(direction_of) == BOTH).any():
+    if "direction" not in cells:
         return sheet
-    if not both.all() or (cells.filter(_ONE_WAY_ONLY) != "").any(axis=None):
-        raise InputError(*sheet.findings(both, "direction", "A segment runs one way", _ROW_EACH)[:3])
-    _refuse_ramp_types(sheet, both)
-    if "lanes" in cells and "lanes" not in settings.columns.values():
-        header = sheet.headers["lanes"]
-        if not re.search("(?i)dir", header):
-            message = "The rows stand for both directions, so these could be the lanes of both or of each"
-            remedy = headers.settle(header, "total_lanes", "lanes")
-            raise InputError(sheet.finding(message, remedy, sheet.header_row, "lanes"))
+    is_two_way = cells["direction"].map(direction_of) == BOTH
+    if not is_two_way.any():
+        return sheet
+    has_one_way_values = (cells.filter(_ONE_WAY_COLUMNS) != "").any(axis=None)
+    if has_one_way_values or not is_two_way.all():
+        refuse_two_way_rows(sheet, is_two_way)
+    _refuse_ramp_types(sheet)
+    _refuse_unclear_lanes(sheet, settings)
     found.remarks.append("Each row stands for both directions, and each is planned at its own peak hour.")
-    return together(sheet, cells.assign(direction="increasing"), cells.assign(direction="decreasing"), {})
+    return interleave(sheet, cells.assign(direction="increasing"), cells.assign(direction="decreasing"), {})
 
 
-def _refuse_ramp_types(sheet: Sheet, shared: pd.Series) -> None:
-    if "type" in sheet.cells:
-        at_ramps = shared & sheet.cells["type"].map(segment_type).isin(_RAMP_TYPES)
-        remedy = f"{_ROW_EACH}; or leave out the types, and list the ramps"
-        if faults := sheet.findings(at_ramps, "type", "A ramp serves only one direction", remedy):
-            raise InputError(*faults[:3])
+def refuse_two_way_rows(sheet: Sheet, is_two_way: pd.Series) -> None:
+    """Raise an InputError if any row is marked, since it cannot be split into its two directions."""
+    faults = sheet.findings(is_two_way, "direction", "A segment runs one way", ROW_FOR_EACH_DIRECTION)
+    if faults:
+        raise InputError(*faults[:FEW_FAULTS])
 
 
-def together(sheet: Sheet, one: pd.DataFrame, other: pd.DataFrame, added: dict[str, str]) -> Sheet:
-    """Two directions' cells as one sheet. `added` has the headers of columns that `sheet` lacks."""
+def _refuse_ramp_types(sheet: Sheet) -> None:
+    """Refuse types like `merge` in rows that stand for both directions."""
+    if "type" not in sheet.cells:
+        return
+    at_ramps = sheet.cells["type"].map(segment_type).isin(_RAMP_TYPES)
+    remedy = f"{ROW_FOR_EACH_DIRECTION}; or leave out the types, and list the ramps"
+    faults = sheet.findings(at_ramps, "type", "A ramp serves only one direction", remedy)
+    if faults:
+        raise InputError(*faults[:FEW_FAULTS])
+
+
+def _refuse_unclear_lanes(sheet: Sheet, settings: Settings) -> None:
+    """Ask whose lanes a two-way row counts, unless [columns] or a header like `Dir Lanes` says."""
+    if "lanes" not in sheet.cells or "lanes" in settings.columns.values():
+        return
+    header = sheet.headers["lanes"]
+    if not re.search("(?i)dir", header):
+        message = "The rows stand for both directions, so these could be the lanes of both or of each"
+        remedy = ask_how_to_read(header, "total_lanes", "lanes")
+        raise InputError(sheet.finding(message, remedy, sheet.header_row, "lanes"))
+
+
+def interleave(sheet: Sheet, one: pd.DataFrame, other: pd.DataFrame, added: dict[str, str]) -> Sheet:
+    """Return two directions' cells as one sheet. `added` has the headers of columns that `sheet` lacks."""
     cells = pd.concat([one, other.set_axis(other.index + 0.5)]).sort_index()
-    known = sheet.headers | added
-    return dataclasses.replace(sheet, cells=cells, headers={name: known[name] for name in cells})
+    headers = sheet.headers | added
+    return dataclasses.replace(sheet, cells=cells, headers={name: headers[name] for name in cells})

@@ -1,5 +1,10 @@
 """Cutting one carriageway into segments by the Highway Capacity Manual (chapters 10, 13 and 14).
 
+- A **merge** is the 1,500 ft after an on-ramp's gore, and a **diverge** the 1,500 ft before an off-ramp's.
+- An **overlap** is where those two influence areas cover the same road.
+- A **weave** is an on-ramp and an off-ramp that an auxiliary lane joins, and 500 ft beyond each gore.
+- The rest is **basic**.
+
 Positions are metres from the carriageway's start.
 """
 
@@ -15,6 +20,7 @@ import numpy as np
 from pipeline.files.units import METRES
 
 _INFLUENCE = 1500 * METRES["ft"]  # past an on-ramp's gore, and before an off-ramp's
+_LANE_REACH = 2 * _INFLUENCE  # within this distance of its gore, a speed-change lane has ended
 _WEAVE_MARGIN = 500 * METRES["ft"]  # a weave's influence, beyond each of its gores
 _LONGEST_WEAVE = 4500 * METRES["ft"]  # the manual's maximum, with two weaving lanes and a fifth weaving
 _LONGEST_BASIC = 2 * METRES["mi"]  # so that a long stretch has sites too
@@ -32,6 +38,8 @@ class Gore:
 
 @dataclass(frozen=True)
 class Piece:
+    """One segment of the carriageway."""
+
     type: str
     start: float
     end: float
@@ -48,91 +56,135 @@ class Profile:
     values: np.ndarray
 
     def shares(self, start: float, end: float) -> np.ndarray:
+        """Return, for each value, the metres between `start` and `end` over which it holds."""
         return np.diff(self.bounds.clip(start, end))
 
     def least(self, start: float, end: float) -> float:
+        """Return the smallest value between `start` and `end`."""
         return float(self.values[self.shares(start, end) > 0].min())
 
     def usual(self, start: float, end: float) -> float:
-        """The value that holds for most of the way."""
-        shares = self.shares(start, end)
-        values, codes = np.unique(self.values[shares > 0], return_inverse=True)
-        return float(values[np.bincount(codes, shares[shares > 0]).argmax()])
+        """Return the value that holds for most of the way from `start` to `end`."""
+        metres = self.shares(start, end)
+        is_met = metres > 0
+        values, codes = np.unique(self.values[is_met], return_inverse=True)
+        metres_by_value = np.bincount(codes, weights=metres[is_met])
+        return float(values[metres_by_value.argmax()])
 
 
 def cut(gores: Sequence[Gore], lanes: Profile) -> list[Piece]:
-    """`gores` are in order, from the carriageway's start to its end."""
+    """Return the carriageway's segments in order. `gores` run from its start to its end."""
     spans = list(pairwise(gores))
-    weaves = [_is_weave(spans, position, lanes) for position in range(len(spans))]
-    margins = _margins(spans, weaves)
+    is_weave = [_is_weave(gores, position, lanes) for position in range(len(spans))]
+    margins = _weave_margins(spans, is_weave)
     pieces: list[Piece] = []
     for position, (first, last) in enumerate(spans):
-        before, after = margins[position : position + 2]
-        if weaves[position]:
-            between = lanes.least(first.at, last.at)
-            pieces.append(Piece("weave", first.at - before, last.at + after, between, first.at, last.at))
+        first_margin = margins[position]
+        last_margin = margins[position + 1]
+        if is_weave[position]:
+            weave = Piece(
+                "weave",
+                start=first.at - first_margin,
+                end=last.at + last_margin,
+                lanes=lanes.least(first.at, last.at),
+                on=first.at,
+                off=last.at,
+            )
+            pieces.append(weave)
         else:
-            pieces += _between(first, last, first.at + before, last.at - after, lanes)
+            pieces += _between_gores(first, last, first.at + first_margin, last.at - last_margin, lanes)
     return pieces
 
 
-def _is_weave(spans: list[tuple[Gore, Gore]], position: int, lanes: Profile) -> bool:
-    """An on-ramp, and an off-ramp near it, joined by a lane that the road has neither before nor after."""
-    first, last = spans[position]
+def _is_weave(gores: Sequence[Gore], position: int, lanes: Profile) -> bool:
+    """Tell whether the road from one gore to the next is a weave.
+
+    It is if an on-ramp and an off-ramp near it are joined by a lane that the road lacks before and after.
+    """
+    first = gores[position]
+    last = gores[position + 1]
     if not (first.on and last.off) or last.at - first.at > _LONGEST_WEAVE:
         return False
-    before = lanes.least(max(spans[position - 1][0].at, first.at - _INFLUENCE), first.at)
-    after = lanes.least(last.at, min(spans[position + 1][1].at, last.at + _INFLUENCE))
-    return lanes.least(first.at, last.at) > max(before, after)
+    lanes_before = lanes.least(max(gores[position - 1].at, first.at - _INFLUENCE), first.at)
+    lanes_after = lanes.least(last.at, min(gores[position + 2].at, last.at + _INFLUENCE))
+    return lanes.least(first.at, last.at) > max(lanes_before, lanes_after)
 
 
-def _margins(spans: list[tuple[Gore, Gore]], weaves: list[bool]) -> np.ndarray:
-    """How far a weave reaches beyond each gore. Where room is short, it is shared in proportion."""
-    margins, padded = np.zeros(len(spans) + 1), [False, *weaves, False]
+def _weave_margins(spans: list[tuple[Gore, Gore]], is_weave: list[bool]) -> np.ndarray:
+    """Return how far a weave reaches beyond each gore, in metres.
+
+    The margins lie in the spans beside the weaves. Where such a span is too short for them and for its own
+    ramps' influence areas, all shrink in proportion.
+    """
+    margins = np.zeros(len(spans) + 1)
     for position, (first, last) in enumerate(spans):
-        if not weaves[position]:
-            head = _WEAVE_MARGIN * (padded[position] and not first.on)
-            tail = _WEAVE_MARGIN * (padded[position + 2] and not last.off)
-            others = _INFLUENCE * (first.on + last.off) or _SLIVER
-            fit = min(1.0, (last.at - first.at) / (head + tail + others))
-            margins[position : position + 2] += head * fit, tail * fit
+        if is_weave[position]:
+            continue
+        follows_weave = position > 0 and is_weave[position - 1]
+        precedes_weave = position + 1 < len(spans) and is_weave[position + 1]
+        head = _WEAVE_MARGIN if follows_weave and not first.on else 0.0
+        tail = _WEAVE_MARGIN if precedes_weave and not last.off else 0.0
+
+        own_ramps = int(first.on) + int(last.off)
+        own_need = _INFLUENCE * own_ramps if own_ramps else _SLIVER
+        fit = min(1.0, (last.at - first.at) / (head + tail + own_need))
+        margins[position] += head * fit
+        margins[position + 1] += tail * fit
     return margins
 
 
-def _between(first: Gore, last: Gore, start: float, end: float, lanes: Profile) -> Iterator[Piece]:
-    """What no weave has taken, from `start` to `end`, of the road between two gores."""
+def _between_gores(first: Gore, last: Gore, start: float, end: float, lanes: Profile) -> Iterator[Piece]:
+    """Cut the road between two gores that no weave has taken, which runs from `start` to `end`.
+
+    It is a merge, a middle and a diverge. Any of the three may be absent.
+    """
     merge_end = min(start + _INFLUENCE, end) if first.on else start
     diverge_start = max(end - _INFLUENCE, start) if last.off else end
-    low, high = sorted((merge_end, diverge_start))
+    areas_overlap = merge_end > diverge_start
+    middle_start, middle_end = sorted((merge_end, diverge_start))
+
+    # No piece is left as a sliver. The middle then goes to the ramps beside it.
+    middle_is_sliver = middle_end - middle_start < _SLIVER
+    merge_is_sliver = areas_overlap and middle_start - start < _SLIVER
     if first.on and last.off:
-        if high - low < _SLIVER or (merge_end > diverge_start and low - start < _SLIVER):
-            low = high = (start + end) / 2
-    elif high - low < _SLIVER and (first.on or last.off):
-        low = high = end if first.on else start
+        if middle_is_sliver or merge_is_sliver:
+            middle_start = middle_end = (start + end) / 2
+    elif first.on and middle_is_sliver:
+        middle_start = middle_end = end
+    elif last.off and middle_is_sliver:
+        middle_start = middle_end = start
 
     # A speed-change lane is not counted, so each ramp takes the fewest lanes near it.
     if first.on:
-        yield Piece("merge", start, low, lanes.least(start, min(start + 2 * _INFLUENCE, end)), on=first.at)
-    if high > low and merge_end > diverge_start:
-        yield Piece("overlap", low, high, lanes.least(start, end))
-    elif high > low:
-        yield from _basic(low, high, lanes)
+        through_lanes = lanes.least(start, min(start + _LANE_REACH, end))
+        yield Piece("merge", start, middle_start, through_lanes, on=first.at)
+    if middle_end > middle_start:
+        if areas_overlap:
+            yield Piece("overlap", middle_start, middle_end, lanes.least(start, end))
+        else:
+            yield from _basic_pieces(middle_start, middle_end, lanes)
     if last.off:
-        yield Piece("diverge", high, end, lanes.least(max(end - 2 * _INFLUENCE, start), end), off=last.at)
+        through_lanes = lanes.least(max(end - _LANE_REACH, start), end)
+        yield Piece("diverge", middle_end, end, through_lanes, off=last.at)
 
 
-def _basic(start: float, end: float, lanes: Profile) -> Iterator[Piece]:
-    """Cut where the lanes change for longer than an influence area, and wherever a piece grows long."""
-    cuts = [start]
+def _basic_pieces(start: float, end: float, lanes: Profile) -> Iterator[Piece]:
+    """Cut a basic stretch where its lanes change, and then into equal parts wherever it is too long."""
+    for low, high in pairwise([start, *_lasting_lane_changes(start, end, lanes), end]):
+        part_count = math.ceil((high - low) / _LONGEST_BASIC)
+        for part_start, part_end in pairwise(np.linspace(low, high, part_count + 1)):
+            yield Piece("basic", part_start, part_end, lanes.usual(part_start, part_end))
+
+
+def _lasting_lane_changes(start: float, end: float, lanes: Profile) -> list[float]:
+    """Return the points at which the lanes change, with more than an influence area on either side."""
     changes = lanes.bounds[1:-1][np.diff(lanes.values) != 0]
+    cuts = []
+    last_cut = start
     for change in changes[(changes > start) & (changes < end - _INFLUENCE)]:
-        lasts = lanes.values[lanes.shares(change, change + _INFLUENCE) > 0]
-        if (
-            change - cuts[-1] > _INFLUENCE
-            and np.ptp(lasts) == 0
-            and lasts[0] != lanes.usual(cuts[-1], change)
-        ):
+        lanes_ahead = lanes.values[lanes.shares(change, change + _INFLUENCE) > 0]
+        is_steady = np.ptp(lanes_ahead) == 0
+        if change - last_cut > _INFLUENCE and is_steady and lanes_ahead[0] != lanes.usual(last_cut, change):
             cuts.append(change)
-    for low, high in pairwise([*cuts, end]):
-        for part in pairwise(np.linspace(low, high, math.ceil((high - low) / _LONGEST_BASIC) + 1)):
-            yield Piece("basic", *part, lanes=lanes.usual(*part))
+            last_cut = change
+    return cuts

@@ -1,170 +1,195 @@
-"""An inventory by route, direction and milepost, rewritten as a plain table of segments with nodes."""
+"""Placing an inventory's rows by route, direction and milepost, and naming the nodes between them."""
 
 from __future__ import annotations
 
-import dataclasses
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from pipeline.corridor.inventory.directions import BOTH, road_label, route_key, ways_of_travel
-from pipeline.corridor.inventory.road_names import with_direction_apart
+from pipeline.corridor.checks.many_rows import one_warning
+from pipeline.corridor.inventory.centreline import refuse_two_way_rows
+from pipeline.corridor.inventory.directions import BOTH
+from pipeline.corridor.inventory.road_names import road_label, route_key, with_direction_apart
+from pipeline.corridor.inventory.ways_of_travel import RISING, ways_of_travel
 from pipeline.corridor.settings import Settings
-from pipeline.errors import Findings, InputError, listing
+from pipeline.errors import Finding, Findings, InputError
 from pipeline.files.reading import Sheet
 from pipeline.files.units import METRES, spellings, standard
 
 SAME_POST = 0.0011  # mileposts are kept to a thousandth
+POST_DECIMALS = 4  # rounding to these removes floating-point noise, and nothing that an agency keeps
+
+_POST_COLUMNS = {"mi": ("begin_mp", "end_mp"), "km": ("begin_km", "end_km")}
+
+# A given length is doubted if it differs from the mileposts' by more than the sum of these.
+_LENGTH_SLACK_SHARE = 0.1
+_LENGTH_SLACK_M = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Mileposts:
+    """Where each node of a road kept by milepost lies."""
+
     unit: str  # "mi" or "km"
     nodes: pd.DataFrame  # by node: route, direction, milepost
     numbered: bool = False  # whether the nodes are 1, 2, ..., as they are without mileposts
 
 
+class MilepostMismatch(Finding):
+    """A warning that mileposts leave a gap, or differ from a length. An importer's notes tell of these."""
+
+
+def _as_mismatches(warnings: list[Finding]) -> list[Finding]:
+    return [MilepostMismatch(**vars(warning)) for warning in warnings]
+
+
 def post_text(milepost: float) -> str:
-    return f"{milepost + 0.0:.4f}".rstrip("0").rstrip(".")
+    """Write a milepost without trailing zeros: `12` or `12.05`."""
+    unsigned_zero = milepost + 0.0  # -0.0 + 0.0 is 0.0
+    return f"{unsigned_zero:.{POST_DECIMALS}f}".rstrip("0").rstrip(".")
 
 
 def node_name(route: str, direction: str, milepost: float) -> str:
+    """Name a node like `I-5 NB 12.05`, leaving out what is blank."""
     return f"{road_label(route, direction)} {post_text(milepost)}".strip()
 
 
 def posts_in(unit: str, points: pd.DataFrame) -> pd.Series:
-    """The `milepost` or `km` of each point, in a road's unit. Where that is km, so is a `milepost`."""
+    """Return each point's `milepost` or `km` in a road's unit. Where that is km, so is a `milepost`."""
     return points["milepost"].fillna(points["km"] * (METRES["km"] / METRES[unit]))
 
 
 def with_roads(sheet: Sheet, rows: pd.DataFrame) -> pd.DataFrame:
-    """With a route and a direction in each row, blank if the table has none."""
+    """Give each row a route and a direction in one spelling, or blanks if the table has none."""
     for name in ("route", "direction"):
-        if rows[name].notna().any() and (
-            faults := sheet.findings(rows[name].isna(), name, "The cell is blank", "Fill it in")
-        ):
-            raise InputError(*faults)
-    route, direction = (column for _, column in with_direction_apart(rows).items())
-    spelling = {route_key(each): each for each in route.unique()[::-1]}
-    rows = rows.assign(route=route.map(lambda each: spelling[route_key(each)]), direction=direction)
-    remedy = "Give each direction a row, with its own lanes and volume"
-    if faults := sheet.findings(rows["direction"] == BOTH, "direction", "A segment runs one way", remedy):
-        raise InputError(*faults[:3])
-    return rows
+        if rows[name].notna().any():
+            _refuse(sheet.findings(rows[name].isna(), name, "The cell is blank", "Fill it in"))
+    roads = with_direction_apart(rows)
+    first_spelling: dict[str, str] = {}
+    for route in roads["route"].unique():
+        first_spelling.setdefault(route_key(route), route)
+    routes = roads["route"].map(lambda route: first_spelling[route_key(route)])
+    refuse_two_way_rows(sheet, roads["direction"] == BOTH)
+    return rows.assign(route=routes, direction=roads["direction"])
 
 
-def located(
-    sheet: Sheet, rows: pd.DataFrame, settings: Settings, is_plain: bool, found: Findings
-) -> tuple[pd.DataFrame, str]:
-    """The rows in driving order, with `begin` and `end` as driven, and `length_m`; and the posts' unit."""
-    posts = next(
-        (post for post in ("mp", "km") if f"begin_{post}" in sheet.cells and f"end_{post}" in sheet.cells),
-        None,
+def post_unit(sheet: Sheet) -> str:
+    """Return "mi" or "km", whichever the sheet gives for both ends of its rows."""
+    for unit, (begin, end) in _POST_COLUMNS.items():
+        if begin in sheet.cells and end in sheet.cells:
+            return unit
+    remedy = "Give begin_mp and end_mp, or begin_km and end_km"
+    raise InputError(sheet.finding("Only one end has a milepost", remedy, sheet.header_row))
+
+
+def in_driving_order(
+    sheet: Sheet, rows: pd.DataFrame, unit: str, settings: Settings, is_plain: bool, found: Findings
+) -> pd.DataFrame:
+    """Sort the rows as they are driven, road by road, and add these columns.
+
+    - `begin` and `end`: the posts at which traffic enters and leaves.
+    - `sign`: 1 where posts rise as one drives, and -1 where they fall.
+    - `length_m`: the given length, or else that between the posts.
+    - `road`: a number for each route and direction.
+    - `piece`: a number for each unbroken run of rows, from 1.
+
+    `is_plain` is as for `ways_of_travel`.
+    """
+    begin_column, end_column = _POST_COLUMNS[unit]
+    rows = rows.assign(
+        begin=rows[begin_column].round(POST_DECIMALS), end=rows[end_column].round(POST_DECIMALS)
     )
-    if posts is None:
-        raise InputError(
-            sheet.finding(
-                "Only one end has a milepost",
-                "Give begin_mp and end_mp, or begin_km and end_km",
-                sheet.header_row,
-            )
-        )
-    unit, rows = (
-        "mi" if posts == "mp" else "km",
-        rows.assign(begin=rows[f"begin_{posts}"].round(4), end=rows[f"end_{posts}"].round(4)),
-    )
-    if faults := sheet.findings(
-        rows["begin"] == rows["end"], f"end_{posts}", "The segment ends where it starts", "Correct it"
-    ):
-        raise InputError(*faults)
+    has_no_length = rows["begin"] == rows["end"]
+    _refuse(sheet.findings(has_no_length, end_column, "The segment ends where it starts", "Correct it"))
+
     sign = ways_of_travel(sheet, rows, settings.travel, is_plain, found)
-    low, high = rows[["begin", "end"]].min(axis=1), rows[["begin", "end"]].max(axis=1)
+    low = rows[["begin", "end"]].min(axis=1)
+    high = rows[["begin", "end"]].max(axis=1)
     rows = rows.assign(
-        begin=low.where(sign > 0, high),
-        end=high.where(sign > 0, low),
+        begin=low.where(sign == RISING, high),
+        end=high.where(sign == RISING, low),
         sign=sign,
-        length_m=(high - low) * METRES[unit],
+        length_m=_lengths_m(sheet, rows, (high - low) * METRES[unit], found),
     )
-    if column := next((name for name in spellings("length_m") if name in sheet.cells), None):
-        given = rows.pop("given_length") * standard(column)[1]
-        odd = rows.index[((given - rows["length_m"]).abs() > 0.1 * rows["length_m"] + 50)]
-        also = f" (also in row {listing(odd[1:], 5)})" * (len(odd) > 1)
-        found.warnings += [
-            sheet.finding(
-                f"The length differs from the mileposts' and is used{also}", "Check its unit", row, column
-            )
-            for row in odd[:1]
-        ]
-        rows["length_m"] = given.fillna(rows["length_m"])
-    rows = rows.assign(
-        road=rows.groupby(["route", "direction"], sort=False).ngroup(), along=rows["begin"] * sign
-    )
-    return _joined(sheet, rows.sort_values(["road", "along"], kind="stable"), f"begin_{posts}", found), unit
+    rows["road"] = rows.groupby(["route", "direction"], sort=False).ngroup()
+    rows["along"] = rows["begin"] * sign
+    return _with_pieces(sheet, rows.sort_values(["road", "along"], kind="stable"), begin_column, found)
 
 
-def _joined(sheet: Sheet, rows: pd.DataFrame, column: str, found: Findings) -> pd.DataFrame:
-    """An overlap is an error, and a hole stays a hole. Each row gets the number of its unbroken `piece`."""
-    spans = rows if rows["period"].isna().all() else rows.drop_duplicates(["road", "begin", "end"])
-    before = spans.groupby("road")[["begin", "end"]].shift()
-    step = (spans["begin"] - before["end"]) * spans["sign"]
+def _lengths_m(sheet: Sheet, rows: pd.DataFrame, between_posts_m: pd.Series, found: Findings) -> pd.Series:
+    """Return each row's length. One that the table gives wins, with a warning if the posts are far off."""
+    column = next((name for name in spellings("length_m") if name in sheet.cells), None)
+    if column is None:
+        return between_posts_m
+    _, metres_a_unit = standard(column)
+    given_m = rows[column] * metres_a_unit
+    slack_m = _LENGTH_SLACK_SHARE * between_posts_m + _LENGTH_SLACK_M
+    far_off = rows.index[(given_m - between_posts_m).abs() > slack_m]
+    message = "The length differs from the mileposts' and is used"
+    found.warnings += _as_mismatches(one_warning(sheet, far_off, column, message, "Check its unit"))
+    return given_m.fillna(between_posts_m)
 
-    def between(row: int) -> str:
-        ends = " to ".join(map(post_text, sorted((before.at[row, "end"], spans.at[row, "begin"]))))
-        return f"{road_label(*spans.loc[row, ['route', 'direction']]) or 'The road'} from {ends}"
 
-    remedy = (
-        "Correct the mileposts; or if these are two roads or periods, add a `direction`, "
-        "`route` or `period` column"
-    )
-    if faults := sheet.at_rows(
-        spans.index[step < -SAME_POST],
-        lambda row: sheet.finding(
-            f"Overlaps another row: {between(row)} is listed twice", remedy, row, column
-        ),
-    ):
-        raise InputError(*faults)
-    found.warnings += sheet.at_rows(
-        spans.index[step > SAME_POST],
-        lambda row: sheet.finding(
-            f"A gap in the mileposts: {between(row)} is not listed, and no link or trip crosses it",
-            "Add a row for it",
-            row,
-            column,
-        ),
-    )
-    touches = step.abs() <= SAME_POST
-    spans = spans.assign(piece=(~touches).cumsum(), joined=before["end"].where(touches, spans["begin"]))
+def _with_pieces(sheet: Sheet, rows: pd.DataFrame, column: str, found: Findings) -> pd.DataFrame:
+    """Number each unbroken `piece` of road. Within one, each row begins exactly where the last one ends."""
     keys = ["road", "begin", "end"]
-    own = rows[keys].merge(spans[[*keys, "piece", "joined"]], how="left")
-    return rows.assign(piece=own["piece"].to_numpy(), begin=own["joined"].to_numpy())
+    spans = rows if rows["period"].isna().all() else rows.drop_duplicates(keys)
+    end_before = spans.groupby("road")["end"].shift()
+    gap = (spans["begin"] - end_before) * spans["sign"]  # negative for an overlap; NaN where a road starts
+    _check_gaps(sheet, spans.assign(end_before=end_before, gap=gap), column, found)
+
+    touches = gap.abs() <= SAME_POST
+    spans = spans.assign(piece=(~touches).cumsum(), exact_begin=end_before.where(touches, spans["begin"]))
+    by_row = rows[keys].merge(spans[[*keys, "piece", "exact_begin"]], how="left")
+    return rows.assign(piece=by_row["piece"].to_numpy(), begin=by_row["exact_begin"].to_numpy())
+
+
+def _check_gaps(sheet: Sheet, spans: pd.DataFrame, column: str, found: Findings) -> None:
+    """Refuse rows that overlap, and warn of gaps between rows. A gap is not bridged."""
+
+    def stretch_before(row: int) -> str:
+        road = road_label(spans.at[row, "route"], spans.at[row, "direction"]) or "The road"
+        low, high = sorted((spans.at[row, "end_before"], spans.at[row, "begin"]))
+        return f"{road} from {post_text(low)} to {post_text(high)}"
+
+    def overlap(row: int) -> Finding:
+        remedy = (
+            "Correct the mileposts; or if these are two roads or periods, add a `direction`, "
+            "`route` or `period` column"
+        )
+        return sheet.finding(
+            f"Overlaps another row: {stretch_before(row)} is listed twice", remedy, row, column
+        )
+
+    def gap(row: int) -> Finding:
+        message = (
+            f"A gap in the mileposts: {stretch_before(row)} is not listed, and no link or trip crosses it"
+        )
+        return sheet.finding(message, "Add a row for it", row, column)
+
+    _refuse(sheet.at_rows(spans.index[spans["gap"] < -SAME_POST], overlap))
+    found.warnings += _as_mismatches(sheet.at_rows(spans.index[spans["gap"] > SAME_POST], gap))
 
 
 def with_nodes(rows: pd.DataFrame, unit: str, numbered: bool) -> tuple[pd.DataFrame, Mileposts]:
-    ends = [
-        rows[["route", "direction", side]].set_axis(["route", "direction", "milepost"], axis=1)
-        for side in ("begin", "end")
-    ]
-    names = [[node_name(*place) for place in each.to_numpy()] for each in ends]
-    if numbered:
-        numbers = {
-            name: str(at) for at, name in enumerate(dict.fromkeys(np.column_stack(names).ravel().tolist()), 1)
-        }
-        names = [[numbers[name] for name in each] for each in names]
-    nodes = pd.concat(ends).set_axis(pd.Index([*names[0], *names[1]], dtype="str"))
-    return rows.assign(from_node=names[0], to_node=names[1]), Mileposts(
-        unit, nodes[~nodes.index.duplicated()], numbered
-    )
+    """Return the rows with from_node and to_node, and where each node lies.
 
-
-def as_sheet(sheet: Sheet, rows: pd.DataFrame, columns: list[str], without: list[str]) -> Sheet:
-    """The sheet's rows in the order of `rows`, with these columns from there.
-
-    Findings keep its row numbers.
+    Nodes are named by road and milepost, or if `numbered`, 1, 2, ... in driving order.
     """
-    cells = sheet.cells.drop(columns=without, errors="ignore").reindex(rows.index, method="ffill")
-    for name in columns:
-        text = rows[name].map("{:.15g}".format) if rows[name].dtype.kind == "f" else rows[name]
-        cells[name] = text.where(rows[name].notna(), "").astype("str")
-    headers = {name: sheet.headers.get(name, name) for name in cells}
-    return dataclasses.replace(sheet, cells=cells, headers=headers, separator="")
+    begins = rows[["route", "direction", "begin"]].rename(columns={"begin": "milepost"})
+    ends = rows[["route", "direction", "end"]].rename(columns={"end": "milepost"})
+    from_nodes = [node_name(*place) for place in begins.to_numpy()]
+    to_nodes = [node_name(*place) for place in ends.to_numpy()]
+    if numbered:
+        in_order = dict.fromkeys(name for pair in zip(from_nodes, to_nodes, strict=True) for name in pair)
+        numbers = {name: str(number) for number, name in enumerate(in_order, 1)}
+        from_nodes = [numbers[name] for name in from_nodes]
+        to_nodes = [numbers[name] for name in to_nodes]
+    places = pd.concat([begins, ends]).set_axis(pd.Index([*from_nodes, *to_nodes], dtype="str"))
+    mileposts = Mileposts(unit, places[~places.index.duplicated()], numbered)
+    return rows.assign(from_node=from_nodes, to_node=to_nodes), mileposts
+
+
+def _refuse(faults: list[Finding]) -> None:
+    if faults:
+        raise InputError(*faults)

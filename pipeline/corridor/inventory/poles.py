@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,75 +16,122 @@ from pipeline.corridor.inventory.road_names import on_known_roads
 from pipeline.errors import Findings, listing
 from pipeline.files.reading import Sheet
 
+_CUT_DECIMALS = 3  # poles within a thousandth of a mile share one cut
+
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class PlacedPoles:
+    """The sites on the road, with the nodes that they add to it."""
+
     nodes: dict[int, tuple[str, ...]]  # by row; a site that is on no road has no entry
     cuts: Cuts
     mileposts: Mileposts  # with the cuts' nodes
 
 
+class _Span(NamedTuple):
+    """A segment, with the posts at which it is entered and left."""
+
+    segment: str
+    from_node: str
+    to_node: str
+    route: str
+    direction: str
+    begin: float
+    end: float
+
+    def node_at(self, post: float) -> str | None:
+        """Return the nearer of its two nodes, if that lies at `post`."""
+        distance, node = min((abs(post - self.begin), self.from_node), (abs(post - self.end), self.to_node))
+        return node if distance <= SAME_POST else None
+
+    def share_before(self, post: float) -> float:
+        return (post - self.begin) / (self.end - self.begin)
+
+
 def place_poles(
     sheet: Sheet, poles: pd.DataFrame, segments: pd.DataFrame, mileposts: Mileposts, found: Findings
-) -> Placed:
-    """`poles` has post, route and direction. With no direction, a site reads every one that passes it."""
-    spans = _spans(segments, mileposts)
-    records = list(spans.itertuples())
-    nodes, cuts, added, lost = {}, {}, {}, []
-    for row, post, route, direction in (
-        poles[["post"]].join(on_known_roads(sheet, poles, spans, found)).itertuples()
-    ):
-        passing = [records[at] for at in _passing(spans, post, route, direction)]
-        if len(routes := dict.fromkeys(span.route for span in passing)) > 1:
-            found.errors.append(
-                sheet.finding(
-                    f"This milepost is on {listing(routes)}", "Give the site's route", row, "milepost"
-                )
-            )
+) -> PlacedPoles:
+    """Find the nodes that each pole reads, and add a node wherever it stands inside a segment.
+
+    `poles` has post, route and direction. With no direction, a pole reads every one that passes it.
+    """
+    span_table = _span_table(segments, mileposts)
+    spans = [_Span(*values) for values in span_table.itertuples(index=False)]
+    places = poles[["post"]].join(on_known_roads(sheet, poles, span_table, found))
+    nodes_by_row = {}
+    cuts = {}
+    new_nodes = {}
+    off_the_road = []
+    for row, post, route, direction in places.itertuples():
+        passing = [spans[position] for position in _passing(span_table, post, route, direction)]
+        if not passing:
+            off_the_road.append(f"row {row} ({post_text(post)})")
+            continue
+        _check_one_route(sheet, row, passing, found)
         read = []
         for span in passing:
-            away, node = min((abs(post - span.begin), span.from_node), (abs(post - span.end), span.to_node))
-            if away > SAME_POST:
-                place = span.route, span.direction, round(post, 3)
-                node = "MP " * mileposts.numbered + node_name(*place)
-                cuts[node] = span.segment, (round(post, 3) - span.begin) / (span.end - span.begin)
-                added[node] = place
+            node = span.node_at(post)
+            if node is None:
+                cut_post = round(post, _CUT_DECIMALS)
+                node = _new_node_name(span, cut_post, mileposts)
+                cuts[node] = (span.segment, span.share_before(cut_post))
+                new_nodes[node] = (span.route, span.direction, cut_post)
             read.append(node)
-        if read:
-            nodes[row] = tuple(dict.fromkeys(read))
-        else:
-            lost.append(f"row {row} ({post_text(post)})")
-    if lost:
-        message = f"Not on any listed road, so left out: {listing(lost)}"
+        nodes_by_row[row] = tuple(dict.fromkeys(read))
+
+    if off_the_road:
+        message = f"Not on any listed road, so left out: {listing(off_the_road)}"
         found.warnings.append(sheet.finding(message, "Check route, direction and milepost"))
-    more = pd.DataFrame(list(added.values()), list(added), mileposts.nodes.columns)
-    every = pd.concat([mileposts.nodes, more.astype(mileposts.nodes.dtypes)])
-    return Placed(nodes, cuts, dataclasses.replace(mileposts, nodes=every))
+    return PlacedPoles(nodes_by_row, cuts, _with_new_nodes(mileposts, new_nodes))
 
 
-def _spans(segments: pd.DataFrame, mileposts: Mileposts) -> pd.DataFrame:
-    """Each segment once, with its route and direction, and its mileposts `begin` and `end`."""
+def _span_table(segments: pd.DataFrame, mileposts: Mileposts) -> pd.DataFrame:
+    """Return each segment once, with the fields of a `_Span` as its columns."""
     spans = segments.drop_duplicates("segment")[["segment", "from_node", "to_node"]]
     spans = spans.join(mileposts.nodes.rename(columns={"milepost": "begin"}), on="from_node")
-    return spans.assign(end=spans["to_node"].map(mileposts.nodes["milepost"]))
+    spans["end"] = spans["to_node"].map(mileposts.nodes["milepost"])
+    return spans[list(_Span._fields)]
 
 
 def _passing(spans: pd.DataFrame, post: float, route: str, direction: str) -> np.ndarray:
-    """The positions of the spans that pass a place. A blank route or direction is any."""
-    begin, end = spans["begin"].to_numpy(), spans["end"].to_numpy()
-    near = (np.minimum(begin, end) - SAME_POST <= post) & (post <= np.maximum(begin, end) + SAME_POST)
-    for name, asked in (("route", route), ("direction", direction)):
-        if asked:
-            near &= (spans[name] == asked).to_numpy()
-    return np.flatnonzero(near)
+    """Return the positions of the spans that pass a place. A blank route or direction is any."""
+    begin = spans["begin"].to_numpy()
+    end = spans["end"].to_numpy()
+    passes = (np.minimum(begin, end) - SAME_POST <= post) & (post <= np.maximum(begin, end) + SAME_POST)
+    if route:
+        passes &= (spans["route"] == route).to_numpy()
+    if direction:
+        passes &= (spans["direction"] == direction).to_numpy()
+    return np.flatnonzero(passes)
+
+
+def _check_one_route(sheet: Sheet, row: int, passing: list[_Span], found: Findings) -> None:
+    routes = dict.fromkeys(span.route for span in passing)
+    if len(routes) > 1:
+        message = f"This milepost is on {listing(routes)}"
+        found.errors.append(sheet.finding(message, "Give the site's route", row, "milepost"))
+
+
+def _new_node_name(span: _Span, post: float, mileposts: Mileposts) -> str:
+    """Name a cut's node. Among numbered nodes it starts with `MP`, so that milepost 2 is not node 2."""
+    name = node_name(span.route, span.direction, post)
+    return f"MP {name}" if mileposts.numbered else name
+
+
+def _with_new_nodes(mileposts: Mileposts, places: Mapping[str, tuple[str, str, float]]) -> Mileposts:
+    """Add nodes, each with its route, direction and milepost."""
+    added = pd.DataFrame(list(places.values()), index=list(places), columns=mileposts.nodes.columns)
+    nodes = pd.concat([mileposts.nodes, added.astype(mileposts.nodes.dtypes)])
+    return dataclasses.replace(mileposts, nodes=nodes)
 
 
 def sites_at_mileposts(mileposts: Mileposts) -> dict[str, tuple[str, ...]]:
-    """A site wherever a segment ends, reading each direction that has a node there."""
+    """Return a site wherever a segment ends, with the node of each direction that has one there."""
     nodes = mileposts.nodes.sort_values("direction", kind="stable")
-    several = nodes["route"].nunique() > 1
-    return {
-        node_name(route if several else "", "", post): tuple(each.index)
-        for route in mileposts.nodes["route"].unique()
-        for post, each in nodes[nodes["route"] == route].groupby("milepost")
-    }
+    routes = mileposts.nodes["route"].unique()
+    sites = {}
+    for route in routes:
+        named_route = route if len(routes) > 1 else ""
+        for post, at_post in nodes[nodes["route"] == route].groupby("milepost"):
+            sites[node_name(named_route, "", post)] = tuple(at_post.index)
+    return sites

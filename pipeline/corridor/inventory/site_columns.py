@@ -5,80 +5,113 @@ from __future__ import annotations
 import dataclasses
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
-from pipeline.corridor.inventory import agency_headers as headers
+from pipeline.corridor.inventory import agency_headers
+from pipeline.corridor.inventory.header_patterns import POLE_HEADERS, SITE_HEADERS
 from pipeline.corridor.inventory.mileposts import Mileposts, node_name, posts_in
 from pipeline.corridor.schemas import POLES, SITES
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings
 from pipeline.files.reading import Sheet, clean_id, snake_case, validate_known
-from pipeline.files.reading.sheet import NOT_USED, likely_columns
+from pipeline.files.reading.sheet import likely_columns
 
 NUMBER = r"-?\d+(?:\.\d+)?"
 _AT_ITS_NODE = 0.051  # a milepost noted beside a node's id may be rounded to a tenth
+_LIKE_A_POSITION = r"mile|post|(?:^|_)(?:mp|km)(?:_|$)"
 
 
-def with_our_names(
+class SiteSheet(NamedTuple):
+    """A list of sites under our column names."""
+
+    sheet: Sheet
+    poles: pd.DataFrame  # each column of POLES, blank where it is not used, and `post` in the road's unit
+    pole_columns: list[str]  # the sheet's columns that `poles` took
+
+
+def standard_site_sheet(
     sheet: Sheet, nodes: Sequence[str], mileposts: Mileposts | None, settings: Settings, found: Findings
-) -> tuple[Sheet, pd.DataFrame, list[str]]:
-    """The sheet under our column names; the values that place its sites, with `post`; and their columns."""
+) -> SiteSheet:
+    """Give a list of sites our column names, and read those that place its sites."""
     written = set(sheet.cells)
-    sheet = headers.as_settled(sheet, settings.columns, [*SITES.columns, *POLES.columns])
-    sheet = headers.adopt(sheet, headers.SITE_HEADERS)
-    is_ours = set(sheet.cells) == written
-    if mileposts and mileposts.numbered and is_ours and _are_nodes(sheet, nodes, mileposts):
-        mileposts = None
-    if mileposts:
-        sheet, used = headers.adopt(sheet, headers.POLE_HEADERS), list(POLES.columns)
-    elif is_ours:
-        used = ["nodes", "zone"]
-    else:
-        sheet = headers.adopt(sheet, {name: headers.POLE_HEADERS[name] for name in ("name", "existing")})
-        used = ["nodes", "zone", "existing"]
+    sheet = agency_headers.rename_by_settings(sheet, settings.columns, [*SITES.columns, *POLES.columns])
+    sheet = agency_headers.rename_by_patterns(sheet, SITE_HEADERS)
+    has_our_names = set(sheet.cells) == written
+    if mileposts and mileposts.numbered and has_our_names and _are_nodes(sheet, nodes, mileposts):
+        mileposts = None  # the sites are placed by their ids
+
+    sheet, usable = _with_pole_names(sheet, by_milepost=mileposts is not None, has_our_names=has_our_names)
     if set(sheet.cells) != written:
-        headers.say_how_read(sheet, [*SITES.columns, *used], found)
-    placing = [name for name in used if name in sheet.cells]
-    poles = validate_known(dataclasses.replace(sheet, cells=sheet.cells[placing]), POLES)
-    poles["post"] = _posts(sheet, poles, mileposts) if mileposts else float("nan")
+        agency_headers.say_how_read(sheet, [*SITES.columns, *usable], found)
+    pole_columns = [name for name in usable if name in sheet.cells]
+    poles = validate_known(dataclasses.replace(sheet, cells=sheet.cells[pole_columns]), POLES)
     if mileposts:
+        poles["post"] = _posts(sheet, poles, mileposts)
         sheet = _with_ids_and_costs(sheet, poles, found)
-    likely = likely_columns(dataclasses.replace(sheet, cells=sheet.cells.drop(columns=placing)), SITES)
-    others = [warning for warning in sheet.warnings if warning.message != NOT_USED]
-    return dataclasses.replace(sheet, warnings=(*others, *likely)), poles, placing
+    else:
+        poles["post"] = float("nan")
+
+    hints = likely_columns(dataclasses.replace(sheet, cells=sheet.cells.drop(columns=pole_columns)), SITES)
+    return SiteSheet(agency_headers.with_column_hints(sheet, hints), poles, pole_columns)
+
+
+def _with_pole_names(sheet: Sheet, by_milepost: bool, has_our_names: bool) -> tuple[Sheet, list[str]]:
+    """Rename the columns of POLES that count for this list, and return their names too.
+
+    In a list under our own names, on a road without mileposts, further columns stay the user's own.
+    """
+    if by_milepost:
+        return agency_headers.rename_by_patterns(sheet, POLE_HEADERS), list(POLES.columns)
+    if has_our_names:
+        return sheet, ["nodes", "zone"]
+    patterns = {name: POLE_HEADERS[name] for name in ("name", "existing")}
+    return agency_headers.rename_by_patterns(sheet, patterns), ["nodes", "zone", "existing"]
 
 
 def _are_nodes(sheet: Sheet, nodes: Sequence[str], mileposts: Mileposts) -> bool:
-    """Poles may be numbered 1, 2, ... as the nodes are. Their mileposts tell them apart."""
-    if "site" not in sheet.cells or not (ids := sheet.cells["site"].map(clean_id)).isin(nodes).all():
+    """Tell whether the sites' ids are those of nodes.
+
+    Poles may be numbered 1, 2, ... as the nodes are. Their mileposts then tell them apart.
+    """
+    if "site" not in sheet.cells:
         return False
-    for name in sheet.cells.filter(["milepost", "km"]):
-        away = pd.to_numeric(sheet.cells[name], errors="coerce") - ids.map(mileposts.nodes["milepost"])
-        if (name == "km") == (mileposts.unit == "km") and (away.abs() > _AT_ITS_NODE).any():
-            return False
-    return True
+    ids = sheet.cells["site"].map(clean_id)
+    if not ids.isin(nodes).all():
+        return False
+    column = "km" if mileposts.unit == "km" else "milepost"
+    if column not in sheet.cells:
+        return True
+    distance = pd.to_numeric(sheet.cells[column], errors="coerce") - ids.map(mileposts.nodes["milepost"])
+    return not (distance.abs() > _AT_ITS_NODE).any()
 
 
 def _posts(sheet: Sheet, poles: pd.DataFrame, mileposts: Mileposts) -> pd.Series:
-    """With no mileposts, a `site` that is a number is one; a `Pole No` is not."""
+    """Return each site's post in the road's unit, or NaN.
+
+    In a list with no column for it, a `site` that is a number is its milepost. A `Pole No` is not.
+    """
     posts = posts_in(mileposts.unit, poles)
-    if posts.notna().any() or mileposts.numbered or snake_case(sheet.headers.get("site", "")) != "site":
+    if posts.notna().any() or mileposts.numbered:
         return posts
-    if any(re.search(r"mile|post|(?:^|_)(?:mp|km)(?:_|$)", name) for name in sheet.cells):
+    ids_are_called_site = snake_case(sheet.headers.get("site", "")) == "site"
+    may_have_positions = any(re.search(_LIKE_A_POSITION, name) for name in sheet.cells)
+    if not ids_are_called_site or may_have_positions:
         return posts
     ids = sheet.cells["site"]
     return ids.where(ids.str.fullmatch(NUMBER)).astype(float)
 
 
 def _with_ids_and_costs(sheet: Sheet, poles: pd.DataFrame, found: Findings) -> Sheet:
+    """Name the sites by where they stand if they have no ids, and give each the cost 1 if they have none."""
     cells = sheet.cells
     if "site" not in cells and poles["post"].notna().all():
         places = poles[["route", "direction", "post"]].fillna("").to_numpy()
         cells = cells.assign(site=[node_name(*place) for place in places])
     if not any("cost" in name for name in cells):
         cells = cells.assign(cost="1")
-        found.warnings.append(
-            sheet.finding("There is no cost column, so every site costs 1", "Add one", sheet.header_row)
-        )
-    return dataclasses.replace(sheet, cells=cells, headers={name: name for name in cells} | sheet.headers)
+        message = "There is no cost column, so every site costs 1"
+        found.warnings.append(sheet.finding(message, "Add one", sheet.header_row))
+    headers = {name: name for name in cells} | sheet.headers
+    return dataclasses.replace(sheet, cells=cells, headers=headers)

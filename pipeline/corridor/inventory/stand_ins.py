@@ -4,78 +4,108 @@ from __future__ import annotations
 
 import pandas as pd
 
-from pipeline.corridor.inventory.agency_headers import settle
+from pipeline.corridor.inventory.agency_headers import ask_how_to_read
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings, InputError
 from pipeline.files.reading import Sheet
 from pipeline.files.units import MPH
 
-K_FACTOR, D_FACTOR = 0.09, 0.55
+K_FACTOR = 0.09  # the peak hour's share of a day's traffic, where none is given
+D_FACTOR = 0.55  # the peak direction's share of that hour's traffic, where none is given
 OVER_THE_LIMIT_MPH = 5  # the Highway Capacity Manual's free-flow speed, where only the limit is known
-_HIGHEST_LIMIT_MPH = 85
+_HIGHEST_LIMIT_MPH = 85  # in the United States
+_HIGHEST_K_FACTOR = 0.5
+_EVEN_SPLIT = 0.5
 
 
 def as_share(factor: pd.Series) -> pd.Series:
-    """9 and 9% are 0.09."""
+    """Read factors over 1 as percentages, so that 9 and 9% are 0.09."""
     return factor.mask(factor > 1, factor / 100)
 
 
-def peak_hour(sheet: Sheet, rows: pd.DataFrame, settings: Settings, found: Findings) -> pd.Series:
-    """AADT x K x D, where AADT counts both directions. One for a single direction takes K and twice D."""
-    daily = rows["aadt"].fillna(2 * rows["directional_aadt"]).where(rows["demand_vph"].isna())
-    k, d = (
-        as_share(rows[name]).fillna(getattr(settings, name) or float("nan"))
-        for name in ("k_factor", "d_factor")
-    )
-    d = d.mask(d.isna() & rows["aadt"].isna(), 0.5)
-    for name, given, usual in (("k_factor", k, K_FACTOR), ("d_factor", d, D_FACTOR)):
-        if (lacking := given.isna() & daily.notna()).any():
-            remedy = f"Add the column, or set {name} in corridor.toml"
-            found.warnings.append(
-                sheet.finding(f"There is no {name}, so {usual} is assumed", remedy, lacking.idxmax())
-            )
+def peak_hour_demand(sheet: Sheet, rows: pd.DataFrame, settings: Settings, found: Findings) -> pd.Series:
+    """Return the directional design-hour volume in veh/h, for the rows that have an AADT and no demand.
+
+        DDHV = AADT x K x D
+
+    AADT counts both directions. One that counts a single direction is doubled, and its D is 0.5 unless
+    one is given. K and D come from the row, or else from the settings, or else are assumed.
+    """
+    two_way_aadt = rows["aadt"].fillna(2 * rows["directional_aadt"]).where(rows["demand_vph"].isna())
+    is_used = two_way_aadt.notna()
+    k_factor = _given_factor(rows["k_factor"], settings.k_factor)
+    d_factor = _given_factor(rows["d_factor"], settings.d_factor)
+    d_factor = d_factor.mask(d_factor.isna() & rows["aadt"].isna(), _EVEN_SPLIT)
+    _warn_of_assumed(sheet, "k_factor", K_FACTOR, is_used & k_factor.isna(), found)
+    _warn_of_assumed(sheet, "d_factor", D_FACTOR, is_used & d_factor.isna(), found)
+
     message = "Over half of a day's traffic in one hour"
-    if faults := sheet.findings(k > 0.5, "k_factor", message, "Write it like 0.09, 9 or 9%"):
+    faults = sheet.findings(k_factor > _HIGHEST_K_FACTOR, "k_factor", message, "Write it like 0.09, 9 or 9%")
+    if faults:
         raise InputError(*faults)
-    if daily.notna().any():
+    if is_used.any():
         found.remarks.append(
             "Peak-hour demand is AADT x K x D, with AADT counting both directions unless its header says one."
         )
     if "aadt" not in settings.columns.values():
-        _check_two_way(sheet, rows[daily.notna() & rows["aadt"].notna()], found)
-    return daily * k.fillna(K_FACTOR) * d.fillna(D_FACTOR)
+        _check_two_way(sheet, rows[is_used & rows["aadt"].notna()], found)
+    return two_way_aadt * k_factor.fillna(K_FACTOR) * d_factor.fillna(D_FACTOR)
+
+
+def _given_factor(column: pd.Series, setting: float | None) -> pd.Series:
+    """Return each row's own factor as a share, or else the setting, or else NaN."""
+    shares = as_share(column)
+    return shares.fillna(setting) if setting else shares
+
+
+def _warn_of_assumed(sheet: Sheet, name: str, assumed: float, lacking: pd.Series, found: Findings) -> None:
+    if lacking.any():
+        message = f"There is no {name}, so {assumed} is assumed"
+        remedy = f"Add the column, or set {name} in corridor.toml"
+        found.warnings.append(sheet.finding(message, remedy, lacking.idxmax()))
 
 
 def _check_two_way(sheet: Sheet, rows: pd.DataFrame, found: Findings) -> None:
-    """A count of both directions is the same in each, and often stands beside the lanes of both."""
-    spans = rows.filter(regex="^(?:begin|end)_")
-    if spans.isna().all(axis=None):
+    """Warn where an AADT may not count both directions, or the lanes beside it may.
+
+    A count of both directions is the same in each, and often stands beside the lanes of both.
+    """
+    posts = rows.filter(regex="^(?:begin|end)_")
+    if posts.isna().all(axis=None):
         return
-    by_span = rows.groupby([rows["route"], spans.min(axis=1), spans.max(axis=1)])
-    counts = by_span["aadt"].nunique()[by_span["direction"].nunique() > 1]
-    if (counts > 1).sum() > len(counts) / 2:
+    by_span = rows.groupby([rows["route"], posts.min(axis=1), posts.max(axis=1)])
+    has_both_directions = by_span["direction"].nunique() > 1
+    counts_differ = by_span["aadt"].nunique()[has_both_directions] > 1
+    if counts_differ.sum() > len(counts_differ) / 2:
         message = "Taken as the traffic of both directions, though it differs between them"
-        remedy = settle(sheet.headers["aadt"], "directional_aadt", "aadt")
+        remedy = ask_how_to_read(sheet.headers["aadt"], "directional_aadt", "aadt")
         found.warnings.append(sheet.finding(message, remedy, sheet.header_row, "aadt"))
     elif (rows["direction"] == "").all():
         message = "No direction is given, so only one is planned, and it has all the lanes listed"
-        remedy = "If the rows stand for both, add a `direction` column that says Both"
-        found.warnings.append(sheet.finding(message, remedy, sheet.header_row))
+        add_both = "If the rows stand for both, add a `direction` column that says Both"
+        found.warnings.append(sheet.finding(message, add_both, sheet.header_row))
 
 
 def lanes_each_way(sheet: Sheet, rows: pd.DataFrame) -> pd.Series:
-    message, remedy = "It cannot be told which direction has more", "Give each direction's lanes"
-    if faults := sheet.findings(rows["total_lanes"] % 2 > 0, "total_lanes", message, remedy):
+    """Return half of `total_lanes`. An odd total is an error."""
+    is_odd = rows["total_lanes"] % 2 > 0
+    message = "It cannot be told which direction has more"
+    faults = sheet.findings(is_odd, "total_lanes", message, "Give each direction's lanes")
+    if faults:
         raise InputError(*faults)
     return rows["total_lanes"] / 2
 
 
 def free_flow_speed(sheet: Sheet, rows: pd.DataFrame, metric: bool, found: Findings) -> pd.Series:
-    """A limit with no unit is in km/h on a road kept in kilometres, or where it is too high for mph."""
+    """Return the posted speed plus OVER_THE_LIMIT_MPH, in mph.
+
+    A limit with no unit is in km/h on a road kept in kilometres, or where it is too high for mph.
+    """
+    posted = rows["posted_mph"]
     has_no_unit = "mph" not in sheet.headers.get("posted_mph", "mph").lower()
-    in_km = has_no_unit and bool(metric or rows["posted_mph"].median() > _HIGHEST_LIMIT_MPH)
-    found.remarks.append(
-        f"Free-flow speed is taken as the posted speed{' (in km/h)' * in_km} plus {OVER_THE_LIMIT_MPH} mph."
-    )
-    posted = rows["posted_mph"] * (MPH["kmh"] if in_km else 1)
+    source = "the posted speed"
+    if has_no_unit and (metric or posted.median() > _HIGHEST_LIMIT_MPH):
+        posted = posted * MPH["kmh"]
+        source += " (in km/h)"
+    found.remarks.append(f"Free-flow speed is taken as {source} plus {OVER_THE_LIMIT_MPH} mph.")
     return posted.fillna(rows["posted_kmh"] * MPH["kmh"]) + OVER_THE_LIMIT_MPH
