@@ -20,21 +20,20 @@ def said(record):
 
 def test_a_sites_sheet_is_read_whatever_the_workbook_is_called(case, plan):
     case("sites-sheet-dropped")
-    assert [plan(name, "--readers", 2, "--budget", 10000)["sites"] for name in ("ok", "road")] == [
-        ["1", "3"]
-    ] * 2
+    for name in ("ok", "road"):
+        assert plan(name, "--readers", 2, "--budget", 10000)["sites"] == ["1", "3"]
 
 
 def test_other_sheets_and_files_are_read_or_named(case, plan):
     case("sites-ods-ignored")
     assert plan("book.xlsx", "--readers", 2)["cost"] == 10000
-    with pytest.raises(
-        pipeline.InputError, match=r"sites.ods .* row 6"
-    ):  # it lists more sites than there are
+    # It lists more sites than there are.
+    with pytest.raises(pipeline.InputError, match=r"sites.ods .* row 6"):
         pipeline.load_corridor("road")
     Path("road/sites.ods").rename("road/costs 2025.ods")
     record = plan("road", "--budget", 30)
-    assert "costs 2025.ods: This file is not read" in said(record) and "placeholder cost" in said(record)
+    assert "costs 2025.ods: This file is not read" in said(record)
+    assert "placeholder cost" in said(record)
     Path("road/segments.csv").write_text("length_mi,mean_s,std_s\n" + "1,60,6\n" * 7)
     assert pipeline.load_corridor("road", sheets={"sites": "costs 2025.ods"}).sites["cost"].tolist()[-1] == 5
 
@@ -46,39 +45,44 @@ def test_a_measured_last_row_is_no_total(case, cli):
 
 def test_a_volume_that_holds_its_own_ramp(case, plan):
     case("ramp-counted-twice")
-    right, mended = plan("ok", "--readers", 3), plan("road", "--readers", 3)
-    assert (
-        mended["objective"] == right["objective"] and "row 3" in said(mended) and "already" not in said(right)
-    )
+    right = plan("ok", "--readers", 3)
+    mended = plan("road", "--readers", 3)
+    assert mended["objective"] == right["objective"]
+    assert "row 3" in said(mended)
+    assert "already" not in said(right)
 
 
 def test_a_flow_that_contradicts_its_neighbour(folder):
     path = folder(segments="type,length_mi,lanes,demand_vph\nbasic,1,3,4800\nbasic,1,3,480\nbasic,1,3,")
-    assert [(each.place.row, "4,800" in each) for each in pipeline.load_corridor(path).warnings] == [
-        (3, True)
-    ]
+    (warning,) = pipeline.load_corridor(path).warnings
+    assert warning.place.row == 3
+    assert "4,800" in warning
 
 
 def test_a_speed_limit_is_named_and_can_be_used(case):
     case("speed-limit-ignored")
     assert "Speed Limit (mph)" in pipeline.load_corridor("road").warnings[0]
     settled = pipeline.load_corridor("road", columns={"Speed Limit (mph)": "ffs_mph"})
-    assert set(settled.segments["ffs_mph"]) == {55} and not settled.warnings
+    assert set(settled.segments["ffs_mph"]) == {55}
+    assert not settled.warnings
 
 
 def test_an_outlier_is_named_and_can_be_left_out(case, plan):
     case("reading-9999")
     flags = ("road", "--readers", 3, "--formulation", "measured")
-    kept, dropped = plan(*flags), plan(*flags, "--outliers", "drop")
+    kept = plan(*flags)
+    dropped = plan(*flags, "--outliers", "drop")
     file = Path("road/travel_times.csv")
     file.write_text(file.read_text().replace("9999", ""))
-    assert "9999 s on A" in said(kept) and kept["sites"] != dropped["sites"]
+    assert "9999 s on A" in said(kept)
+    assert kept["sites"] != dropped["sites"]
     assert dropped["objective"] == plan(*flags)["objective"]
 
 
 def test_congestion_and_incidents_are_no_outliers():
     times = np.random.default_rng(0).uniform(55, 65, (40, 3))
-    times[10:12, 0], times[30, 1:] = 900, 700  # one that lasts, and one that shows on the next segment
+    times[10:12, 0] = 900  # this one lasts
+    times[30, 1:] = 700  # this one shows on the next segment
     table = pd.DataFrame(
         times,
         pd.date_range("2025-10-01", periods=40, freq="15min", name="timestamp"),
@@ -88,13 +92,15 @@ def test_congestion_and_incidents_are_no_outliers():
     corridor = pipeline.make_corridor(
         pd.DataFrame({"length_mi": [1, 1, 1]}), travel_times=readings, outliers="drop"
     )
-    assert len(corridor.travel_times) == 120 and not corridor.warnings
+    assert len(corridor.travel_times) == 120
+    assert not corridor.warnings
 
 
 def test_marks_for_no_matches_are_missing(case, cli):
     case("readings-minus-one")
     result = cli("segments", "road")
-    assert result.csv()["mean_s"].tolist() == pytest.approx([60, 200 / 3]) and "2 readings" in result.err
+    assert result.csv()["mean_s"].tolist() == pytest.approx([60, 200 / 3])
+    assert "2 readings" in result.err
 
 
 def test_a_stuck_detector(case, plan):
@@ -113,31 +119,33 @@ def test_ordinary_files_are_read(name, segments, case, cli):
 
 def test_what_is_ambiguous_is_said_to_be(case, cli, plan):
     case("ordinary-files-refused")
-    statuses, ids = cli("check", "h").err, cli("check", "i").err
-    assert statuses.count("more than one status") == 2 and "$-" not in statuses
+    statuses = cli("check", "h").err
+    ids = cli("check", "i").err
+    assert statuses.count("more than one status") == 2
+    assert "$-" not in statuses
     assert "spell this one '11.10'" in ids
     assert plan("ok.csv", "--budget", "60,000")["settings"]["budget"] == 60000
 
 
 def test_columns_that_are_not_recognised(case, cli):
     case("reader-file-no-header")
-    assert (
-        "None of these columns is recognised" in (message := cli("check", "pairs.csv").err)
-        and "length_mi" in message
-    )
+    message = cli("check", "pairs.csv").err
+    assert "None of these columns is recognised" in message
+    assert "length_mi" in message
 
 
 def test_a_segment_too_long_for_max_gap_is_named(case, cli):
     case("pairs-overlap-max-gap")
     result = cli("plan", "road", "--readers", 3, "--max-gap", "2 mi")
-    assert result.code == 3 and "segment 3 (row 4) runs 4 mi from a to c" in result.err
+    assert result.code == 3
+    assert "segment 3 (row 4) runs 4 mi from a to c" in result.err
 
 
 def test_a_substitute_as_good_is_a_tie(case, cli):
     case("substitute-gains-1e-17")
-    assert (shown := cli("plan", "road", "--readers", 3, "--no-report").out).count(
-        "a tie"
-    ) == 3 and "e-1" not in shown
+    shown = cli("plan", "road", "--readers", 3, "--no-report").out
+    assert shown.count("a tie") == 3
+    assert "e-1" not in shown
 
 
 def test_one_column_past_the_limit(case, cli):

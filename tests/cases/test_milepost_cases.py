@@ -23,30 +23,29 @@ def test_an_agencys_workbook_plans_as_it_stands(goal, case, cli):
         "plan", "inventory.xlsx", "--readers", 8, "--budget", "$60,000", "--goal", goal, "--out", "out"
     )
     plan = pipeline.load_plan("out")
-    assert (
-        result.code == 0
-        and {"ITS-402", "ITS-410"} <= set(plan.sites)
-        and len(plan.sites) == 8
-        and plan.optimal
-    )
-    assert "of a budget of $60,000" in result.out and result.err.count("Thru Lanes as lanes") == 1
+    assert result.code == 0
+    assert {"ITS-402", "ITS-410"} <= set(plan.sites)
+    assert len(plan.sites) == 8
+    assert plan.optimal
+    assert "of a budget of $60,000" in result.out
+    assert result.err.count("Thru Lanes as lanes") == 1
     assert plan.longest_stretch["length_m"] < 20 * 1609.344
     sites, sections, _ = openpyxl.load_workbook("out/plan.xlsx")
-    assert ("ITS-402", "SR 9 interchange", "I-70", "EB and WB", 101.25, "existing", 0) in [
-        row[:7] for row in sites.values
-    ]
+    existing_site = ("ITS-402", "SR 9 interchange", "I-70", "EB and WB", 101.25, "existing", 0)
+    assert existing_site in [row[:7] for row in sites.values]
     assert sections.max_row == 1 + 2 * 7
-    assert (
-        len(cli("plan", "inventory.xlsx", "--new-readers", 3, "--json", "--no-report").json()["sites"]) == 5
-    )
+    three_more = cli("plan", "inventory.xlsx", "--new-readers", 3, "--json", "--no-report").json()
+    assert len(three_more["sites"]) == 2 + 3
 
 
 def test_two_directions_share_their_sites_and_a_hole_is_not_bridged(case):
     case("two-directions-chained")
-    road, holed = pipeline.load_corridor("road"), pipeline.load_corridor("gap")
+    road = pipeline.load_corridor("road")
+    holed = pipeline.load_corridor("gap")
     assert road.site_nodes == {post: (f"EB {post}", f"WB {post}") for post in "012"}
     assert pipeline.link_benefits(road).at["0", "1"] == pipeline.link_benefits(road).at["1", "0"] == 0.1
-    assert "from 1 to 11" in holed.warnings[0] and pipeline.link_benefits(holed).count().sum() == 2
+    assert "from 1 to 11" in holed.warnings[0]
+    assert pipeline.link_benefits(holed).count().sum() == 2
 
 
 def test_a_pole_between_numbered_nodes(case, cli):
@@ -70,10 +69,12 @@ HEADER = "Direction,Begin MP,End MP,mean_s,std_s\n"
     ],
 )
 def test_the_way_of_travel(rows, toml, starts, cli, folder):
-    result = cli(
-        "segments", folder(segments=HEADER + "".join(f"{row},60,6\n" for row in rows.split()), toml=toml)
-    )
-    assert starts in (result.err if result.code == 2 else ",".join(result.csv()["from_node"]))
+    segments = HEADER + "".join(f"{row},60,6\n" for row in rows.split())
+    result = cli("segments", folder(segments=segments, toml=toml))
+    if result.code == 2:
+        assert starts in result.err
+    else:
+        assert starts == ",".join(result.csv()["from_node"])
 
 
 @pytest.mark.parametrize("factors", ["0.09,0.6", "9,60", "9%,60%"])
@@ -109,10 +110,10 @@ def test_types_come_from_a_list_of_ramps(folder):
 def test_columns_of_these_names_stay_the_users_own_beside_nodes(folder):
     plain = "from_node,to_node,type,length_mi,lanes,demand_vph\na,b,basic,1,2,900\nb,c,basic,2,2,900"
     lines = zip(plain.split(), ["route,direction,begin_mp,aadt", "x,NB,R1,9", "y,SB,7,many"], strict=True)
-    one, other = (
-        pipeline.load_corridor(folder(segments=table)) for table in (plain, "\n".join(map(",".join, lines)))
-    )
-    assert pipeline.link_benefits(one).equals(pipeline.link_benefits(other)) and not other.warnings
+    one = pipeline.load_corridor(folder(segments=plain))
+    other = pipeline.load_corridor(folder(segments="\n".join(map(",".join, lines))))
+    assert pipeline.link_benefits(one).equals(pipeline.link_benefits(other))
+    assert not other.warnings
 
 
 @pytest.mark.parametrize("formulation", ["b1", "b2"])
@@ -128,15 +129,13 @@ def test_a_cut_changes_no_total(formulation):
         }
     )
     trips = pd.DataFrame({"from_node": ["A"], "to_node": "Z", "trips": 1})
-    whole, cut = (
-        pipeline.make_corridor(
-            segments,
-            pd.DataFrame({"site": list(ids), "milepost": posts, "cost": 1}),
-            trips=trips,
-            formulation=formulation,
-        )
-        for ids, posts in (("AZ", [0, 1.3]), ("ABCDZ", [0, 0.2, 0.7, 1.1, 1.3]))
-    )
+
+    def with_sites(ids, posts):
+        sites = pd.DataFrame({"site": list(ids), "milepost": posts, "cost": 1})
+        return pipeline.make_corridor(segments, sites, trips=trips, formulation=formulation)
+
+    whole = with_sites("AZ", [0, 1.3])
+    cut = with_sites("ABCDZ", [0, 0.2, 0.7, 1.1, 1.3])
     for total in (
         lambda corridor: pipeline.segment_statistics(corridor)["mean_s"].sum(),
         lambda corridor: pipeline.link_benefits(corridor).at["A", "Z"],
@@ -146,13 +145,13 @@ def test_a_cut_changes_no_total(formulation):
 
 
 def two_way_road(rng):
-    rows = [
-        (direction, *(low, high)[::step], 60 * (high - low), rng.uniform(0, 20))
-        for direction, step in (("NB", 1), ("SB", -1))
-        for low, high in itertools.pairwise(
-            [0, *sorted(each / 10 for each in rng.sample(range(1, 25), 3)), 2.5]
-        )
-    ]
+    """Return 2.5 miles of road, cut differently in each direction, with seven poles and random limits."""
+    rows = []
+    for direction in ("NB", "SB"):
+        inner_posts = sorted(each / 10 for each in rng.sample(range(1, 25), 3))
+        for low, high in itertools.pairwise([0, *inner_posts, 2.5]):
+            begin, end = (low, high) if direction == "NB" else (high, low)
+            rows.append((direction, begin, end, 60 * (high - low), rng.uniform(0, 20)))
     segments = pd.DataFrame(rows, columns=["direction", "begin_mp", "end_mp", "mean_s", "std_s"])
     sites, limits = oracles.random_limits(rng, [f"P{index}" for index in range(7)])
     sites["milepost"] = [each / 10 for each in rng.sample(range(26), 7)]
@@ -160,27 +159,35 @@ def two_way_road(rng):
     return segments, sites, limits
 
 
-def keeps_rules(chosen, sites, limits):
-    fixed = sites["status"].isin(["required", "existing"])
-    count = limits.get("readers", limits.get("max_readers"))
-    for direction in ("NB", "SB"):
-        own = chosen[chosen["direction"].isin(["", direction])]
-        if "max_gap" in limits and any(
-            b - a > 1.5 + 1e-9 for a, b in itertools.pairwise([0, *sorted(own["milepost"]), 2.5])
-        ):
-            return False
-        for one, other in itertools.combinations(own.index, 2) if "min_spacing" in limits else ():
-            if (
-                abs(own["milepost"][one] - own["milepost"][other]) < 0.5 - 1e-9
-                and not fixed[[one, other]].all()
-            ):
-                return False
-    return (
-        limits.get("readers", 0) <= len(chosen) <= count
-        and set(sites.index[fixed]) <= set(chosen.index)
-        and "forbidden" not in set(chosen["status"])
-        and chosen["cost"][chosen["status"] != "existing"].sum() <= limits.get("budget", math.inf)
+def leaves_a_long_gap(posts):
+    gaps = [after - before for before, after in itertools.pairwise([0, *sorted(posts), 2.5])]
+    return max(gaps) > 1.5 + 1e-9
+
+
+def has_readers_too_near(posts, fixed):
+    """Two sites that must both have a reader may be as near as they are."""
+    return any(
+        abs(posts[one] - posts[other]) < 0.5 - 1e-9 and not (fixed[one] and fixed[other])
+        for one, other in itertools.combinations(posts.index, 2)
     )
+
+
+def keeps_rules(chosen, sites, limits):
+    most = limits.get("readers", limits.get("max_readers"))
+    if not limits.get("readers", 0) <= len(chosen) <= most:
+        return False
+    fixed = sites["status"].isin(["required", "existing"])
+    if not set(sites.index[fixed]) <= set(chosen.index) or "forbidden" in set(chosen["status"]):
+        return False
+    if chosen["cost"][chosen["status"] != "existing"].sum() > limits.get("budget", math.inf):
+        return False
+    for direction in ("NB", "SB"):
+        posts = chosen.loc[chosen["direction"].isin(["", direction]), "milepost"]
+        if "max_gap" in limits and leaves_a_long_gap(posts):
+            return False
+        if "min_spacing" in limits and has_readers_too_near(posts, fixed):
+            return False
+    return True
 
 
 @settings(max_examples=20)
@@ -194,16 +201,20 @@ def test_two_way_roads_with_shared_sites_equal_brute_force(rng):
         with pytest.raises(pipeline.InfeasibleError):
             pipeline.plan(corridor)
         return
-    ways, rows = oracles.routes(corridor), corridor.segments
+    ways = oracles.routes(corridor)
+    rows = corridor.segments
     nodes = [{node for site in plan for node in corridor.site_nodes[site]} for plan in plans]
 
-    def benefit(read):
-        links = (rows.iloc[path] for (start, end), (_, path) in ways.items() if {start, end} <= read)
-        return sum(math.sqrt((link["std_s"] ** 2).sum()) / link["mean_s"].sum() for link in links)
+    link_benefits = {}
+    for ends, (_, path) in ways.items():
+        link = rows.iloc[path]
+        link_benefits[ends] = math.sqrt((link["std_s"] ** 2).sum()) / link["mean_s"].sum()
 
-    assert pipeline.plan(
-        pipeline.make_corridor(segments, sites, formulation="b2", **limits)
-    ).objective == pytest.approx(max(map(benefit, nodes)))
+    def benefit(read):
+        return sum(value for ends, value in link_benefits.items() if set(ends) <= read)
+
+    plan = pipeline.plan(pipeline.make_corridor(segments, sites, formulation="b2", **limits))
+    assert plan.objective == pytest.approx(max(map(benefit, nodes)))
 
     trips = pd.DataFrame(list(ways), columns=["from_node", "to_node"]).assign(trips=1)
     corridor = pipeline.make_corridor(segments, sites, trips=trips, goal="accuracy", **limits)
@@ -212,4 +223,5 @@ def test_two_way_roads_with_shared_sites_equal_brute_force(rng):
         patch.setattr(paths, "FEW_PLANS", 0)
         plan = pipeline.plan(corridor)
     best = min(oracles.search_error(corridor, ways, matrices, read, on_roads=True) for read in nodes)
-    assert plan.optimal and plan.objective == pytest.approx(best, abs=1e-5)
+    assert plan.optimal
+    assert plan.objective == pytest.approx(best, abs=1e-5)

@@ -13,9 +13,13 @@ CENTRELINE = "Direction,Begin MP,End MP,Type,Lanes,AADT,K,D|Both,0,1,basic,4,500
 
 @pytest.fixture
 def load(folder):
-    return lambda **tables: pipeline.load_corridor(
-        folder(**{name: text.replace("|", "\n") for name, text in tables.items()})
-    )
+    """Loads a corridor whose files are each written on one line, with | between their rows."""
+
+    def loaded(**tables):
+        files = {name: text.replace("|", "\n") for name, text in tables.items()}
+        return pipeline.load_corridor(folder(**files))
+
+    return loaded
 
 
 def flows(corridor):
@@ -53,7 +57,8 @@ def test_an_aadt_that_may_not_count_what_it_is_taken_to(load):
 @pytest.mark.parametrize("total", ["I-5,NB Total,,,,,,2", ",,,,,,,2"])
 def test_a_total_has_no_mileposts(total, load):
     road = load(segments=f"{HEADER},Length (mi)|I-5,NB,0,2,basic,2,2000,2|{total}")
-    assert len(road.segments) == 1 and "totals row" in road.warnings[0]
+    assert len(road.segments) == 1
+    assert "totals row" in road.warnings[0]
 
 
 def test_each_route_may_count_its_segments_anew(load):
@@ -97,7 +102,8 @@ def test_cells_as_people_type_them(load):
     poles = "Tower ID,Mile Location,Has Bluetooth Reader (Y/N),Cost|a,MP 0.5,TRUE,USD 500|b,1,FALSE,$2.5k"
     road = load(segments=ROAD, sites=poles)
     assert road.sites[["cost", "status"]].to_numpy().tolist() == [[500, "existing"], [2500, "candidate"]]
-    assert road.currency == "$" and road.site_nodes["a"][0] == "I-5 NB 0.5"
+    assert road.currency == "$"
+    assert road.site_nodes["a"][0] == "I-5 NB 0.5"
 
 
 def test_nodes_parted_by_commas(load):
@@ -145,7 +151,8 @@ def test_a_sheet_for_each_direction(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "road.xlsx")
     road = pipeline.load_corridor(tmp_path / "road.xlsx")
-    assert flows(road) == [["NB 0", 2, 900], ["NB 1", 2, 950], ["SB 2", 3, 800]] and not road.warnings
+    assert flows(road) == [["NB 0", 2, 900], ["NB 1", 2, 950], ["SB 2", 3, 800]]
+    assert not road.warnings
     pipeline.write_corridor(road, tmp_path / "copy")
     assert flows(pipeline.load_corridor(tmp_path / "copy")) == flows(road)
 
@@ -164,4 +171,5 @@ def test_a_plain_table_with_remarks_stays_one_road_in_driving_order(columns, fir
     road = load(
         segments=f"type,length_mi,lanes,demand_vph,{columns}|basic,1,2,900,{first}|basic,1,3,900,{second}"
     )
-    assert flows(road) == [["1", 2, 900], ["2", 3, 900]] and len(road.warnings) == warnings
+    assert flows(road) == [["1", 2, 900], ["2", 3, 900]]
+    assert len(road.warnings) == warnings

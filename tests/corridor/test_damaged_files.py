@@ -20,12 +20,18 @@ a,1,2,pm,merge,1500,3,4400,600,,,
 b,2,3,pm,bridge,900,3,,,,,
 c,3,4,pm,,2000,,,,,33,6
 """
-READINGS = pd.DataFrame(
-    [(pd.Timestamp(2025, 1, 1, hour), segment, 30.0 + hour * size, period)
-     for size, segment in enumerate("abc", 1) for period, hours in (("am", (7, 8, 9)), ("pm", (16, 17, 18)))
-     for hour in hours],
-    columns=["timestamp", "segment", "travel_time_s", "period"],
-)  # fmt: skip
+HOURS = {"am": (7, 8, 9), "pm": (16, 17, 18)}
+
+
+def readings():
+    rows = []
+    for size, segment in enumerate("abc", 1):
+        for period, hours in HOURS.items():
+            rows += [(pd.Timestamp(2025, 1, 1, hour), segment, 30.0 + hour * size, period) for hour in hours]
+    return pd.DataFrame(rows, columns=["timestamp", "segment", "travel_time_s", "period"])
+
+
+READINGS = readings()
 ROAD = {
     "segments.csv": SEGMENTS.encode(),
     "sites.csv": b"site,cost,status,name,lat,lon\n1,2.5,,A,33.1,-117\n2,3,existing,B,33.2,-117\n4,1,,C,,\n",
@@ -80,33 +86,41 @@ CASES = dict.fromkeys(ROAD, ROAD) | {
 
 
 def damaged(content, rng):
-    lines, at = content.split(b"\n"), rng.randrange(len(content))
+    """Return the content with one random fault. A junk cell is three times as likely as each other."""
+    lines = content.split(b"\n")
+    at = rng.randrange(len(content))
     row = rng.randrange(len(lines))
     cells = lines[row].split(b",")
     column = rng.randrange(len(cells))
     cells[column] = rng.choice(JUNK)
+
+    cut_off = content[:at]
+    junk_bytes = content[:at] + rng.choice(JUNK) + content[at + rng.randrange(4) :]
+    lost_row = b"\n".join(lines[:row] + lines[row + 1 :])
+    repeated_row = b"\n".join([*lines, lines[row]])
+    lost_column = b"\n".join(without_cell(line, column) for line in lines)
+    junk_cell = b"\n".join([*lines[:row], b",".join(cells), *lines[row + 1 :]])
     return rng.choice(
-        [
-            content[:at],
-            content[:at] + rng.choice(JUNK) + content[at + rng.randrange(4) :],
-            b"\n".join(lines[:row] + lines[row + 1 :]),
-            b"\n".join([*lines, lines[row]]),
-            b"\n".join(
-                b",".join(line.split(b",")[:column] + line.split(b",")[column + 1 :]) for line in lines
-            ),
-            *[b"\n".join([*lines[:row], b",".join(cells), *lines[row + 1 :]])] * 3,
-        ]
+        [cut_off, junk_bytes, lost_row, repeated_row, lost_column, junk_cell, junk_cell, junk_cell]
     )
+
+
+def without_cell(line, column):
+    cells = line.split(b",")
+    return b",".join(cells[:column] + cells[column + 1 :])
 
 
 @pytest.mark.parametrize("rounds", [12, pytest.param(150, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", CASES)
 def test_damage_gives_a_plan_or_a_clear_error(name, rounds, folder, tmp_path):
-    path, rng = folder(**CASES[name]), random.Random(f"{name}{rounds}")
+    path = folder(**CASES[name])
+    rng = random.Random(f"{name}{rounds}")
     assert pipeline.plan(pipeline.load_corridor(path)).objective > 0
     for _ in range(rounds):
         content = damaged(CASES[name][name], rng)
-        (path / name).write_bytes(damaged(content, rng) if content and rng.random() < 0.3 else content)
+        if content and rng.random() < 0.3:
+            content = damaged(content, rng)
+        (path / name).write_bytes(content)
         with contextlib.suppress(pipeline.InputError, pipeline.InfeasibleError):
             plan = pipeline.plan(pipeline.load_corridor(path))
             assert 0 <= plan.objective < float("inf")

@@ -27,7 +27,8 @@ def text(rows, separator=",", number=str, **options):
 
 
 def workbook(**sheets):
-    book, out = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    out = io.BytesIO()
     book.remove(book.active)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
@@ -210,7 +211,8 @@ def test_what_is_ambiguous_is_refused_with_its_cause(content, words, folder):
 )
 def test_a_likely_slip_gets_a_warning(segments, doubt, folder):
     (warning,) = pipeline.load_corridor(folder(segments=segments)).warnings
-    assert "row 2" in warning and doubt in warning
+    assert "row 2" in warning
+    assert doubt in warning
 
 
 @pytest.mark.parametrize(
@@ -232,7 +234,8 @@ def test_a_likely_slip_gets_a_warning(segments, doubt, folder):
 )
 def test_what_may_be_meant_otherwise_gets_a_warning(segments, count, doubt, folder):
     corridor = pipeline.load_corridor(folder(segments=segments))
-    assert len(corridor.segments) == count and doubt in corridor.warnings[0]
+    assert len(corridor.segments) == count
+    assert doubt in corridor.warnings[0]
 
 
 def test_longer_headers_dashes_and_dollars_between_tabs(folder):
