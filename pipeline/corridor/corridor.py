@@ -52,15 +52,17 @@ class Corridor:
 
 
 def with_settings(corridor: Corridor, **overrides: Any) -> Corridor:
-    """The corridor under other settings, without parsing its tables again: not for those on how to
-    read them.
+    """Return the corridor under other settings.
+
+    Its tables are not parsed again, so this is not for the settings on how to read them.
     """
     earlier = dict(corridor.inputs.overrides)
     for key in overrides:
         for rival in RIVALS.get(key, ()):
             earlier.pop(rival, None)
-    inputs, found = dataclasses.replace(corridor.inputs, overrides=earlier | overrides), Findings()
-    settings = _settings(inputs, found)
+    inputs = dataclasses.replace(corridor.inputs, overrides=earlier | overrides)
+    found = Findings()
+    settings = read_settings(inputs, found)
     sites = corridor.sites
     if "status" in overrides and corridor.listed_sites is not None:
         sites = with_statuses(corridor.listed_sites, settings.status, found)
@@ -70,19 +72,18 @@ def with_settings(corridor: Corridor, **overrides: Any) -> Corridor:
     )
 
 
-def _settings(inputs: Inputs, found: Findings) -> Settings:
+def read_settings(inputs: Inputs, found: Findings) -> Settings:
+    """Return corridor.toml's settings with the overrides laid on top, and add their faults to `found`."""
     file = inputs.files.get("settings")
     written: dict[str, Any] = {}
     with found.gathering():
         written, warnings = read_toml(file)
         found.warnings += warnings
-    settings, faults = resolve(written, inputs.overrides, file)
+    settings, faults = resolve(written, inputs.overrides, file, inputs.max_error_goals)
     found.errors += faults
     for rule in _DISTANCE_RULES:
         if getattr(settings, rule) and "segments" not in inputs.files:
-            message, remedy = (
-                f"{rule} needs distances, which benefits.csv lacks",
-                "Take it out, or give segments.csv",
-            )
+            message = f"{rule} needs distances, which benefits.csv lacks"
+            remedy = "Take it out, or give segments.csv"
             found.errors.append(Finding(message, remedy, inputs.files["benefits"].name))
     return settings

@@ -38,6 +38,7 @@ class Inputs:
     overrides: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[Finding, ...] = ()
     remarks: tuple[str, ...] = ()
+    max_error_goals: tuple[str, ...] = ()  # the goals that take max_error, which only the layers above know
 
     @property
     def notes(self) -> tuple[str, ...]:

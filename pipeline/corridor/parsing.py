@@ -20,7 +20,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pipeline.corridor.benefit_table import BenefitTable, read_benefit_table
-from pipeline.corridor.corridor import Corridor, _settings
+from pipeline.corridor.corridor import Corridor, read_settings
 from pipeline.corridor.cuts import cut_segments
 from pipeline.corridor.inputs import Inputs
 from pipeline.corridor.inventory.mileposts import MilepostMismatch
@@ -57,7 +57,7 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
     """
     files = inputs.files
     found.warnings += inputs.warnings
-    settings = _settings(inputs, found)
+    settings = read_settings(inputs, found)
 
     main = _main_table(inputs, axes, settings, found)
     sites = _sites(files, main, settings, found)

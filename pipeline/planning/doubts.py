@@ -71,7 +71,7 @@ def _placeholder_costs(corridor: Corridor) -> Iterator[Notice]:
         return
     if corridor.settings.budget is not None:
         effect = "the budget only counts readers"
-    elif corridor.inputs.imported:
+    elif corridor.inputs.came_without_costs:
         effect = "the plan's cost is only its number of readers"
     else:
         return
