@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import heapq
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import networkx as nx
@@ -14,158 +12,215 @@ import pandas as pd
 
 from pipeline.corridor.inventory.mileposts import post_text
 from pipeline.files.units import METRES
+from pipeline.network.branches import branches
 from pipeline.network.graph import Network
+
+_MILEPOST_IN_NAME = re.compile(r"\b(?:PM|MP) \d")  # as in "Main St (PM 12.3)"
 
 
 @dataclass(frozen=True, eq=False)
 class Road:
-    """Positions are mileposts where there are any. Otherwise they are distances along the longest route, from
-    which each branch counts on where it joins or leaves, and beside which a road's other direction counts
-    back.
+    """Where everything lies along the road.
+
+    Positions are mileposts where there are any. Otherwise they are distances along the longest route. Each
+    branch counts on from where it joins or leaves, and a road's other direction counts back beside it.
+
+    Attributes:
+        unit: "mi" or "km", after the corridor's own lengths. All lengths and positions here are in it.
+        along: The position of each node, by name.
+        segments: A row for each segment, by id: `from_node`, `to_node`, `length`, the number of its `branch`,
+            its `order` in that branch, the positions of its `start` and `end` as driven, and its `road`,
+            which is its route and direction where there are mileposts.
+        site_nodes: The nodes that each site reads.
+        names: What to call a node, for those that have a better name than their own.
+        mileposts: By node, the route, direction and milepost. It is None if the corridor has none.
+        pieces: The number of roads that do not meet.
     """
 
-    unit: str  # "mi" or "km", after the corridor's own lengths
-    along: pd.Series  # by node
-    segments: (
-        pd.DataFrame
-    )  # by id: from_node, to_node, length, branch, order in the branch, start and end as driven, road
+    unit: str
+    along: pd.Series
+    segments: pd.DataFrame
     site_nodes: Mapping[str, tuple[str, ...]]
-    names: Mapping[str, str]  # of the nodes that a site with a name reads
-    mileposts: pd.DataFrame | None  # by node: route, direction, milepost
-    pieces: int  # roads that do not meet
+    names: Mapping[str, str]
+    mileposts: pd.DataFrame | None
+    pieces: int
 
     @property
     def length(self) -> float:
-        """Of all segments together."""
+        """Return the length of all segments together."""
         return float(self.segments["length"].sum())
 
     @property
     def has_one_axis(self) -> bool:
-        """One road, though it may be a ring or run both ways; or by milepost, one route."""
+        """Say whether this is one road, which may be a ring or run both ways, or by milepost one route."""
         if self.mileposts is not None:
             return bool(self.mileposts["route"].nunique() == 1)
-        forward = (self.segments["end"] > self.segments["start"]).groupby(self.segments["branch"]).all()
-        return forward.tolist() in ([True], [True, False])
+        counts_up = self.segments["end"] > self.segments["start"]
+        by_branch = counts_up.groupby(self.segments["branch"]).all().tolist()
+        return by_branch in ([True], [True, False])
 
     def sites_along(self, sites: Iterable[str]) -> np.ndarray:
-        return np.asarray(self.along[[self.site_nodes[site][0] for site in sites]], dtype=float)
+        """Return the position of each site, which is that of the first node it reads."""
+        first_nodes = [self.site_nodes[site][0] for site in sites]
+        return np.asarray(self.along[first_nodes], dtype=float)
 
     def place(self, node: str) -> str:
+        """Return a node as a reader of the report knows it: by name, by milepost, or by both."""
         name = self.names.get(node, "")
-        if self.mileposts is None or re.search(r"\b(?:PM|MP) \d", name):
+        if self.mileposts is None or _MILEPOST_IN_NAME.search(name):
             return name or node
-        post = f"{'km' if self.unit == 'km' else 'MP'} {post_text(round(self.along[node], 2))}"
+        prefix = "km" if self.unit == "km" else "MP"
+        post = f"{prefix} {post_text(round(self.along[node], 2))}"
         if self.mileposts["route"].nunique() > 1:
             post = f"{self.mileposts.at[node, 'route']} {post}"
-        return f"{name} ({post})" if name else post
+        if name:
+            return f"{name} ({post})"
+        return post
 
     def distance(self, metres: float) -> str:
+        """Return a distance as text in the road's unit, such as "1.25 mi"."""
         return f"{metres / METRES[self.unit]:,.2f} {self.unit}"
 
 
+class _Axis:
+    """The positions of the nodes, filled in one branch at a time."""
+
+    def __init__(self, network: Network, shares_nodes: bool) -> None:
+        """`shares_nodes` says that the two directions of a road may pass through the same nodes."""
+        self.along: dict[str, float] = {}
+        if network.mileposts is not None:
+            self.along = network.mileposts["milepost"].to_dict()
+        self._has_mileposts = network.mileposts is not None
+        self._shares_nodes = shares_nodes
+        self._direction: dict[str, float] = {}  # -1 on a branch that counts down, and 0 on a loop
+        self._read_together = _read_together(network)
+
+    def add(self, nodes: list[str], lengths: np.ndarray) -> np.ndarray:
+        """Place a branch, given its nodes and its segments' lengths, and return those nodes' positions.
+
+        A node that an earlier branch has placed keeps its position in `along`.
+        """
+        if self._has_mileposts:
+            positions = np.array([self.along[node] for node in nodes])
+        else:
+            positions = self._fitted(nodes, driven=np.concatenate([[0], lengths.cumsum()]))
+        direction = np.sign(positions[-1] - positions[0])
+        for node, position in zip(nodes, positions, strict=True):
+            self.along.setdefault(node, position)
+            self._direction.setdefault(node, direction)
+        return positions
+
+    def _fitted(self, nodes: list[str], driven: np.ndarray) -> np.ndarray:
+        """Return the positions of a branch's nodes, given the distance driven to each from the first."""
+        driven_to_anchor, anchor = self._anchors(nodes, driven)
+        runs_back_beside_a_road = len(anchor) > 1 and anchor[-1] < anchor[0]
+        if runs_back_beside_a_road:
+            # Position + distance driven is constant on a road that counts back. Interpolating that sum
+            # stretches the branch between its anchors, and keeps its true scale beyond them.
+            sums = np.minimum.accumulate(anchor) + driven_to_anchor
+            return np.asarray(np.interp(driven, driven_to_anchor, sums) - driven)
+
+        for tip in (0, -1):
+            node = nodes[tip]
+            if node in self.along:
+                direction = self._direction[node] or 1
+                return self.along[node] + direction * (driven - driven[tip])
+        return driven
+
+    def _anchors(self, nodes: list[str], driven: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return where a branch passes beside placed nodes: the distances driven, and those positions."""
+        distances = []
+        positions = []
+        for node, distance in zip(nodes, driven, strict=True):
+            for neighbour in self._beside(node):
+                if neighbour in self.along:
+                    distances.append(distance)
+                    positions.append(self.along[neighbour])
+        return np.array(distances), np.array(positions)
+
+    def _beside(self, node: str) -> tuple[str, ...]:
+        """Return the nodes that may stand for this one's place in the road's other direction."""
+        if node in self._read_together:
+            return self._read_together[node]
+        if self._shares_nodes:
+            return (node,)
+        return ()
+
+
 def measure_road(network: Network, sites: pd.DataFrame) -> Road:
-    graph, unit, rows = network.graph, network.unit, network.segments.set_index("segment")
-    starts, ends, lengths = (
-        list(rows["from_node"]),
-        list(rows["to_node"]),
-        rows["length_m"].to_numpy() / METRES[unit],
+    """Return the network laid out along one axis. `sites` gives the names of places."""
+    rows = network.segments.set_index("segment")
+    segments, along = _laid_out(network, rows)
+    if network.mileposts is None:
+        zero = min(segments["start"].min(), segments["end"].min())
+        road_names = pd.Series("", rows.index)
+    else:
+        zero = 0.0
+        by_node = (network.mileposts["route"] + " " + network.mileposts["direction"]).str.strip()
+        road_names = rows["from_node"].map(by_node)
+    return Road(
+        unit=network.unit,
+        along=along - zero,
+        segments=segments.assign(start=segments["start"] - zero, end=segments["end"] - zero, road=road_names),
+        site_nodes=network.site_nodes,
+        names=_node_names(network, sites),
+        mileposts=network.mileposts,
+        pieces=_count_pieces(network),
     )
-    along: dict[str, float] = {} if network.mileposts is None else network.mileposts["milepost"].to_dict()
-    sense: dict[str, float] = {}  # -1 at the nodes of a branch that is drawn from right to left
-    beside = {node: nodes for nodes in network.site_nodes.values() if len(nodes) > 1 for node in nodes}
-    (branch, order), (start, end) = np.empty((2, len(rows)), dtype=int), np.empty((2, len(rows)))
-    two_way = network.roads is not None and (graph.graph["u_turns"] or network.mileposts is not None)
-    paths = (
-        [road.tolist() for road in network.roads or ()]
-        if two_way
-        else _branches(graph, starts, ends, lengths)
-    )
+
+
+def _laid_out(network: Network, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
+    """Return `Road.segments` without `road`, and `Road.along`. Positions may still be below 0."""
+    starts = list(rows["from_node"])
+    ends = list(rows["to_node"])
+    lengths = rows["length_m"].to_numpy() / METRES[network.unit]
+
+    # `branches` knows no U-turns and no mileposts, so with either, plain roads are taken as they are.
+    paths: Iterable[list[int]]
+    if network.roads is not None and (network.has_u_turns or network.mileposts is not None):
+        paths = [road.tolist() for road in network.roads]
+        axis = _Axis(network, shares_nodes=True)
+    else:
+        paths = branches(network.graph, starts, ends, lengths)
+        axis = _Axis(network, shares_nodes=False)
+
+    branch = np.empty(len(rows), dtype=int)
+    order = np.empty(len(rows), dtype=int)
+    start = np.empty(len(rows))
+    end = np.empty(len(rows))
     for number, path in enumerate(paths):
         nodes = [starts[path[0]], *(ends[segment] for segment in path)]
-        if network.mileposts is None:
-            at = _positions(
-                nodes, np.concatenate([[0], lengths[path].cumsum()]), along, sense, beside, bool(two_way)
-            )
-        else:
-            at = np.array([along[node] for node in nodes])
-        for node, distance in zip(nodes, at, strict=True):
-            along.setdefault(node, distance)
-            sense.setdefault(node, np.sign(at[-1] - at[0]))
-        branch[path], order[path], start[path], end[path] = number, range(len(path)), at[:-1], at[1:]
-    zero, label = min(start.min(), end.min()), pd.Series("", rows.index)
-    if network.mileposts is not None:
-        zero, label = (
-            0.0,
-            rows["from_node"].map(
-                (network.mileposts["route"] + " " + network.mileposts["direction"]).str.strip()
-            ),
-        )
+        positions = axis.add(nodes, lengths[path])
+        branch[path] = number
+        order[path] = range(len(path))
+        start[path] = positions[:-1]
+        end[path] = positions[1:]
     segments = rows[["from_node", "to_node"]].assign(
-        length=lengths, branch=branch, order=order, start=start - zero, end=end - zero, road=label
+        length=lengths, branch=branch, order=order, start=start, end=end
     )
-    names = {
-        node: name
-        for site, name in sites[["site", "name"]].to_numpy()
-        if name
-        for node in network.site_nodes[site]
-    }
+    return segments, pd.Series(axis.along)
+
+
+def _read_together(network: Network) -> dict[str, tuple[str, ...]]:
+    """Return, for each node of a site that reads several, all of that site's nodes."""
+    return {node: nodes for nodes in network.site_nodes.values() if len(nodes) > 1 for node in nodes}
+
+
+def _node_names(network: Network, sites: pd.DataFrame) -> dict[str, str]:
+    """Return `Road.names`: the name of the site that reads a node, or without mileposts at least its id."""
+    names = {}
     if network.mileposts is None:
-        names = {
-            node: site for site, nodes in network.site_nodes.items() for node in nodes if node != site
-        } | names
-    pieces = nx.number_weakly_connected_components(graph)
-    pieces -= pieces == 2 and bool(beside)  # the two directions of one road
-    return Road(unit, pd.Series(along) - zero, segments, network.site_nodes, names, network.mileposts, pieces)
+        for site, nodes in network.site_nodes.items():
+            names.update({node: site for node in nodes if node != site})
+    for site, name in sites[["site", "name"]].to_numpy():
+        if name:
+            names.update(dict.fromkeys(network.site_nodes[site], name))
+    return names
 
 
-def _positions(
-    nodes: list[str],
-    own: np.ndarray,
-    along: dict[str, float],
-    sense: dict[str, float],
-    beside: dict[str, tuple[str, ...]],
-    shares_nodes: bool,
-) -> np.ndarray:
-    """A branch's distances `own`, moved to lie beside the road that shares its sites, or else to meet one
-    at a tip.
-    """
-    mates = (beside.get(node, (node,) * shares_nodes) for node in nodes)
-    marks = [(at, along[mate]) for at, each in zip(own, mates, strict=True) for mate in each if mate in along]
-    if len(marks) > 1 and marks[-1][1] < marks[0][1]:
-        here, there = np.array(marks).T
-        return np.asarray(np.interp(own, here, np.minimum.accumulate(there) + here) - own)
-    tip = next((tip for tip in (0, -1) if nodes[tip] in along), None)
-    return own if tip is None else along[nodes[tip]] + (sense[nodes[tip]] or 1) * (own - own[tip])
-
-
-def _branches(
-    graph: nx.DiGraph, starts: list[str], ends: list[str], lengths: np.ndarray
-) -> Iterator[list[int]]:
-    """Paths that hold each segment once: the longest first, then each until it meets an earlier one."""
-    leaving = defaultdict(list)
-    for segment, node in enumerate(starts):
-        leaving[node].append(segment)
-    ahead, onward = np.empty(len(starts)), dict[str, float]()  # the longest drive from a segment, and a node
-    for node in nx.dfs_postorder_nodes(graph):  # an end not yet met closes a loop, and counts for nothing
-        for segment in leaving[node]:
-            ahead[segment] = lengths[segment] + onward.get(ends[segment], 0.0)
-        onward[node] = max((ahead[segment] for segment in leaving[node]), default=0.0)
-
-    placed: set[str] = set()
-    used = np.zeros(len(starts), dtype=bool)
-    # Segments that start a road or leave a placed node come first; the rest serve rings with no way in.
-    waiting = [(graph.in_degree(node) > 0, -ahead[segment], segment) for segment, node in enumerate(starts)]
-    heapq.heapify(waiting)
-    while waiting:
-        path = [heapq.heappop(waiting)[2]]
-        if used[path[0]]:
-            continue
-        placed.add(starts[path[0]])
-        while (node := ends[path[-1]]) not in placed:
-            placed.add(node)
-            if leaving[node]:
-                path.append(max(leaving[node], key=ahead.__getitem__))
-        used[path] = True
-        for side in (side for segment in path for side in leaving[starts[segment]] if not used[side]):
-            heapq.heappush(waiting, (False, -ahead[side], side))
-        yield path
+def _count_pieces(network: Network) -> int:
+    """Return the number of roads that do not meet. Two that share a site are one road's two directions."""
+    pieces = nx.number_weakly_connected_components(network.graph)
+    if pieces == 2 and _read_together(network):
+        return 1
+    return pieces

@@ -1,4 +1,4 @@
-"""The quickest routes from many sites at once, as trees that whole arrays can be added along."""
+"""The Router's routes between all sites, laid out so that whole arrays can be added up along them."""
 
 from __future__ import annotations
 
@@ -6,69 +6,116 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from pipeline.network.graph import Network
+from pipeline.network.trees import Router, Trees
 
-_BLOCK = 2_000_000  # tree nodes held at a time, which bounds memory however many sites there are
+_BLOCK_CELLS = (
+    2_000_000  # origins x segments held at a time, which bounds memory however many sites there are
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Routes:
-    """One tree of routes for each of a block of origins.
+class LinkRoutes:
+    """The routes of the links that start at a block of origins, as one tree for each origin.
 
-    `parent` and `segment` have a column for each origin and a row for each node, in order of travel
-    time from that origin. So row 0 is the origin, and every node comes after the one before it.
+    `parent` and `segment` are steps x origins. A column lists the segments of one origin's tree in order of
+    travel time. So row 0 is the origin itself, and every step lies below the step before it on its route.
+    A flat index is a position in one of these arrays once it is raveled.
+
+    Attributes:
+        parent: The flat index of the step before this one.
+        segment: The segment driven in this step. It is -1 at the origin, and below the end of a short tree.
+        start: For each link, the position of the site that it starts at.
+        end: For each link, the position of the site that it ends at.
+        last_step: For each link, the flat index of its last step.
     """
 
-    parent: np.ndarray  # flat index of the node before this one
-    segment: np.ndarray  # position of the segment that leads here; -1 at the origin and where no route leads
-    start: np.ndarray  # for each link, the site it starts at
-    end: np.ndarray  # ... the site it ends at
-    node: np.ndarray  # ... and the flat index of that end
+    parent: np.ndarray
+    segment: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+    last_step: np.ndarray
 
-    def fold(self, steps: np.ndarray, operation: np.ufunc = np.add) -> np.ndarray:
-        """Each node's step combined with those of all nodes before it, in place."""
-        flat = steps.reshape(-1)
-        for row, parents in zip(steps[1:], self.parent[1:], strict=True):
+    def accumulate(self, values: np.ndarray, operation: np.ufunc = np.add) -> np.ndarray:
+        """Combine each step's value with those of all the steps before it: a prefix sum on each tree.
+
+        `values` is steps x origins, and is overwritten. The result is the same array, raveled.
+        """
+        flat = values.reshape(-1)
+        for row, parents in zip(values[1:], self.parent[1:], strict=True):
             operation(row, flat[parents], out=row)
         return flat
 
 
-def quickest_routes(network: Network, seconds: np.ndarray) -> Iterator[Routes]:
-    """The links between the nodes of different sites, a block of origins at a time."""
-    size = len(network.nodes)
-    by_time = np.argsort(seconds, kind="stable")
-    quickest = by_time[np.unique((network.start * size + network.end)[by_time], return_index=True)[1]]
-    edges = network.start[quickest].astype(np.int32), network.end[quickest].astype(np.int32)
-    weights, positions = (
-        csr_array((values, edges), (size, size)) for values in (seconds[quickest], quickest)
+def link_routes(network: Network, seconds: np.ndarray) -> Iterator[LinkRoutes]:
+    """Yield the links, a block of origins at a time. `seconds` is the time of each segment.
+
+    There is a link from each node that a site reads to each node of another site that a route leads to.
+    """
+    router = Router(network, seconds, perturb=False)
+    nodes_of_sites = list(network.site_nodes.values())
+    nodes = network.nodes.get_indexer([node for read in nodes_of_sites for node in read])
+    sites = np.repeat(np.arange(len(nodes_of_sites)), [len(read) for read in nodes_of_sites])
+    block_size = max(_BLOCK_CELLS // router.segments, 1)
+    for first in range(0, len(nodes), block_size):
+        yield _routes_of_block(router, nodes, sites, slice(first, first + block_size))
+
+
+def _routes_of_block(router: Router, nodes: np.ndarray, sites: np.ndarray, block: slice) -> LinkRoutes:
+    """Return the links from `nodes[block]` to all `nodes`. Site `sites[k]` reads node `nodes[k]`."""
+    trees = router.trees(nodes[block])
+    segment = _segments_by_time(router, trees)
+    origin_count, step_count = segment.shape
+    is_driven = segment >= 0
+
+    # The step in which each vertex is reached. Departures, and so the unused index -1, are step 0.
+    step_of = np.zeros(trees.before.shape, np.int32)
+    np.put_along_axis(step_of, segment, np.arange(step_count), axis=1)
+    step_of[:, -1] = 0
+    previous = np.where(is_driven, np.take_along_axis(trees.before, segment, axis=1), -1)
+    parent_step = np.take_along_axis(step_of, previous, axis=1)
+
+    last = trees.last.take(nodes, axis=1)
+    is_link = (last >= 0) & (sites[block, None] != sites)
+    last_step = np.take_along_axis(step_of, last, axis=1)[is_link]
+    del trees, step_of, previous  # these are large, and so is the result
+    origin, destination = np.nonzero(is_link)
+    return LinkRoutes(
+        parent=np.ascontiguousarray(parent_step.T) * origin_count + np.arange(origin_count),
+        segment=np.ascontiguousarray(segment.T),
+        start=sites[block][origin],
+        end=sites[destination],
+        last_step=last_step * origin_count + origin,
     )
-    read = list(network.site_nodes.values())
-    nodes = network.nodes.get_indexer([node for each in read for node in each])
-    site = np.repeat(np.arange(len(read)), [len(each) for each in read])
-    block = max(_BLOCK // size, 1)
-    for first in range(0, len(nodes), block):
-        times, before = dijkstra(weights, indices=nodes[first : first + block], return_predecessors=True)
-        origins = np.arange(len(times))
-        order = np.argsort(times, axis=1, kind="stable")
-        rank = np.empty_like(order)
-        np.put_along_axis(rank, order, np.arange(size), axis=1)
 
-        order = order[:, : np.isfinite(times).sum(axis=1).max()]
-        previous = np.take_along_axis(before, order, axis=1)
-        reached = previous >= 0
-        parent = np.where(reached, np.take_along_axis(rank, previous.clip(0), axis=1), 0)
-        segment = np.full(order.shape, -1)
-        if reached.any():
-            segment[reached] = positions[previous[reached], order[reached]]
 
-        origin, end = np.nonzero((before[:, nodes] >= 0) & (site[first + origins, None] != site))
-        yield Routes(
-            parent=np.ascontiguousarray(parent.T * len(origins) + origins),
-            segment=np.ascontiguousarray(segment.T),
-            start=site[first + origin],
-            end=site[end],
-            node=rank[origin, nodes[end]] * len(origins) + origin,
-        )
+def _segments_by_time(router: Router, trees: Trees) -> np.ndarray:
+    """Return origins x steps: -1 for the origin, then its routes' segments by time, then -1 as padding."""
+    is_on_route = _on_routes(router, trees)
+    counts = is_on_route.sum(axis=1)
+    longest = counts.max()
+    seconds = np.where(is_on_route, trees.seconds[:, : router.segments], np.inf)
+    by_time = np.argsort(seconds, axis=1, kind="stable")[:, :longest]
+    segment = np.full((len(counts), 1 + longest), -1)
+    np.copyto(segment[:, 1:], by_time, where=np.arange(longest) < counts[:, None])
+    return segment
+
+
+def _on_routes(router: Router, trees: Trees) -> np.ndarray:
+    """Return origins x segments: whether the route from the origin to some node drives the segment.
+
+    Most such segments end a route. The others lie on a detour that avoids a U-turn.
+    """
+    is_on_route = trees.last.take(router.network.end, axis=1) == np.arange(router.segments)
+    if not router.network.has_u_turns:
+        return is_on_route
+    row, vertex = np.nonzero(is_on_route)
+    while len(row):
+        vertex = trees.before[row, vertex]
+        is_new = vertex < router.segments
+        is_new[is_new] = ~is_on_route[row[is_new], vertex[is_new]]
+        row = row[is_new]
+        vertex = vertex[is_new]
+        is_on_route[row, vertex] = True
+    return is_on_route

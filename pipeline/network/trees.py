@@ -1,91 +1,128 @@
-"""The routes that trips take: the quickest, with no U-turn."""
+"""The one router. A route is the quickest drive from one node to another that makes no U-turn.
+
+A rule on turns cannot be put on a graph of nodes, since it depends on how a node was reached. So the search
+is Dijkstra's algorithm on the line graph, also called the edge-based graph: a vertex is a segment, and an arc
+is an allowed turn. Trips, sections and the links of the goal benefit all take their routes from it.
+"""
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from pipeline.network.arrivals import Arrivals
 from pipeline.network.graph import Network
+from pipeline.network.sections import Section, SectionFinder
 
-Section = tuple[int, ...]  # the segments from one reader to the next, in driving order
+__all__ = ["Router", "Section", "Trees"]
+
+# The largest share by which a time is raised to break ties: far above rounding, far below any real gap.
+_PERTURBATION = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Trees:
-    """The routes from some origins, a row each. Columns are the Router's vertices, or for `last` nodes."""
+    """The shortest-path trees of some origins. Each array has a row for each origin.
 
-    seconds: np.ndarray  # to the end of each segment; infinite where no route leads
-    before: np.ndarray  # the vertex before each; negative at the origin, and where no route leads
-    last: np.ndarray  # the segment by which each node is reached; -1 for the origin, and where no route leads
+    Attributes:
+        seconds: For each of the Router's vertices, the time to the end of that segment. It is infinite
+            where no route leads.
+        before: For each vertex, the vertex before it. It is negative at the origin and where no route leads.
+        last: For each node, the segment by which it is reached. It is -1 at the origin and where no route
+            leads.
+    """
+
+    seconds: np.ndarray
+    before: np.ndarray
+    last: np.ndarray
 
 
 class Router:
-    """Its graph has a vertex for each segment, then one for each node, from which trips set out."""
+    """Finds the routes on a network. Nodes and segments are known by their positions in that network.
 
-    def __init__(self, network: Network, seconds: np.ndarray) -> None:
-        self.network, self.segments = network, len(seconds)
-        # Ties are broken the same way for every origin, so that a part of a route is a route too.
-        self._seconds = seconds * (1 + 1e-9 * np.random.default_rng(0).random(len(seconds)))
-        turn_from, turn_to = network.turns.nonzero()
-        rows = np.concatenate([turn_from, self.segments + network.start]).astype(np.int32)
-        columns = np.concatenate([turn_to, np.arange(self.segments)]).astype(np.int32)
-        size = self.segments + len(network.nodes)
-        self.graph = csr_array((self._seconds[columns], (rows, columns)), (size, size))
-        self._onward = [each.tolist() for each in np.split(self.graph.indices, self.graph.indptr[1:-1])]
-        self._ends, self._times = network.end.tolist(), self._seconds.tolist()
+    Attributes:
+        network: The roads, with the turns that they allow.
+        segments: The number of segments.
+        graph: Vertices x vertices. Vertex s is the end of segment s, and vertex `segments + n` is a departure
+            from node n. An arc weighs the seconds of the segment that it leads into.
+    """
+
+    def __init__(self, network: Network, seconds: np.ndarray, *, perturb: bool = True) -> None:
+        """Build the graph.
+
+        Args:
+            network: The roads.
+            seconds: The time of each segment, more than 0.
+            perturb: Whether to raise each time by a tiny share, drawn from a fixed seed, so that no two
+                routes tie. Every search then finds the same route between two nodes, whether it runs
+                forwards or backwards, and `sections` and `joint_usage` rely on that. Otherwise the times
+                are exact, and `Arrivals` settles the ties in `trees`.
+        """
+        self.network = network
+        self.segments = len(seconds)
+        if perturb:
+            draws = np.random.default_rng(0).random(len(seconds))
+            seconds = seconds * (1 + _PERTURBATION * draws)
+        self.graph = _line_graph(network, seconds)
+        self._seconds = seconds
+        self._can_tie = not perturb
+
+    @cached_property
+    def _arrivals(self) -> Arrivals:
+        return Arrivals(self.network)
+
+    @cached_property
+    def _section_finder(self) -> SectionFinder:
+        return SectionFinder(self.network, self.graph, self._seconds)
 
     def trees(self, origins: np.ndarray) -> Trees:
+        """Return the routes from each of these nodes to everywhere."""
         seconds, before = dijkstra(self.graph, indices=self.segments + origins, return_predecessors=True)
-        last = np.full((len(origins), len(self.network.nodes)), -1, np.int32)
-        earliest = np.full(last.shape, np.inf)
-        turn = self.network.segments.groupby("to_node").cumcount().to_numpy()
-        for each in range(turn.max() + 1):  # one segment into each node at a time
-            segments = np.flatnonzero(turn == each)
-            nodes, arrival = self.network.end[segments], seconds[:, segments]
-            last[:, nodes] = np.where(arrival < earliest[:, nodes], segments, last[:, nodes])
-            earliest[:, nodes] = np.minimum(earliest[:, nodes], arrival)
+        last = self._arrivals.earliest(seconds, before)
         last[np.arange(len(origins)), origins] = -1
-        return Trees(seconds, before, last)
+        if self._can_tie:
+            self._arrivals.settle_ties(seconds, before, last)
+        return Trees(seconds=seconds, before=before, last=last)
 
     def routes(self, trees: Trees, rows: np.ndarray, destinations: np.ndarray) -> csr_array:
-        """Trips x segments: 1 where the route from that row's origin to that node takes the segment."""
-        trips, segment = np.arange(len(rows), dtype=np.int32), trees.last[rows, destinations]
+        """Return trips x segments, with a 1 where the trip drives the segment.
+
+        Trip k goes from the origin of row `rows[k]` of the trees to the node `destinations[k]`. A trip with
+        no route drives nothing. All trips are followed backwards together, one segment at a step.
+        """
+        trip = np.arange(len(rows), dtype=np.int32)
+        vertex = trees.last[rows, destinations]
         steps = [np.empty((2, 0), np.int32)]
-        while (going := (segment >= 0) & (segment < self.segments)).any():
-            trips, segment = trips[going], segment[going]
-            steps.append(np.array([trips, segment]))
-            segment = trees.before[rows[trips], segment]
-        cells = np.concatenate(steps, axis=1)
-        return csr_array((np.ones(cells.shape[1], np.float32), tuple(cells)), (len(rows), self.segments))
+        while len(trip):
+            is_segment = (vertex >= 0) & (vertex < self.segments)
+            trip = trip[is_segment]
+            vertex = vertex[is_segment]
+            steps.append(np.array([trip, vertex]))
+            vertex = trees.before[rows[trip], vertex]
+        trips, segments = np.concatenate(steps, axis=1)
+        ones = np.ones(len(trips), np.float32)
+        return csr_array((ones, (trips, segments)), shape=(len(rows), self.segments))
 
     def sections_from(self, origin: int, readers: Collection[int]) -> list[Section]:
-        """The routes from a node to the readers' nodes that pass no other reader on the way."""
-        waiting = [(self._times[first], first, -1, True) for first in self._onward[self.segments + origin]]
-        heapq.heapify(waiting)
-        before: dict[int, int] = {}
-        reached, sections, still_open = {origin}, [], len(waiting)
-        while still_open:  # routes past a reader are followed too, since they may be the quicker way
-            seconds, segment, previous, is_open = heapq.heappop(waiting)
-            still_open -= is_open
-            if segment in before:
-                continue
-            before[segment], node = previous, self._ends[segment]
-            if is_open and node in readers and node not in reached:
-                path = [segment]
-                while before[path[-1]] >= 0:
-                    path.append(before[path[-1]])
-                sections.append(tuple(reversed(path)))
-            reached.add(node)
-            is_open = is_open and node not in readers
-            for after in self._onward[segment]:
-                heapq.heappush(waiting, (seconds + self._times[after], after, segment, is_open))
-                still_open += is_open
-        return sections
+        """Return the routes from a node to the readers' nodes that pass no other reader, quickest first."""
+        return self._section_finder.sections_from(origin, readers)
 
     def sections(self, readers: Collection[int]) -> list[Section]:
+        """Return every route from one reader's node to the next, in the order of the nodes they start at."""
         return [section for origin in sorted(readers) for section in self.sections_from(origin, readers)]
+
+
+def _line_graph(network: Network, seconds: np.ndarray) -> csr_array:
+    """Return the Router's graph: an arc for each allowed turn, and one for each way of leaving a node."""
+    segment_count = len(seconds)
+    turn_from, turn_into = network.turns.nonzero()
+    departures = segment_count + network.start
+    tails = np.concatenate([turn_from, departures]).astype(np.int32)
+    heads = np.concatenate([turn_into, np.arange(segment_count)]).astype(np.int32)
+    vertex_count = segment_count + len(network.nodes)
+    return csr_array((seconds[heads], (tails, heads)), shape=(vertex_count, vertex_count))

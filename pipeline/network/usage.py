@@ -6,54 +6,96 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from pipeline.network.trees import Router
+from pipeline.network.trees import Router, Trees
 from pipeline.network.trips import Trips
 
-_DRAWN_TRIPS, _DRAWN_ORIGINS = 1_000, 200
+_DRAWN_TRIPS = 1_000
+# As many origins are drawn as fit in _TREE_CELLS of origins x segments, within these two bounds.
 _TREE_CELLS = 10_000_000
+_FEWEST_ORIGINS = 10
+_MOST_ORIGINS = 200
 
 
 def joint_usage(router: Router, trips: Trips) -> np.ndarray:
-    """Segments x segments: the share of all trips that drive both."""
-    origins, segments = np.flatnonzero(trips.starting), router.segments
+    """Return segments x segments: the share of the trips with a route that drive both.
+
+    The diagonal is the share that drives each segment. No route is listed, since there are nodes^2 of them.
+    A part of a route is a route too, so two passes of sums over shortest-path trees are enough:
+
+        passing[o, b] = the share of trips that start at the node o and drive the segment b
+        leading[b, a] = sum(passing[o, b] over the origins o whose route to b drives a)
+        usage         = leading + leading' - diag(leading)
+
+    The first sums each origin's tree from its leaves. The second sums the tree of all routes into b.
+    """
+    origins = np.flatnonzero(trips.starting)
+    passing = _passing_by_origin(router, trips, origins)
+
+    seconds, after = dijkstra(router.graph.T, indices=np.arange(router.segments), return_predecessors=True)
+    leading = np.zeros(seconds.shape)
+    leading[:, router.segments + origins] = passing.T
+    _sum_subtrees(leading, seconds, after)
+    leading = leading[:, : router.segments]
+    return leading + leading.T - np.diag(leading.diagonal())
+
+
+def trips_with_routes(trips: Trips, origins: np.ndarray, trees: Trees) -> np.ndarray:
+    """Return origins x nodes: the trips, and 0 where there is no route. `trees` are those origins' own."""
+    return np.where(trees.last >= 0, trips.rows(origins), 0.0)
+
+
+def _passing_by_origin(router: Router, trips: Trips, origins: np.ndarray) -> np.ndarray:
+    """Return origins x segments: the share of all trips that start at the origin and drive the segment."""
     trees = router.trees(origins)
-    table = np.where(trees.last >= 0, trips.rows(origins), 0.0)
+    table = trips_with_routes(trips, origins, trees)
+    row, destination = np.nonzero(table)
     passing = np.zeros(trees.seconds.shape)
-    row, node = np.nonzero(table)
-    passing[row, trees.last[row, node]] = table[row, node] / table.sum()
-    _gather(passing, trees.seconds, trees.before)
-
-    # Then the same backwards: those who pass a segment are followed to it from their origins.
-    seconds, after = dijkstra(router.graph.T, indices=np.arange(segments), return_predecessors=True)
-    both = np.zeros(seconds.shape)
-    both[:, segments + origins] = passing[:, :segments].T
-    _gather(both, seconds, after)
-    both = both[:, :segments]
-    return both + both.T - np.diag(both.diagonal())
+    passing[row, trees.last[row, destination]] = table[row, destination] / table.sum()
+    _sum_subtrees(passing, trees.seconds, trees.before)
+    return passing[:, : router.segments]
 
 
-def _gather(values: np.ndarray, distance: np.ndarray, parent: np.ndarray) -> None:
-    """In each row's tree, add every vertex's value to those between it and the root."""
-    order = np.argsort(distance, axis=1)[:, 1 : np.isfinite(distance).sum(axis=1).max()]
-    offsets = np.arange(len(values))[:, None] * values.shape[1]
-    parents = np.take_along_axis(parent, order, axis=1)
-    children, parents = order + offsets, np.where(parents >= 0, parents, order) + offsets
+def _sum_subtrees(values: np.ndarray, distance: np.ndarray, parent: np.ndarray) -> None:
+    """Add to each vertex's value, in place, the values of all the vertices below it in its tree.
+
+    Each array is trees x vertices. In all trees at once, each vertex is added to its parent, the farthest
+    from the root first. A vertex that is in no tree must have the value 0.
+    """
+    largest_tree = np.isfinite(distance).sum(axis=1).max()
+    children = np.argsort(distance, axis=1)[:, 1:largest_tree]  # the root is first, and has no parent
+    parents = np.take_along_axis(parent, children, axis=1)
+    parents = np.where(parents >= 0, parents, children)  # a vertex in no tree adds its 0 to itself
+
+    row_starts = np.arange(len(values))[:, None] * values.shape[1]
+    flat_children = (children + row_starts).T[::-1].copy()
+    flat_parents = (parents + row_starts).T[::-1].copy()
     flat = values.reshape(-1)
-    for child, above in zip(children.T[::-1].copy(), parents.T[::-1].copy(), strict=True):
+    for child, above in zip(flat_children, flat_parents, strict=True):
         flat[above] += flat[child]
 
 
 def drawn_routes(router: Router, trips: Trips) -> csr_array:
-    """Trips x segments, for a sample of equally likely trips: where `joint_usage` would be too large."""
-    rng, count = np.random.default_rng(0), int(np.clip(_TREE_CELLS // router.segments, 10, _DRAWN_ORIGINS))
-    origins, times = np.unique(_spread(trips.starting, count, rng), return_counts=True)
+    """Return trips x segments for a sample of equally likely trips, with a 1 where the trip drives.
+
+    It serves where `joint_usage` would be too large. The sample has two stages: origins in proportion to
+    their trips, then trips from those origins. The seed is fixed, so a corridor always gets the same sample.
+    """
+    rng = np.random.default_rng(0)
+    origin_count = int(np.clip(_TREE_CELLS // router.segments, _FEWEST_ORIGINS, _MOST_ORIGINS))
+    drawn_origins = _stratified_sample(trips.starting, origin_count, rng)
+    origins, times_drawn = np.unique(drawn_origins, return_counts=True)
+
+    # A large origin was the likelier to be drawn, so its size must not count a second time.
+    origin_weight = times_drawn / trips.starting[origins]
     trees = router.trees(origins)
-    table = np.where(trees.last >= 0, trips.rows(origins), 0.0) * (times / trips.starting[origins])[:, None]
-    rows, nodes = np.unravel_index(_spread(table.ravel(), _DRAWN_TRIPS, rng), table.shape)
-    return router.routes(trees, rows, nodes)
+    table = trips_with_routes(trips, origins, trees) * origin_weight[:, None]
+    drawn_cells = _stratified_sample(table.ravel(), _DRAWN_TRIPS, rng)
+    rows, destinations = np.unravel_index(drawn_cells, table.shape)
+    return router.routes(trees, rows, destinations)
 
 
-def _spread(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """One draw from each of `count` equal parts of the total weight."""
-    total = weights.cumsum()
-    return np.asarray(total.searchsorted((np.arange(count) + rng.random(count)) / count * total[-1]))
+def _stratified_sample(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Return `count` positions in `weights`: one drawn from each of as many equal parts of their total."""
+    running_total = weights.cumsum()
+    quantiles = (np.arange(count) + rng.random(count)) / count
+    return np.asarray(running_total.searchsorted(quantiles * running_total[-1]))

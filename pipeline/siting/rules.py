@@ -15,17 +15,21 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, listing
 from pipeline.files import limits
-from pipeline.files.units import Distance
+from pipeline.files.units import METRES, Distance
 from pipeline.network.graph import LENGTH_TOLERANCE, Network
 from pipeline.network.stretches import beginnings, paths_from
 from pipeline.solve import Loosening, Rule
 
-FIXED = ["required", "existing"]
+FIXED = ["required", "existing"]  # the statuses of sites that are in every plan
 _STEP = {"mi": 0.01, "km": 0.01, "ft": 10.0, "m": 1.0}  # in which a looser distance is suggested
+_STEP_DECIMALS = 2  # of the finest of those steps
+_STEP_TOLERANCE = 1e-6  # of a step: 0.29 / 0.01 is just under 29, and must count as 29 steps
 
 
 def siting_rules(corridor: Corridor, network: Network | None) -> tuple[Rule, ...]:
-    sites, settings = corridor.sites, corridor.settings
+    """Return the rules that the corridor sets. Without a network, there are none on distance."""
+    sites = corridor.sites
+    settings = corridor.settings
     rules = list(statuses(sites))
     if network and settings.min_spacing:
         rules.append(min_spacing(network, sites, settings.min_spacing))
@@ -35,101 +39,165 @@ def siting_rules(corridor: Corridor, network: Network | None) -> tuple[Rule, ...
 
 
 def statuses(sites: pd.DataFrame) -> Iterator[Rule]:
+    """Yield a rule for the required sites, the existing and the forbidden, where there are any."""
     for status in (*FIXED, "forbidden"):
         if (sites["status"] == status).any():
             yield _status(sites, status)
 
 
 def _status(sites: pd.DataFrame, status: str) -> Rule:
-    """A reader at each fixed site, or at no forbidden one. The loosening frees ever more of them."""
-    chosen, fixed = np.flatnonzero(sites["status"] == status), status in FIXED
-    text = f"{status} site{'s' * (len(chosen) > 1)} {listing(sites['site'].iloc[chosen])}"
+    """Return the rule of a reader at each fixed site, or at no forbidden one.
 
-    def freeing(some: int) -> Rule:
-        least, most = (len(chosen) - some, None) if fixed else (0, some)
-        which = text if some == len(chosen) else f"{some} of the {text}"
-        return Rule.over(f"{which} to candidate", [chosen.tolist()], len(sites), least, most)
+    Each such site is a group of its own. Step k of the loosening makes any k of them candidates.
+    """
+    members = np.flatnonzero(sites["status"] == status)
+    noun = "site" if len(members) == 1 else "sites"
+    text = f"{status} {noun} {listing(sites['site'].iloc[members])}"
 
-    least, most = (1, None) if fixed else (0, 0)
-    return Rule.over(text, chosen[:, None], len(sites), least, most, Loosening(len(chosen), freeing))
+    def freeing(count: int) -> Rule:
+        freed = text if count == len(members) else f"{count} of the {text}"
+        change = f"{freed} to candidate"
+        if status in FIXED:
+            return Rule.over(change, [members.tolist()], len(sites), least=len(members) - count)
+        return Rule.over(change, [members.tolist()], len(sites), most=count)
+
+    groups = members[:, None]
+    loosening = Loosening(len(members), freeing)
+    if status in FIXED:
+        return Rule.over(text, groups, len(sites), least=1, loosening=loosening)
+    return Rule.over(text, groups, len(sites), most=0, loosening=loosening)
 
 
 def min_spacing(network: Network, sites: pd.DataFrame, spacing: Distance) -> Rule:
-    """No two readers nearer than `spacing` along the road, unless both are fixed."""
-    reach = spacing.metres * (1 - LENGTH_TOLERANCE)
-    ahead = []  # a site, then those within reach of one of its nodes
-    for site, nodes in enumerate(network.site_nodes.values()):
-        for node in nodes:
-            reached = nx.single_source_dijkstra_path_length(network.graph, node, reach)
-            near_sites = (other for each in reached for other in network.sites_at.get(each, ()))
-            ahead.append(list(dict.fromkeys([site, *near_sites])))
-    clash = np.zeros((len(sites), len(sites)), dtype=bool)
-    for site, *near in ahead:
-        clash[site, near] = clash[near, site] = True
-    fixed = np.flatnonzero(sites["status"].isin(FIXED))
-    clash[np.ix_(fixed, fixed)] = False
-    np.fill_diagonal(clash, True)
+    """Return the rule that no two readers are nearer than `spacing` along the road, unless both are fixed.
 
+    The distance is that of the shortest drive from either to the other. It may turn round, since two readers
+    that face each other across a road are near.
+
+    Each group holds at most one reader. Sites that all clash with each other form one group, a clique
+    constraint, which tells a solver more than all its pairs do.
+    """
+    neighbourhoods = list(_sites_ahead(network, spacing.metres * (1 - LENGTH_TOLERANCE)))
+    clashes = _clashes(sites, neighbourhoods)
     groups = []
-    for site, *others in ahead:
-        if others and clash[np.ix_([site, *others], [site, *others])].all():
-            groups.append([site, *others])  # one group says more to a solver than all its pairs
+    for members in neighbourhoods:
+        site, *others = members
+        if others and clashes[np.ix_(members, members)].all():
+            groups.append(members)
         else:
-            groups += [[site, other] for other in others if clash[site, other]]
-    loosening = _loosening(spacing, 0.0, lambda looser: min_spacing(network, sites, looser))
+            groups += [[site, other] for other in others if clashes[site, other]]
+    loosening = _loosening(spacing, _steps_down(spacing), lambda looser: min_spacing(network, sites, looser))
     return Rule.over(f"min_spacing = {spacing}", groups, len(sites), most=1, loosening=loosening)
 
 
+def _sites_ahead(network: Network, reach_m: float) -> Iterator[list[int]]:
+    """Yield a list for each node of each site: that site, then the others within `reach_m` of the node."""
+    for site, nodes in enumerate(network.site_nodes.values()):
+        for node in nodes:
+            members = [site]
+            for reached in nx.single_source_dijkstra_path_length(network.graph, node, cutoff=reach_m):
+                members += network.sites_at.get(reached, ())
+            yield list(dict.fromkeys(members))
+
+
+def _clashes(sites: pd.DataFrame, neighbourhoods: list[list[int]]) -> np.ndarray:
+    """Return sites x sites: whether the two may not both have a reader. The diagonal is True."""
+    clashes = np.zeros((len(sites), len(sites)), dtype=bool)
+    for site, *others in neighbourhoods:
+        clashes[site, others] = True
+        clashes[others, site] = True
+    fixed = np.flatnonzero(sites["status"].isin(FIXED))
+    clashes[np.ix_(fixed, fixed)] = False
+    np.fill_diagonal(clashes, True)
+    return clashes
+
+
 def max_gap(network: Network, sites: pd.DataFrame, gap: Distance) -> Rule:
-    """Every path longer than `gap` passes a reader between its ends."""
-    graph, sites_at = network.graph, network.sites_at
-    reach, whole = gap.metres * (1 + LENGTH_TOLERANCE), graph.size(weight="longest")
-    groups: dict[frozenset[int], None] = {}
-    starts = beginnings(graph, sites_at) if reach < whole else []
-    paths = (path for start in starts for path in paths_from(graph, start, lambda _, length: length <= reach))
-    blamed = ""
-    for steps, (path, end, length) in enumerate(paths):
-        if steps > limits.ROUTE_STEPS:
-            remedy = "Set a shorter max_gap, list fewer sites, or plan the network in parts"
-            raise InputError(Finding(f"max_gap = {gap} spans too many different routes to list", remedy))
-        if length > reach:
-            if not blamed and not any(node in sites_at for node in path[1:]):
-                blamed = _without_sites(network, path, end, length, gap)
-            groups[frozenset(site for node in path[1:] for site in sites_at.get(node, ()))] = None
-    loosening = _loosening(gap, whole, lambda looser: max_gap(network, sites, looser))
-    return Rule.over(
-        f"max_gap = {gap}{blamed}", map(sorted, groups), len(sites), least=1, loosening=loosening
-    )
+    """Return the rule that every drive longer than `gap` passes a reader between its ends.
+
+    These are set covering constraints. Each drive that is just too long gives a group: the sites on its way,
+    at least one of which needs a reader. A drive with no site gives an empty group, which no plan can meet,
+    and the rule's text then names that drive.
+    """
+    groups: dict[frozenset[int], None] = {}  # a set that keeps its order
+    explanation = ""
+    whole_m = network.graph.size(weight="longest")
+    for path, end, length_m in _drives_too_long(network, gap, whole_m):
+        on_the_way = frozenset(site for node in path[1:] for site in network.sites_at.get(node, ()))
+        groups[on_the_way] = None
+        if not on_the_way and not explanation:
+            explanation = _without_sites(network, path, end, length_m, gap.unit)
+    loosening = _loosening(gap, _steps_up(gap, whole_m), lambda looser: max_gap(network, sites, looser))
+    text = f"max_gap = {gap}{explanation}"
+    return Rule.over(text, map(sorted, groups), len(sites), least=1, loosening=loosening)
 
 
-def _without_sites(network: Network, path: list[str], end: str, metres: float, gap: Distance) -> str:
-    """Names a drive that is too long and on which no reader could stand."""
-    rows = network.segments[(network.segments["from_node"] == path[0]) & (network.segments["to_node"] == end)]
+def _drives_too_long(
+    network: Network, gap: Distance, whole_m: float
+) -> Iterator[tuple[list[str], str, float]]:
+    """Yield, as `paths_from` does, each stretch that its last segment makes longer than `gap`.
+
+    `whole_m` is the length of the whole network. Raises InputError if there are too many paths to try.
+    """
+    reach_m = gap.metres * (1 + LENGTH_TOLERANCE)
+    if reach_m >= whole_m:
+        return
+    steps = 0
+    for start in beginnings(network.graph, network.sites_at):
+        for path, end, length_m in paths_from(network.graph, start, lambda _, so_far: so_far <= reach_m):
+            if steps > limits.ROUTE_STEPS:
+                remedy = "Set a shorter max_gap, list fewer sites, or plan the network in parts"
+                raise InputError(Finding(f"max_gap = {gap} spans too many different routes to list", remedy))
+            steps += 1
+            if length_m > reach_m:
+                yield path, end, length_m
+
+
+def _without_sites(network: Network, path: list[str], end: str, length_m: float, unit: str) -> str:
+    """Return a remark, in brackets, that names a drive which is too long and passes no site."""
+    start = path[0]
     what = "the road"
     if len(path) == 1:
-        longest = rows.loc[rows["length_m"].idxmax()]
+        segments = network.segments
+        parallel = segments[(segments["from_node"] == start) & (segments["to_node"] == end)]
+        longest = parallel.loc[parallel["length_m"].idxmax()]
         what = f"segment {longest['segment']} (row {longest['row']})"
     return (
-        f" ({what} runs {metres / Distance(1, gap.unit).metres:.3g} {gap.unit} from {path[0]} to {end} "
-        "with no site on the way)"
+        f" ({what} runs {length_m / METRES[unit]:.3g} {unit} from {start} to {end} with no site on the way)"
     )
 
 
 def max_moves(sites: pd.DataFrame, last: Collection[str], moves: int) -> Rule:
-    """At most `moves` of the last plan's sites are dropped. Those no longer sites count as dropped."""
-    kept = np.flatnonzero(sites["site"].isin(last)).tolist()
-    loosening = Loosening(max(len(last) - moves, 0), lambda step: max_moves(sites, last, moves + step))
-    return Rule.over(
-        f"max_moves = {moves}", [kept], len(sites), least=max(len(last) - moves, 0), loosening=loosening
-    )
+    """Return the rule that at most `moves` of the last plan's sites are dropped.
+
+    Those that are no longer sites count as dropped. Each step of the loosening allows one more move.
+    """
+    still_sites = np.flatnonzero(sites["site"].isin(last)).tolist()
+    must_stay = max(len(last) - moves, 0)
+    loosening = Loosening(must_stay, lambda step: max_moves(sites, last, moves + step))
+    return Rule.over(f"max_moves = {moves}", [still_sites], len(sites), least=must_stay, loosening=loosening)
 
 
-def _loosening(distance: Distance, loosest_m: float, rule: Callable[[Distance], Rule]) -> Loosening:
-    """Round steps from `distance` to `loosest_m`, at which the rule no longer binds."""
-    step = _STEP[distance.unit]
-    here, there = distance.value / step, loosest_m / Distance(step, distance.unit).metres
-    if loosest_m > 0:
-        steps = range(math.floor(here + 1e-6) + 1, math.ceil(there) + 1)
-    else:
-        steps = range(math.ceil(here - 1e-6) - 1, -1, -1)
-    return Loosening(len(steps), lambda at: rule(Distance(round(steps[at - 1] * step, 2), distance.unit)))
+def _steps_down(distance: Distance) -> range:
+    """Return the round distances below this one, down to 0, as multiples of its unit's step."""
+    in_steps = distance.value / _STEP[distance.unit]
+    first = math.ceil(in_steps - _STEP_TOLERANCE) - 1
+    return range(first, -1, -1)
+
+
+def _steps_up(distance: Distance, longest_m: float) -> range:
+    """Return the round distances above this one, until one reaches `longest_m`, as multiples of the step."""
+    step = Distance(_STEP[distance.unit], distance.unit)
+    first = math.floor(distance.value / step.value + _STEP_TOLERANCE) + 1
+    last = math.ceil(longest_m / step.metres)
+    return range(first, last + 1)
+
+
+def _loosening(distance: Distance, multiples: range, rule: Callable[[Distance], Rule]) -> Loosening:
+    """Return the `rule` at each of these multiples of the step in which the distance is loosened."""
+
+    def at(step: int) -> Rule:
+        value = round(multiples[step - 1] * _STEP[distance.unit], _STEP_DECIMALS)
+        return rule(Distance(value, distance.unit))
+
+    return Loosening(len(multiples), at)

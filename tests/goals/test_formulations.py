@@ -75,7 +75,7 @@ def cv(total):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_measured_is_the_cv_of_a_direct_sum_on_any_network(seed, monkeypatch):
-    monkeypatch.setattr(routes, "_BLOCK", 40)  # several blocks of origins
+    monkeypatch.setattr(routes, "_BLOCK_CELLS", 40)  # several blocks of origins
     rng = np.random.default_rng(seed)
     edges = rng.permutation(list(nx.gnm_random_graph(12, 20, seed, directed=True).edges)).astype(str)
     segments = pd.DataFrame(edges, columns=["from_node", "to_node"]).assign(

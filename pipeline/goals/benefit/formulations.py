@@ -13,24 +13,44 @@ from pipeline.goals.benefit.links import Links, measured_moments
 
 Formulation = Callable[[Links], ArrayLike]
 
+GIVEN = "given"  # stands for a formulation's name where benefits.csv gives the benefits
 _PLUG_INS = "readerplan.formulations"  # the entry-point group in which other packages list theirs
 
 
 def b1(links: Links) -> np.ndarray:
-    """Eq. 6 of Arafeh and Rakha."""
-    mean, std = links.segments["mean_s"], links.segments["std_s"]
-    # A part of a cut segment counts for its share of the whole one's terms, so that cutting changes nothing.
-    return np.sqrt(links.sum(std**2) / links.sum(mean**2 / links.segments.get("cut_share", 1.0)))
+    """Return each link's benefit by Eq. 6 of Arafeh and Rakha. It has no unit.
+
+        b1 = sqrt(sum(std^2) / sum(mean^2))
+
+    The sums are over the link's segments. Where a site cuts a segment, a part with the share p has the mean
+    p * mean and the variance p * std^2. Its squared mean is divided by p, so that the parts add up to the
+    whole segment's term and cutting changes nothing.
+    """
+    mean = links.segments["mean_s"]
+    std = links.segments["std_s"]
+    share = links.segments.get("cut_share", 1.0)
+    return np.sqrt(links.sum(std**2) / links.sum(mean**2 / share))
 
 
 def b2(links: Links) -> np.ndarray:
-    """Eq. 7 of Arafeh and Rakha: the link's CV if its segments were independent."""
-    mean, std = links.segments["mean_s"], links.segments["std_s"]
+    """Return each link's benefit by Eq. 7 of Arafeh and Rakha. It has no unit.
+
+        b2 = sqrt(sum(std^2)) / sum(mean)
+
+    This would be the coefficient of variation of the link's time, if its segments were independent.
+    """
+    mean = links.segments["mean_s"]
+    std = links.segments["std_s"]
     return np.sqrt(links.sum(std**2)) / links.sum(mean)
 
 
 def measured(links: Links) -> np.ndarray:
-    """The CV of the link's own measured travel time, with the correlation between its segments."""
+    """Return the coefficient of variation of each link's own measured time. It has no unit.
+
+        measured = sqrt(sum of cov(a, b) over all the link's segments a and b) / sum(mean)
+
+    This is Eq. 7 with the correlation between segments put back.
+    """
     mean, variance = measured_moments(links)
     return np.sqrt(variance) / mean
 
@@ -53,22 +73,30 @@ def register_formulation(function: Formulation, name: str | None = None) -> Form
         InputError: The name is that of a built-in formulation.
     """
     name = name or function.__name__
-    if name in (*_BUILT_IN, "given"):
+    if name in _BUILT_IN or name == GIVEN:
         raise InputError(Finding(f"The formulation {name!r} is built in", "Give yours another name"))
     _registered[name] = function
     return function
 
 
 def formulation_names() -> list[str]:
-    """Built in, registered, and offered by installed packages."""
-    return list(dict.fromkeys([*_registered, *sorted(entry_points(group=_PLUG_INS).names)]))
+    """Return each name once: the built-in ones, the registered ones, then those of installed packages."""
+    installed = sorted(entry_points(group=_PLUG_INS).names)
+    return list(dict.fromkeys([*_registered, *installed]))
 
 
 def find_formulation(name: str, file: str = "") -> Formulation:
-    if function := _registered.get(name) or _BUILT_IN.get(name.lower()):
-        return function
-    if name in (plug_ins := entry_points(group=_PLUG_INS)).names:
+    """Return the formulation of this name. A built-in one may be named in capitals too.
+
+    Raises:
+        InputError: There is none. The error names `file` as the place where the name was given.
+    """
+    if name in _registered:
+        return _registered[name]
+    if name.lower() in _BUILT_IN:
+        return _BUILT_IN[name.lower()]
+    plug_ins = entry_points(group=_PLUG_INS)
+    if name in plug_ins.names:
         return plug_ins[name].load()
-    raise InputError(
-        Finding(f"formulation = {name!r}: No such formulation", suggest(name, formulation_names()), file)
-    )
+    remedy = suggest(name, formulation_names())
+    raise InputError(Finding(f"formulation = {name!r}: No such formulation", remedy, file))

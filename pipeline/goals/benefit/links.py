@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pipeline.network.routes import Routes
+from pipeline.network.routes import LinkRoutes
 from pipeline.traffic.measured.moments import Readings
 
 
@@ -21,46 +21,79 @@ class Links:
     """
 
     segments: pd.DataFrame
-    _routes: Routes
+    _routes: LinkRoutes
     _readings: Readings
 
     def sum(self, values: ArrayLike) -> np.ndarray:
         """For each link, the sum of `values` (one a segment) over its segments."""
-        return self._along(values, np.add, 0.0)
+        return self._along(values, np.add, neutral=0.0)
 
     def max(self, values: ArrayLike) -> np.ndarray:
         """For each link, the largest of `values` (one a segment) among its segments."""
-        return self._along(values, np.maximum, -np.inf)
+        return self._along(values, np.maximum, neutral=-np.inf)
 
     def _along(self, values: ArrayLike, operation: np.ufunc, neutral: float) -> np.ndarray:
-        each = np.broadcast_to(np.asarray(values, dtype=float), len(self.segments))
-        steps = np.append(each, neutral)[self._routes.segment]
-        return np.asarray(self._routes.fold(steps, operation)[self._routes.node])
+        """Return, for each link, its segments' values combined by `operation`."""
+        by_segment = np.broadcast_to(np.asarray(values, dtype=float), len(self.segments))
+        # A step that drives no segment holds -1, which picks the neutral value at the end.
+        by_step = np.append(by_segment, neutral)[self._routes.segment]
+        totals = self._routes.accumulate(by_step, operation)
+        return np.asarray(totals[self._routes.last_step])
 
 
 def measured_moments(links: Links) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and the variance of each link's own travel time, from the readings.
+    """Return the mean (s) and the variance (s^2) of each link's own travel time, from the readings.
 
-    The variance is the covariance summed over every pair of the link's segments. Each node adds its
-    segment's covariance with the route so far. Routes mostly run through consecutive rows of
-    segments.csv, so that is taken a run at a time, from running sums.
+    With C the covariance of the segments' times, a link's variance is the sum of C[a, b] over all its
+    segments a and b. So when a route R is extended by the segment s,
+
+        var(R + s) = var(R) + 2 * sum(C[s, b] for b in R + s) - C[s, s]
+
+    Each step's increase is worked out once, and the increases are added up along the routes. A covariance
+    from readings with gaps can give a sum below 0, which counts as 0.
     """
-    routes, moments = links._routes, links._readings.moments
-    segment, parent = routes.segment.ravel(), routes.parent.ravel()
-    starts_run = (segment != segment[parent] + 1) | (segment[parent] < 0)
-    run_start = np.where(starts_run, np.arange(len(segment)), 0).reshape(routes.segment.shape)
-    run_start = routes.fold(run_start, np.maximum)
-
-    nodes = np.flatnonzero(segment >= 0)
-    steps = np.zeros(len(segment))
-    steps[nodes] = -moments.variance[segment[nodes]]  # the loop counts a segment with itself twice
-    reached = nodes
-    while len(nodes):
-        own, first = segment[nodes], run_start[reached]
-        steps[nodes] += 2 * (
-            moments.running[own, segment[reached] + 1] - moments.running[own, segment[first]]
-        )
-        more = segment[parent[first]] >= 0
-        nodes, reached = nodes[more], parent[first][more]
-    variance = routes.fold(steps.reshape(routes.segment.shape))[routes.node]
+    routes = links._routes
+    moments = links._readings.moments
+    increases = _variance_increases(routes, moments.variance, moments.running)
+    variance = routes.accumulate(increases)[routes.last_step]
     return links.sum(moments.mean), variance.clip(0)
+
+
+def _variance_increases(routes: LinkRoutes, variance: np.ndarray, running: np.ndarray) -> np.ndarray:
+    """Return steps x origins: what each step adds to the variance of its route, in s^2.
+
+    Routes mostly run through consecutive rows of segments.csv. With running[s, k] the sum of C[s, :k], a run
+    of the segments i to j takes one subtraction:
+
+        sum(C[s, i : j + 1]) = running[s, j + 1] - running[s, i]
+
+    So all steps are followed back to their origins together, a run at a time.
+    """
+    segment = routes.segment.ravel()
+    parent = routes.parent.ravel()
+    run_start = _run_starts(routes)
+
+    steps = np.flatnonzero(segment >= 0)
+    increases = np.zeros(len(segment))
+    increases[steps] = -variance[segment[steps]]
+    run_end = steps
+    while len(steps):
+        own = segment[steps]
+        first = run_start[run_end]
+        increases[steps] += 2 * (running[own, segment[run_end] + 1] - running[own, segment[first]])
+
+        run_end = parent[first]
+        has_earlier_run = segment[run_end] >= 0
+        steps = steps[has_earlier_run]
+        run_end = run_end[has_earlier_run]
+    return increases.reshape(routes.segment.shape)
+
+
+def _run_starts(routes: LinkRoutes) -> np.ndarray:
+    """Return, for each step's flat index, that of the step at which its run of consecutive segments began."""
+    segment = routes.segment.ravel()
+    previous = segment[routes.parent.ravel()]
+    begins_run = (segment != previous + 1) | (previous < 0)
+    own_index = np.where(begins_run, np.arange(len(segment)), 0)
+    # Flat indices grow along a route, so the largest so far is the latest beginning.
+    return routes.accumulate(own_index.reshape(routes.segment.shape), np.maximum)

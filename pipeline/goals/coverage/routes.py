@@ -11,100 +11,186 @@ from scipy.sparse import csr_array, vstack
 
 from pipeline.files import limits
 from pipeline.network.trees import Trees
+from pipeline.network.trips import Trips
+from pipeline.network.usage import trips_with_routes
 from pipeline.study import Study
 
-_BLOCK = 1_000_000  # origins x segments routed at a time
-_STEPS = 4_000_000  # segments of routes laid out at a time
-_NO_TRIPS = 1e-9
+READERS_TO_TIME = 2  # a trip is timed, and its pair covered, once it passes this many readers
+
+_BLOCK_CELLS = 1_000_000  # origins x segments routed at a time
+_BATCH_SEGMENTS = 4_000_000  # segments of routes laid out at a time
+_LONG_ROUTE = 1_000  # segments that a route is taken to have at most, when a batch is sized
+_NO_TRIPS = 1e-9  # fewer trips than this are rounding error in the flows
 _REMEDY = "Give trips.csv with fewer zones or pairs, or plan a smaller area"
 
 
 @dataclass(frozen=True, eq=False)
 class Passing:
-    readings: np.ndarray  # at each site
-    passing: csr_array  # distinct sets of two sites or more x sites
-    share_of_pairs: np.ndarray  # whose route passes each such set
+    """What the goal coverage needs to know of the routes.
+
+    Attributes:
+        readings: For each site, the trips that pass it.
+        passing: Sets x sites: each distinct set of two or more sites that a route passes.
+        share_of_pairs: For each set, the share of all pairs whose route passes exactly those sites.
+    """
+
+    readings: np.ndarray
+    passing: csr_array
+    share_of_pairs: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class RoutedPairs:
+    """A batch of pairs with their routes.
+
+    Attributes:
+        pairs: Some rows of `pairs_of`.
+        trees: The trees of their origins.
+        tree_rows: For each pair, its origin's row in those trees.
+        routes: Pairs x segments, with a 1 where the pair's route drives the segment.
+    """
+
+    pairs: pd.DataFrame
+    trees: Trees
+    tree_rows: np.ndarray
+    routes: csr_array
 
 
 def pairs_of(study: Study) -> pd.DataFrame:
-    """Rows of from_node and to_node as the user knows them, start, end, and trips weighted over periods."""
-    weights, nodes, parts = study.traffic.weights, study.network.nodes, []
-    for trips in dict.fromkeys(study.trips.values()):
-        weight = sum(weights[period] for period, each in study.trips.items() if each is trips)
+    """Return a row for each pair that has trips and a route, in the order of `start`.
+
+    `origin` and `destination` are its ends as the user knows them, and `start` and `end` the positions of
+    their nodes. `trips` is weighted over the periods. Raises InputError if the pairs are too many.
+    """
+    parts = []
+    for trips, weight in _distinct_trips(study).items():
         if trips.listed is not None:
             ends = trips.listed[["origin", "destination", "start", "end"]]
             parts.append(ends.assign(trips=weight * trips.listed["trips"]))
             continue
         for origins in _blocks(study, np.flatnonzero(trips.starting > 0)):
-            counts = trips.rows(origins) * (study.router.trees(origins).last >= 0)
-            row, end = np.nonzero(counts > _NO_TRIPS)
-            ends = {
-                "origin": nodes[origins[row]],
-                "destination": nodes[end],
-                "start": origins[row],
-                "end": end,
-            }
-            parts.append(pd.DataFrame(ends).assign(trips=weight * counts[row, end]))
-            if sum(map(len, parts)) > limits.COVERAGE_PAIRS:
+            parts.append(_assumed_pairs(study, trips, origins, weight))
+            # Periods repeat each other's pairs, so only their sum says whether the limit is passed.
+            if sum(len(part) for part in parts) > limits.COVERAGE_PAIRS:
                 parts = [_summed(study, parts)]
     return _summed(study, parts)
 
 
-def _summed(study: Study, parts: list[pd.DataFrame]) -> pd.DataFrame:
-    pairs = pd.concat(parts).groupby(["start", "end", "origin", "destination"], as_index=False)["trips"].sum()
-    limits.enforce(
-        len(pairs), limits.COVERAGE_PAIRS, "pairs under the goal coverage", study.corridor.name, _REMEDY
+def _distinct_trips(study: Study) -> dict[Trips, float]:
+    """Return each Trips once, with the total weight of the periods that share it."""
+    weights: dict[Trips, list[float]] = {}
+    for period, trips in study.trips.items():
+        weights.setdefault(trips, []).append(study.traffic.weights[period])
+    return {trips: sum(each) for trips, each in weights.items()}
+
+
+def _assumed_pairs(study: Study, trips: Trips, origins: np.ndarray, weight: float) -> pd.DataFrame:
+    """Return the rows of `pairs_of` from some origins, for trips that no table lists."""
+    counts = trips_with_routes(trips, origins, study.router.trees(origins))
+    row, end = np.nonzero(counts > _NO_TRIPS)
+    start = origins[row]
+    nodes = study.network.nodes
+    return pd.DataFrame(
+        {
+            "origin": nodes[start],
+            "destination": nodes[end],
+            "start": start,
+            "end": end,
+            "trips": weight * counts[row, end],
+        }
     )
+
+
+def _summed(study: Study, parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """Return the parts as one table with a row for each pair, or raise InputError if it is too long."""
+    pairs = pd.concat(parts).groupby(["start", "end", "origin", "destination"], as_index=False)["trips"].sum()
+    what = "pairs under the goal coverage"
+    limits.enforce(len(pairs), limits.COVERAGE_PAIRS, what, study.corridor.name, _REMEDY)
     return pairs
 
 
 def _blocks(study: Study, origins: np.ndarray) -> list[np.ndarray]:
-    return np.array_split(origins, 1 + len(origins) * study.router.segments // _BLOCK)
+    """Return the origins in blocks that are small enough to be routed at once."""
+    block_count = 1 + len(origins) * study.router.segments // _BLOCK_CELLS
+    return np.array_split(origins, block_count)
 
 
-def routes_in_parts(study: Study) -> Iterator[tuple[pd.DataFrame, Trees, np.ndarray, csr_array]]:
-    """Some pairs, their trees, each one's row in those, and pairs x segments."""
-    pairs, size = study.once(pairs_of), max(_STEPS // min(study.router.segments, 1000), 1)
+def routed_batches(study: Study) -> Iterator[RoutedPairs]:
+    """Yield all pairs with their routes, in batches that bound the memory."""
+    router = study.router
+    pairs = study.once(pairs_of)
+    batch_size = max(_BATCH_SEGMENTS // min(router.segments, _LONG_ROUTE), 1)
     for origins in _blocks(study, pairs["start"].unique()):
-        trees, here = study.router.trees(origins), pairs[pairs["start"].isin(origins)]
-        for first in range(0, len(here), size):
-            part = here.iloc[first : first + size]
-            rows = origins.searchsorted(part["start"])
-            yield part, trees, rows, study.router.routes(trees, rows, part["end"].to_numpy())
+        trees = router.trees(origins)
+        from_block = pairs[pairs["start"].isin(origins)]
+        for first in range(0, len(from_block), batch_size):
+            batch = from_block.iloc[first : first + batch_size]
+            tree_rows = origins.searchsorted(batch["start"])
+            routes = router.routes(trees, tree_rows, batch["end"].to_numpy())
+            yield RoutedPairs(pairs=batch, trees=trees, tree_rows=tree_rows, routes=routes)
 
 
-def sites_passed(study: Study, pairs: pd.DataFrame, routes: csr_array) -> csr_array:
-    """Pairs x sites, the two ends included. A site that reads several nodes of a route counts once."""
-    network, reading = study.network, study.once(_reading)
-    passed = csr_array(routes @ reading[network.end] + reading[pairs["start"].to_numpy()]).astype(bool)
+def sites_passed(study: Study, batch: RoutedPairs) -> csr_array:
+    """Return pairs x sites: whether the pair's route passes the site, its two ends included.
+
+    A site that reads several nodes of a route counts once.
+    """
+    read_by = study.once(_nodes_read_by_sites)
+    at_start = read_by[batch.pairs["start"].to_numpy()]
+    further_on = batch.routes @ read_by[study.network.end]
+    passed = csr_array(further_on + at_start).astype(bool)
     passed.sort_indices()
     return passed
 
 
-def _reading(study: Study) -> csr_array:
-    """Nodes x sites."""
+def _nodes_read_by_sites(study: Study) -> csr_array:
+    """Return nodes x sites, with a 1 where the site reads the node."""
     network = study.network
-    cells = [
-        (network.nodes.get_loc(node), site) for node, sites in network.sites_at.items() for site in sites
-    ]
-    shape = len(network.nodes), len(network.site_nodes)
-    return csr_array((np.ones(len(cells), np.float32), np.array(cells, np.int32).reshape(-1, 2).T), shape)
+    cells = []
+    for node, sites in network.sites_at.items():
+        cells += [(network.nodes.get_loc(node), site) for site in sites]
+    rows, columns = np.array(cells, np.int32).reshape(-1, 2).T
+    shape = (len(network.nodes), len(network.site_nodes))
+    return csr_array((np.ones(len(cells), np.float32), (rows, columns)), shape)
 
 
 def passing_sites(study: Study) -> Passing:
-    """Pairs that pass the same sites become one."""
-    readings, blocks, keys = np.zeros(len(study.corridor.sites)), [], []
-    marks = np.random.default_rng(0).integers(2**64, size=len(readings), dtype=np.uint64)
-    for pairs, _, _, routes in routes_in_parts(study):
-        passed = sites_passed(study, pairs, routes)
-        readings += pairs["trips"].to_numpy() @ passed
-        passed = passed[np.diff(passed.indptr) >= 2]
-        arrays = passed.data, passed.indices.astype(np.int32), passed.indptr.astype(np.int32)
-        blocks.append(csr_array(arrays, passed.shape))
-        keys.append(passed @ marks)  # two sets have the same sum only by a chance of 1 in 2**64
-        entries, what = sum(block.nnz for block in blocks), "sites on routes under the goal coverage"
+    """Return the readings at each site, and the sets of sites that routes pass, in the order of the pairs.
+
+    Pairs that pass the same sites become one set. They are found by hashing, as in Zobrist's method: each
+    site has a random 64-bit key, and a set's hash is the sum of its keys. Two different sets have the same
+    hash by a chance of 1 in 2^64. Raises InputError if the routes pass too many sites in all.
+    """
+    site_count = len(study.corridor.sites)
+    site_keys = np.random.default_rng(0).integers(2**64, size=site_count, dtype=np.uint64)
+    readings = np.zeros(site_count)
+    blocks = []
+    hashes = []
+    entries = 0
+    for batch in routed_batches(study):
+        passed = sites_passed(study, batch)
+        readings += batch.pairs["trips"].to_numpy() @ passed
+
+        passed = passed[np.diff(passed.indptr) >= READERS_TO_TIME]
+        blocks.append(_with_small_indices(passed))
+        hashes.append(passed @ site_keys)
+        entries += passed.nnz
+        what = "sites on routes under the goal coverage"
         limits.enforce(entries, limits.COVERAGE_ENTRIES, what, study.corridor.name, _REMEDY)
-    _, first, counts = np.unique(np.concatenate(keys), return_index=True, return_counts=True)
-    passing, order = csr_array(vstack(blocks)), np.argsort(first)
-    blocks.clear()
-    return Passing(readings, passing[first[order]], counts[order] / len(study.once(pairs_of)))
+
+    _, first_pair, pair_count = np.unique(np.concatenate(hashes), return_index=True, return_counts=True)
+    order = np.argsort(first_pair)
+    all_sets = csr_array(vstack(blocks))
+    blocks.clear()  # to free their memory before the next copy is made
+    return Passing(
+        readings=readings,
+        passing=all_sets[first_pair[order]],
+        share_of_pairs=pair_count[order] / len(study.once(pairs_of)),
+    )
+
+
+def _with_small_indices(matrix: csr_array) -> csr_array:
+    """Return the matrix with 32-bit indices, which take half the memory."""
+    indices = matrix.indices.astype(np.int32)
+    row_starts = matrix.indptr.astype(np.int32)
+    return csr_array((matrix.data, indices, row_starts), shape=matrix.shape)
