@@ -4,7 +4,7 @@ The Router's search gives a time for each segment, but a route ends at a node. W
 a node at the same moment, the route takes:
 
 1. the one that it can enter earliest;
-2. of those, the one that starts at the node which segments.csv names last;
+2. of those, the one that starts at the node whose first mention in segments.csv is latest;
 3. of parallel segments, the first in segments.csv.
 """
 

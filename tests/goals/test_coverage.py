@@ -1,6 +1,4 @@
-"""The goal coverage against its definition, worked out the slow way, and trip tables as planners
-hold them.
-"""
+"""The goal coverage against its definition, worked out the slow way, and planners' trip tables."""
 
 import random
 from pathlib import Path
@@ -11,22 +9,34 @@ import pandas as pd
 import pytest
 
 import pipeline
+from pipeline.corridor import with_settings
 from pipeline.files import limits
+from pipeline.goals.coverage import routes as coverage_routes
+from pipeline.goals.coverage.routes import pairs_of, passing_sites, routed_batches
+from pipeline.goals.coverage.shares import shares_timed
 from pipeline.solve.covering import bounds, objective
+from pipeline.study import Study
 from tests.goals.oracles import allowed_plans, random_corridor, routes
 
 ROAD = "length_mi,mean_s,std_s\n" + "1,60,5\n" * 4
 
 
-def by_definition(corridor, sites):
-    ways, weight = routes(corridor), corridor.settings.coverage_weight
+def by_definition(corridor):
+    """Return a function that gives the coverage of a set of sites."""
+    ways = routes(corridor)
+    weight = corridor.settings.coverage_weight
     trips = [(set(ways[a, b][0]), count) for a, b, count in corridor.trips.to_numpy() if (a, b) in ways]
 
     def readings(readers):
         return sum(count * len(nodes & set(readers)) for nodes, count in trips)
 
-    covered = sum(len(nodes & set(sites)) >= 2 for nodes, _ in trips)
-    return weight * readings(sites) / readings(corridor.sites["site"]) + (1 - weight) * covered / len(trips)
+    all_readings = readings(corridor.sites["site"])
+
+    def score(sites):
+        covered = sum(len(nodes & set(sites)) >= 2 for nodes, _ in trips)
+        return weight * readings(sites) / all_readings + (1 - weight) * covered / len(trips)
+
+    return score
 
 
 @pytest.mark.parametrize("weight", [0, 0.5, 1])
@@ -35,16 +45,19 @@ def test_each_solver_equals_brute_force(seed, weight, monkeypatch):
     monkeypatch.setattr(objective, "PLANS_TO_TRY", 1)
     monkeypatch.setattr(bounds, "PRICING_ROUNDS", 30)
     monkeypatch.setattr(objective, "STALLED_GENERATIONS", 2)
+    shape = ["network", "ring"][seed % 2]
+    corridor = random_corridor(random.Random(seed), shape, goal="coverage", coverage_weight=weight)
+    plans = allowed_plans(corridor)
+    if not plans:
+        with pytest.raises(pipeline.InfeasibleError):
+            pipeline.plan(corridor)
+        return
+    score = by_definition(corridor)
+    best = max(score(sites) for sites, _ in plans)
     for solver in ("auto", "ga"):
-        settings = {"goal": "coverage", "coverage_weight": weight, "solver": solver}
-        corridor = random_corridor(random.Random(seed), ["network", "ring"][seed % 2], **settings)
-        if not (plans := allowed_plans(corridor)):
-            with pytest.raises(pipeline.InfeasibleError):
-                pipeline.plan(corridor)
-            return
-        plan = pipeline.plan(corridor)
-        assert plan.objective == pytest.approx(max(by_definition(corridor, sites) for sites, _ in plans))
-        assert plan.objective == pytest.approx(by_definition(corridor, plan.sites))
+        plan = pipeline.plan(with_settings(corridor, solver=solver))
+        assert plan.objective == pytest.approx(best)
+        assert plan.objective == pytest.approx(score(plan.sites))
         assert plan.objective == pytest.approx(
             weight * plan.coverage.readings + (1 - weight) * plan.coverage.pairs
         )
@@ -59,8 +72,13 @@ def test_the_bound_by_prices_holds_whatever_the_search_found(seed, monkeypatch):
     corridor = random_corridor(
         random.Random(seed), "network", goal="coverage", min_spacing=None, max_gap=None
     )
-    for sites, _ in sorted(allowed_plans(corridor), key=lambda each: by_definition(corridor, each[0]))[-1:]:
-        assert pipeline.plan(corridor).upper_bound >= by_definition(corridor, sites) - 1e-12
+    plans = allowed_plans(corridor)
+    if not plans:
+        with pytest.raises(pipeline.InfeasibleError):
+            pipeline.plan(corridor)
+        return
+    score = by_definition(corridor)
+    assert pipeline.plan(corridor).upper_bound >= max(score(sites) for sites, _ in plans) - 1e-12
 
 
 def test_the_shares_by_hand(cli, folder):
@@ -80,6 +98,92 @@ def test_the_shares_by_hand(cli, folder):
     assert record["coverage"] == pytest.approx(shares)
     assert missed == [{"origin": "1", "destination": "3", "trips": 50, "readers": 1}]
     assert "7 trips" in str(record["warnings"]) and "5 to 1" in str(record["warnings"])
+
+
+def road_of(segment_count, **columns):
+    return pd.DataFrame({"length_m": np.full(segment_count, 1000), "mean_s": 60, "std_s": 5}).assign(
+        **columns
+    )
+
+
+@pytest.fixture(scope="module")
+def five_pairs():
+    """A road from node 1 to node 6. Site A reads node 2, B reads both 3 and 4, and C reads 5."""
+    sites = pd.DataFrame({"site": ["A", "B", "C"], "nodes": ["2", "3;4", "5"], "cost": 1})
+    rows = [(1, 2, 1), (1, 6, 2), (2, 4, 4), (2, 5, 8), (3, 4, 16)]
+    trips = pd.DataFrame(rows, columns=["from_node", "to_node", "trips"])
+    return pipeline.make_corridor(road_of(5, length_m=[100, 200, 300, 400, 500]), sites, trips=trips)
+
+
+@pytest.fixture(params=[1, 10, 1000])
+def any_batch_size(request, monkeypatch):
+    monkeypatch.setattr(coverage_routes, "_BLOCK_CELLS", request.param)
+    monkeypatch.setattr(coverage_routes, "_BATCH_SEGMENTS", request.param)
+
+
+def test_pairs_that_pass_the_same_sites_become_one(five_pairs, any_batch_size):
+    passing = passing_sites(Study(five_pairs))
+    assert passing.readings.tolist() == [15, 30, 10]
+    assert passing.passing.toarray().tolist() == [[1, 1, 1], [1, 1, 0]]
+    assert passing.share_of_pairs.tolist() == [2 / 5, 1 / 5]
+
+
+def test_a_trip_is_timed_from_its_first_reader_to_its_last(five_pairs, any_batch_size):
+    shares = shares_timed(Study(five_pairs), ["A", "B"])
+    assert shares.segments["trips"].tolist() == [3, 14, 30, 10, 2]
+    assert shares.segments["timed"].tolist() == [0, 14, 14, 0, 0]  # the 16 from 3 to 4 pass one reader only
+    assert shares.vehicle_miles == pytest.approx(7_000 / 17_100)
+    assert shares.pairs == pytest.approx(3 / 5)
+    assert shares.trips == pytest.approx(14 / 31)
+    assert shares.readings == pytest.approx(45 / 55)
+    assert shares.missed.to_numpy().tolist() == [["3", "4", 16, 1], ["1", "2", 1, 1]]
+    assert shares.missed.index.tolist() == [0, 1]
+
+
+def test_where_no_trip_passes_a_site_nothing_is_read():
+    sites = pd.DataFrame({"site": [3, 4], "cost": 1})
+    trips = pd.DataFrame({"from_node": [1], "to_node": [2], "trips": [5]})
+    assert shares_timed(Study(pipeline.make_corridor(road_of(3), sites, trips=trips)), ["3"]).readings == 0
+
+
+def test_ten_missed_pairs_are_listed():
+    assert len(shares_timed(Study(pipeline.make_corridor(road_of(5))), []).missed) == 10
+
+
+def test_batches_are_sized_by_the_length_of_a_route(five_pairs, monkeypatch):
+    def sizes():
+        return [len(batch.pairs) for batch in routed_batches(Study(five_pairs))]
+
+    assert sizes() == [5]
+    monkeypatch.setattr(coverage_routes, "_BATCH_SEGMENTS", 10)
+    assert sizes() == [2, 2, 1]
+    monkeypatch.setattr(coverage_routes, "_BLOCK_CELLS", 1)
+    assert sizes() == [2, 2, 1]
+    monkeypatch.setattr(coverage_routes, "_BATCH_SEGMENTS", 1)
+    assert sizes() == [1] * 5
+
+
+def test_pairs_are_weighted_over_periods_and_counted_once(any_batch_size, monkeypatch):
+    monkeypatch.setattr(limits, "COVERAGE_PAIRS", 2)
+    am = road_of(2, period="am", segment=[1, 2], demand_vph=[100, 60])
+    pm = road_of(2, period="pm", segment=[1, 2], demand_vph=[2, 1])
+    corridor = pipeline.make_corridor(pd.concat([am, pm]), periods={"am": 1, "pm": 3})
+    pairs = pairs_of(Study(corridor))
+    assert pairs[["origin", "destination"]].to_numpy().tolist() == [["1", "2"], ["1", "3"]]
+    assert pairs["trips"].tolist() == pytest.approx([40 / 4 + 3 / 4, 60 / 4 + 3 / 4])
+
+
+def test_a_table_is_weighted_over_periods():
+    segments = pd.concat(road_of(1, period=period, segment=1) for period in ("am", "pm"))
+    trips = pd.DataFrame({"from_node": 1, "to_node": 2, "period": ["am", "pm"], "trips": [8, 4]})
+    corridor = pipeline.make_corridor(segments, trips=trips, periods={"am": 1, "pm": 3})
+    assert pairs_of(Study(corridor))["trips"].tolist() == [5]
+
+
+def test_the_limit_on_sites_passed_is_enforced(five_pairs, any_batch_size, monkeypatch):
+    monkeypatch.setattr(limits, "COVERAGE_ENTRIES", 7)
+    with pytest.raises(pipeline.InputError, match="8 sites on routes"):
+        passing_sites(Study(five_pairs))
 
 
 def test_a_site_with_two_nodes_on_a_route_is_one_reader(folder):

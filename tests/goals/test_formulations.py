@@ -1,11 +1,16 @@
+"""Link benefits against worked examples and direct sums."""
+
+from types import SimpleNamespace
+
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
 import pipeline
-from pipeline.goals.benefit import formulations
+from pipeline.goals.benefit import formulations, matrix
 from pipeline.network import routes
+from pipeline.study import Study
 
 THREE = pd.DataFrame({"length_m": [1600, 800, 2400], "mean_s": [60, 30, 90], "std_s": [6, 12, 9]})
 
@@ -13,6 +18,19 @@ THREE = pd.DataFrame({"length_m": [1600, 800, 2400], "mean_s": [60, 30, 90], "st
 @pytest.fixture(autouse=True)
 def _forget_registrations(monkeypatch):
     monkeypatch.setattr(formulations, "_registered", dict(formulations._registered))
+
+
+@pytest.fixture(scope="module")
+def three():
+    return Study(pipeline.make_corridor(THREE))
+
+
+def miles(links):
+    return links.sum(links.segments["length_m"]) / 1600
+
+
+def as_dict(benefits):
+    return benefits.stack().dropna().to_dict()
 
 
 @pytest.mark.parametrize(("formulation", "expected"), [("b1", 0.143925), ("b2", 0.089753)])
@@ -46,12 +64,15 @@ def test_a_formulation_from_a_file_by_flag_but_never_by_a_corridor(cli, folder):
     ("function", "words"),
     [
         (lambda links: links.sum(-1), "gives -1.0 for the link from 1 to 2"),
+        (lambda links: np.array([1, 1, 1, 1, np.nan, -1]), "gives nan for the link from 2 to 4"),
+        (lambda links: links.sum(1) / 0, "gives inf for the link from 1 to 2"),
         (lambda links: links.nope, "failed with"),
+        (lambda links: [1, 2], "failed with"),
     ],
 )
-def test_a_bad_formulation_is_explained(function, words):
+def test_a_bad_formulation_is_explained(three, function, words):
     with pytest.raises(pipeline.InputError, match=words):
-        pipeline.link_benefits(pipeline.make_corridor(THREE), formulation=function)
+        matrix.benefit_matrix(three, function)
 
 
 def correlated_times(rng, intervals, segments):
@@ -129,7 +150,9 @@ def test_measured_weights_the_readings_periods():
 
 
 def test_measured_without_readings_says_what_to_add():
-    with pytest.raises(pipeline.InputError, match=r"travel_times\.csv"):
+    with pytest.raises(
+        pipeline.InputError, match=r"^The measured formulation needs readings.*travel_times\.csv"
+    ):
         pipeline.link_benefits(pipeline.make_corridor(THREE, formulation="measured"))
 
 
@@ -148,3 +171,99 @@ def test_a_formulation_sees_the_users_own_columns():
         corridor, formulation=lambda links: links.sum(links.segments["crashes"])
     )
     assert benefits.at["2", "4"] == 6
+
+
+def test_a_benefit_may_be_zero_and_a_largest_value_negative(three):
+    assert set(as_dict(matrix.benefit_matrix(three, lambda links: 0)).values()) == {0}
+    benefits = matrix.benefit_matrix(three, lambda links: -links.max([-5, -2, -7]))
+    assert benefits.loc["1", ["2", "3", "4"]].tolist() == [5, 2, 2]
+
+
+def test_cutting_a_segment_at_a_site_changes_no_benefit():
+    segments = pd.DataFrame({"begin_mp": [0, 1], "end_mp": [1, 3], "mean_s": [30, 40], "std_s": [6, 8]})
+    sites = pd.DataFrame({"site": ["A", "B", "C"], "milepost": [0, 1.5, 3], "cost": 1})
+    benefits = pipeline.link_benefits(pipeline.make_corridor(segments, sites))
+    assert benefits.at["A", "C"] == pytest.approx(10 / 50)
+
+
+def test_links_between_the_same_sites_add_up_and_periods_are_weighted():
+    road = pd.DataFrame({"from_node": ["a", "y"], "to_node": ["b", "x"], "length_m": 900, "mean_s": 10})
+    periods = {"am": [1, 2], "pm": [4, 8], "night": [100, 100]}
+    segments = pd.concat(road.assign(period=period, std_s=std) for period, std in periods.items())
+    sites = pd.DataFrame({"site": ["P", "Q"], "nodes": ["a;y", "b;x"], "cost": 1})
+    corridor = pipeline.make_corridor(segments, sites, periods={"am": 1, "pm": 3, "night": 0})
+    assert as_dict(pipeline.link_benefits(corridor)) == pytest.approx({("P", "Q"): 0.25 * 0.3 + 0.75 * 1.2})
+
+
+@pytest.mark.parametrize(("longest", "count"), [("2400 m", 4), ("2399.999998 m", 4), ("2399.999997 m", 2)])
+def test_a_link_may_be_exactly_as_long_as_the_limit(three, longest, count):
+    benefits = as_dict(matrix.benefit_matrix(three.under(max_link_length=longest), miles))
+    shortest_first = [(("2", "3"), 0.5), (("1", "2"), 1), (("1", "3"), 1.5), (("3", "4"), 1.5)]
+    assert benefits == dict(shortest_first[:count])
+
+
+def test_given_benefits_set_a_formulation_aside():
+    given = pd.DataFrame([[np.nan, 2], [3, np.nan]], index=["A", "B"], columns=["A", "B"])
+    study = Study(pipeline.make_corridor(benefits=given))
+    benefits = matrix.benefit_matrix(study)
+    assert as_dict(benefits) == {("A", "B"): 2, ("B", "A"): 3}
+    assert benefits.attrs == {"formulation": "given", "warnings": ()}
+    [warning] = matrix.benefit_matrix(study, "b2").attrs["warnings"]
+    assert "The formulation b2 is not used" in warning
+
+
+def test_a_pair_gains_both_directions_and_a_site_its_own_benefit_once(three, monkeypatch):
+    monkeypatch.setattr(matrix, "_BLOCK_ROWS", 3)
+    backwards = list("4321")
+    benefits = pd.DataFrame(np.nan, index=backwards, columns=backwards)
+    benefits.loc["1", ["1", "2", "4"]] = [7, 1, 2]
+    benefits.loc["4", "1"] = 3
+    assert matrix.edited_matrix(three.corridor, benefits) is benefits
+    pairs = matrix.pair_benefits(three.corridor, benefits)
+    assert pairs.tolist() == [[7, 1, 0, 5], [1, 0, 0, 0], [0, 0, 0, 0], [5, 0, 0, 0]]
+
+
+@pytest.mark.parametrize(
+    ("value", "rows", "columns", "words"),
+    [
+        (-0.5, "1234", "1234", "finite and not negative"),
+        (np.inf, "1234", "1234", "finite and not negative"),
+        (0.5, "1234", "1243", "name the same sites"),
+        (0.5, "123", "123", "lack site 4"),
+    ],
+)
+def test_an_edited_matrix_is_checked(three, value, rows, columns, words):
+    benefits = pd.DataFrame(0.0, index=list(rows), columns=list(columns))
+    benefits.iloc[0, 1] = value
+    with pytest.raises(pipeline.InputError, match=words):
+        matrix.edited_matrix(three.corridor, benefits)
+
+
+def test_the_limit_on_sites_is_enforced(three, monkeypatch):
+    benefits = matrix.benefit_matrix(three)
+    monkeypatch.setattr("pipeline.files.limits.SITES", 3)
+    with pytest.raises(pipeline.InputError, match="past the limit of 3"):
+        matrix.benefit_matrix(three)
+    with pytest.raises(pipeline.InputError, match="past the limit of 3"):
+        matrix.edited_matrix(three.corridor, benefits)
+
+
+@pytest.mark.parametrize("name", ["b1", "given"])
+def test_a_built_in_name_cannot_be_registered(name):
+    with pytest.raises(pipeline.InputError, match="is built in"):
+        pipeline.register_formulation(miles, name)
+
+
+def test_formulations_are_found_by_name(monkeypatch):
+    class PlugIns(dict):
+        names = ("theirs", "b2")
+
+    plug_ins = PlugIns(theirs=SimpleNamespace(load=lambda: miles))
+    monkeypatch.setattr(formulations, "entry_points", lambda group: plug_ins)
+    pipeline.register_formulation(cv, "Mine")
+    assert formulations.formulation_names() == ["b1", "b2", "measured", "Mine", "theirs"]
+    assert formulations.find_formulation("B2") is formulations.b2
+    assert formulations.find_formulation("Mine") is cv
+    assert formulations.find_formulation("theirs") is miles
+    with pytest.raises(pipeline.InputError, match=r"No such formulation.*theirs"):
+        formulations.find_formulation("their")
