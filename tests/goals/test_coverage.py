@@ -112,7 +112,8 @@ def five_pairs():
     sites = pd.DataFrame({"site": ["A", "B", "C"], "nodes": ["2", "3;4", "5"], "cost": 1})
     rows = [(1, 2, 1), (1, 6, 2), (2, 4, 4), (2, 5, 8), (3, 4, 16)]
     trips = pd.DataFrame(rows, columns=["from_node", "to_node", "trips"])
-    return pipeline.make_corridor(road_of(5, length_m=[100, 200, 300, 400, 500]), sites, trips=trips)
+    segments = road_of(5, length_m=[1, 2, 3, 4, 5], mean_s=0.2, std_s=0.01)  # even a moment is timed
+    return pipeline.make_corridor(segments, sites, trips=trips)
 
 
 @pytest.fixture(params=[1, 10, 1000])
@@ -132,7 +133,7 @@ def test_a_trip_is_timed_from_its_first_reader_to_its_last(five_pairs, any_batch
     shares = shares_timed(Study(five_pairs), ["A", "B"])
     assert shares.segments["trips"].tolist() == [3, 14, 30, 10, 2]
     assert shares.segments["timed"].tolist() == [0, 14, 14, 0, 0]  # the 16 from 3 to 4 pass one reader only
-    assert shares.vehicle_miles == pytest.approx(7_000 / 17_100)
+    assert shares.vehicle_miles == pytest.approx(70 / 171)
     assert shares.pairs == pytest.approx(3 / 5)
     assert shares.trips == pytest.approx(14 / 31)
     assert shares.readings == pytest.approx(45 / 55)

@@ -267,3 +267,16 @@ def test_formulations_are_found_by_name(monkeypatch):
     assert formulations.find_formulation("theirs") is miles
     with pytest.raises(pipeline.InputError, match=r"No such formulation.*theirs"):
         formulations.find_formulation("their")
+
+
+def test_a_formulation_sees_the_periods_that_count_in_the_corridors_order():
+    seen = []
+
+    def noting_the_period(links):
+        seen.append(links.segments.at[0, "period"])
+        return 1
+
+    segments = pd.concat(THREE.assign(segment=[1, 2, 3], period=period) for period in ("pm", "night", "am"))
+    corridor = pipeline.make_corridor(segments, periods={"pm": 1, "night": 0, "am": 1})
+    pipeline.link_benefits(corridor, formulation=noting_the_period)
+    assert seen == ["pm", "am"]
