@@ -12,7 +12,7 @@ from pipeline.corridor import Corridor, with_settings
 from pipeline.errors import Notice, notices
 from pipeline.network.distances import Road, measure_road
 from pipeline.network.graph import Network
-from pipeline.network.trees import Router
+from pipeline.network.router import Router
 from pipeline.network.trips import Trips, trips_by_period
 from pipeline.solve.run import Progress
 from pipeline.traffic import Traffic, traffic_of

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.network.graph import Network
-from pipeline.network.trees import Router, Trees
+from pipeline.network.router import Router, Trees
 
 _BLOCK_CELLS = (
     2_000_000  # origins x segments held at a time, which bounds memory however many sites there are

@@ -13,7 +13,7 @@ from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, Notice, counted, listing
 from pipeline.network.graph import Network
 from pipeline.network.junction_flows import ratio, turning_flows
-from pipeline.network.trees import Router
+from pipeline.network.router import Router
 
 _BLOCK_CELLS = 2_000_000  # origins x segments routed at a time
 _PAIRS_NAMED = 5  # in the warning about trips with no route

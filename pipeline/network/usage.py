@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from pipeline.network.trees import Router, Trees
+from pipeline.network.router import Router, Trees
 from pipeline.network.trips import Trips
 
 _DRAWN_TRIPS = 1_000

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pipeline.errors import Notice
 from pipeline.files.units import METRES
-from pipeline.network.trees import Section
+from pipeline.network.router import Section
 from pipeline.planning.choice import even_sites
 from pipeline.scoring.afterwards import section_figures, trip_error
 from pipeline.scoring.variation import Variation, variation_of

@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 from scipy.sparse import csr_array
 
-from pipeline.network.trees import Section
+from pipeline.network.router import Section
 from pipeline.scoring.variation import Variation
 
 

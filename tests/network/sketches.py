@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.network.graph import Network
-from pipeline.network.trees import Router
+from pipeline.network.router import Router
 
 # Two directions that share the nodes a, b and c. Eastbound passes e and f, and westbound v and w.
 TWO_WAY = "a-e-b-f-c c-v-b-w-a"

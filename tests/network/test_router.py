@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pipeline.network import routes, sections
+from pipeline.network.router import Router
 from pipeline.network.routes import link_routes
-from pipeline.network.trees import Router
 from tests.network.sketches import (
     TWO_WAY,
     network_of,

@@ -11,7 +11,7 @@ from pipeline.network import trips as trips_module
 from pipeline.network import usage
 from pipeline.network.graph import Network
 from pipeline.network.junction_flows import ratio, turning_flows
-from pipeline.network.trees import Router
+from pipeline.network.router import Router
 from pipeline.network.trips import Trips, trips_by_period
 from pipeline.network.usage import drawn_routes, joint_usage
 from tests.network.sketches import (

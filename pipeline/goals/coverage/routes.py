@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.sparse import csr_array, vstack
 
 from pipeline.files import limits
-from pipeline.network.trees import Trees
+from pipeline.network.router import Trees
 from pipeline.network.trips import Trips
 from pipeline.network.usage import trips_with_routes
 from pipeline.study import Study
