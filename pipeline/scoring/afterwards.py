@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from pipeline.network.trees import Section
+from pipeline.network.router import Section
 from pipeline.scoring.variation import Variation
 
 _SINGULAR = 1e-10  # of the largest singular value: overlapping sections often add up to one another

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.network.trees import Section
+from pipeline.network.router import Section
 from pipeline.scoring.afterwards import trip_error
 from pipeline.scoring.variation import Variation
 from pipeline.study import Study

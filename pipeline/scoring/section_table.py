@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.files.units import METRES
-from pipeline.network.trees import Section
+from pipeline.network.router import Section
 from pipeline.scoring.afterwards import SectionFigures, section_figures
 from pipeline.scoring.variation import Variation
 from pipeline.study import Study
