@@ -10,11 +10,11 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.errors import Notice
 from pipeline.goals import find_goal
-from pipeline.goals.coverage.shares import Shares
 from pipeline.goals.standing import gap_between
 from pipeline.network.distances import Road
 from pipeline.network.stretches import Stretch
 from pipeline.scoring.evaluation import Evaluation
+from pipeline.scoring.trips_timed import Shares
 from pipeline.traffic.queues.congestion import Congestion
 
 

@@ -11,7 +11,6 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.errors import notices
 from pipeline.goals import find_goal
-from pipeline.goals.coverage.shares import shares_timed
 from pipeline.planning.bunching import longest_stretch_without, suggested_gap
 from pipeline.planning.choice import Choice
 from pipeline.planning.curve import error_curve
@@ -19,6 +18,7 @@ from pipeline.planning.doubts import has_placeholder_costs, plan_doubts
 from pipeline.planning.result import Plan, SearchRecord
 from pipeline.planning.substitutes import readers_table
 from pipeline.scoring.evaluation import Scorer
+from pipeline.scoring.trips_timed import shares_timed
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve import Solution
 from pipeline.solve.run import Progress

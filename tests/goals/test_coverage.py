@@ -11,9 +11,9 @@ import pytest
 import pipeline
 from pipeline.corridor import with_settings
 from pipeline.files import limits
-from pipeline.goals.coverage import routes as coverage_routes
-from pipeline.goals.coverage.routes import pairs_of, passing_sites, routed_batches
-from pipeline.goals.coverage.shares import shares_timed
+from pipeline.scoring import passing
+from pipeline.scoring.passing import pairs_of, passing_sites, routed_batches
+from pipeline.scoring.trips_timed import shares_timed
 from pipeline.solve.covering import bounds, objective
 from pipeline.study import Study
 from tests.goals.oracles import allowed_plans, random_corridor, routes
@@ -118,8 +118,8 @@ def five_pairs():
 
 @pytest.fixture(params=[1, 10, 1000])
 def any_batch_size(request, monkeypatch):
-    monkeypatch.setattr(coverage_routes, "_BLOCK_CELLS", request.param)
-    monkeypatch.setattr(coverage_routes, "_BATCH_SEGMENTS", request.param)
+    monkeypatch.setattr(passing, "_BLOCK_CELLS", request.param)
+    monkeypatch.setattr(passing, "_BATCH_SEGMENTS", request.param)
 
 
 def test_pairs_that_pass_the_same_sites_become_one(five_pairs, any_batch_size):
@@ -156,11 +156,11 @@ def test_batches_are_sized_by_the_length_of_a_route(five_pairs, monkeypatch):
         return [len(batch.pairs) for batch in routed_batches(Study(five_pairs))]
 
     assert sizes() == [5]
-    monkeypatch.setattr(coverage_routes, "_BATCH_SEGMENTS", 10)
+    monkeypatch.setattr(passing, "_BATCH_SEGMENTS", 10)
     assert sizes() == [2, 2, 1]
-    monkeypatch.setattr(coverage_routes, "_BLOCK_CELLS", 1)
+    monkeypatch.setattr(passing, "_BLOCK_CELLS", 1)
     assert sizes() == [2, 2, 1]
-    monkeypatch.setattr(coverage_routes, "_BATCH_SEGMENTS", 1)
+    monkeypatch.setattr(passing, "_BATCH_SEGMENTS", 1)
     assert sizes() == [1] * 5
 
 

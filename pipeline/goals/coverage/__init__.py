@@ -8,9 +8,9 @@ With w the setting `coverage_weight`, a plan scores
 from __future__ import annotations
 
 from pipeline.errors import InputError
-from pipeline.goals.coverage.routes import passing_sites
 from pipeline.goals.goal import Goal, NumberField, Posed
 from pipeline.goals.standing import Standing
+from pipeline.scoring.passing import passing_sites
 from pipeline.study import Study
 
 

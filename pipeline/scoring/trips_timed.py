@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline.goals.coverage.routes import READERS_TO_TIME, RoutedPairs, routed_batches, sites_passed
 from pipeline.network.graph import Network
+from pipeline.scoring.passing import READERS_TO_TIME, RoutedPairs, routed_batches, sites_passed
 from pipeline.study import Study
 
 _MISSED_PAIRS_LISTED = 10
