@@ -15,6 +15,9 @@ from pipeline.errors import Finding, InputError, ReaderplanError
 
 UNFINISHED = "readerplan-unfinished.txt"
 _UNFINISHED_TEXT = "readerplan was killed while replacing the files here, so some may be old. Run it again.\n"
+_LOCK_TIMEOUT_S = 30
+_LOCK_KEY_DIGITS = 2  # so there are at most 256 lock files, and two folders seldom share one
+_TAG_DIGITS = 8  # of the random part of a temporary name
 
 
 class WriteError(ReaderplanError):
@@ -22,6 +25,7 @@ class WriteError(ReaderplanError):
 
 
 def refuse_used_folder(folder: Path) -> None:
+    """Raise InputError unless the folder is new or empty."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(
             Finding("This exists already, and is left as it is", "Name a new folder", str(folder))
@@ -36,20 +40,25 @@ def write_files(folder: Path, files: Mapping[str, str | bytes | None]) -> None:
     while the renames last, a file named UNFINISHED says so.
     """
     with _alone_in(folder) as alone:
-        for name in files if alone else ():
-            _clear_leftovers(folder / name)
+        if alone:
+            for name in files:
+                _clear_leftovers(folder / name)
         _replace_all(folder, files)
 
 
 @contextlib.contextmanager
 def _alone_in(folder: Path) -> Iterator[bool]:
-    """Whether no other readerplan is writing there. The lock is kept elsewhere, to leave no trace."""
+    """Lock the folder against other readerplans, and yield whether that worked.
+
+    The lock is kept elsewhere, to leave no trace.
+    """
     from filelock import FileLock
 
-    key = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:2]  # few files, seldom shared
+    key = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:_LOCK_KEY_DIGITS]
+    lock_file = Path(tempfile.gettempdir(), f"readerplan-{key}.lock")
     with contextlib.ExitStack() as stack:
         try:
-            stack.enter_context(FileLock(Path(tempfile.gettempdir(), f"readerplan-{key}.lock"), timeout=30))
+            stack.enter_context(FileLock(lock_file, timeout=_LOCK_TIMEOUT_S))
             alone = True
         except OSError:
             alone = False
@@ -57,38 +66,35 @@ def _alone_in(folder: Path) -> Iterator[bool]:
 
 
 def _clear_leftovers(path: Path) -> None:
-    """The temporary files of a write that was killed."""
+    """Remove the temporary files of a write that was killed."""
+    any_tag = "[0-9a-f]" * _TAG_DIGITS
     with contextlib.suppress(OSError):
-        for leftover in path.parent.glob(f".{glob.escape(path.name)}.{'[0-9a-f]' * 8}.new"):
+        for leftover in path.parent.glob(f".{glob.escape(path.name)}.{any_tag}.new"):
             leftover.unlink()
 
 
 def _replace_all(folder: Path, files: Mapping[str, str | bytes | None]) -> None:
-    marker, marked = folder / UNFINISHED, len(files) > 1
-    tag = uuid.uuid4().hex[:8]
-    staged = {(path := folder / name): path.with_name(f".{path.name}.{tag}.new") for name in files}
-    earlier: dict[Path, bytes | None] = {}
-    target, was_marked = folder, True
+    """Write each file under a temporary name, then rename them all, and undo the renames on a failure."""
+    tag = uuid.uuid4().hex[:_TAG_DIGITS]
+    contents = {folder / name: content for name, content in files.items()}
+    staged = {path: path.with_name(f".{path.name}.{tag}.new") for path in contents}
+    earlier: dict[Path, bytes | None] = {}  # what each file held before it was replaced
+    marker = folder / UNFINISHED
+    needs_marker = len(files) > 1  # a single rename cannot be left half done
+    keep_marker = True  # one left by a killed run stays until a write succeeds
+    target = folder  # what is being written, for the message
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for target, content in zip(staged, files.values(), strict=True):
+        for target, content in contents.items():
             if content is not None:
                 target.parent.mkdir(parents=True, exist_ok=True)
-                _write(
-                    staged[target],
-                    content.encode("utf-8", "replace") if isinstance(content, str) else content,
-                )
-        was_marked = marker.exists()
-        if marked:
+                _write(staged[target], content)
+        keep_marker = marker.exists()
+        if needs_marker:
             marker.write_text(_UNFINISHED_TEXT, encoding="ascii")
         for target, temporary in staged.items():
-            before = _writable_content(target)
-            if temporary.exists():
-                temporary.replace(target)
-            else:
-                target.unlink(missing_ok=True)
-            earlier[target] = before
-        was_marked = False
+            earlier[target] = _replace(target, temporary)
+        keep_marker = False
     except BaseException as error:
         _restore(earlier, staged)
         if isinstance(error, OSError):
@@ -98,12 +104,28 @@ def _replace_all(folder: Path, files: Mapping[str, str | bytes | None]) -> None:
             ) from error
         raise
     finally:
-        for temporary in [*staged.values(), *[marker] * (marked and not was_marked)]:
+        leftovers = list(staged.values())
+        if needs_marker and not keep_marker:
+            leftovers.append(marker)
+        for leftover in leftovers:
             with contextlib.suppress(OSError):
-                temporary.unlink(missing_ok=True)
+                leftover.unlink(missing_ok=True)
 
 
-def _write(path: Path, content: bytes) -> None:
+def _replace(target: Path, temporary: Path) -> bytes | None:
+    """Put the temporary file in the target's place, or with none remove the target. Return what it held."""
+    before = _writable_content(target)
+    if temporary.exists():
+        temporary.replace(target)
+    else:
+        target.unlink(missing_ok=True)
+    return before
+
+
+def _write(path: Path, content: str | bytes) -> None:
+    """Write a file, and wait until it is on the disk."""
+    if isinstance(content, str):
+        content = content.encode("utf-8", "replace")
     with path.open("wb") as file:
         file.write(content)
         file.flush()
@@ -111,7 +133,10 @@ def _write(path: Path, content: bytes) -> None:
 
 
 def _writable_content(path: Path) -> bytes | None:
-    """A file's bytes, opened for update so that a read-only or locked file is refused on every system."""
+    """Return a file's bytes, or None if it is absent.
+
+    It is opened for update, so that a read-only or locked file is refused on every system.
+    """
     try:
         with path.open("r+b") as file:
             return file.read()
@@ -120,6 +145,7 @@ def _writable_content(path: Path) -> bytes | None:
 
 
 def _restore(earlier: Mapping[Path, bytes | None], staged: Mapping[Path, Path]) -> None:
+    """Put back what the files held, as far as the system allows."""
     for target, content in earlier.items():
         with contextlib.suppress(OSError):
             if content is None:

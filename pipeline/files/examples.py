@@ -16,7 +16,7 @@ def example_names() -> list[str]:
 
 
 def copy_example(name: str, folder: Path) -> list[str]:
-    """Returns the names of the files written."""
+    """Copy an example into a new or empty folder, and return the names of the files written."""
     key = name.lower().replace("-", "")
     if key not in example_names():
         raise InputError(

@@ -10,11 +10,13 @@ _NUMBER = r"-\d+(?:\.\d+)?"
 
 
 def plain_text(text: pd.Series) -> pd.Series:
-    """With an apostrophe before whatever looks like a formula. Our own reader takes it off again."""
-    return text.mask(text.str.match(_FORMULA) & ~text.str.fullmatch(_NUMBER), "'" + text)
+    """Put an apostrophe before whatever looks like a formula. Our own reader takes it off again."""
+    like_formula = text.str.match(_FORMULA) & ~text.str.fullmatch(_NUMBER)
+    return text.mask(like_formula, "'" + text)
 
 
 def csv_text(frame: pd.DataFrame) -> str:
+    """Return a table as CSV, in which no cell can run as a formula."""
     safe = {name: plain_text(frame[name].astype("str")) for name in frame if frame[name].dtype.kind == "O"}
     return str(frame.assign(**safe).to_csv(index=False, lineterminator="\n"))
 
@@ -24,5 +26,5 @@ def csv_file(frame: pd.DataFrame) -> bytes:
 
 
 def csv_bytes(text: str) -> bytes:
-    """UTF-8, with the mark without which Excel garbles accents, but only where there are any."""
+    """Encode text as UTF-8. Text with accents gets a byte-order mark, or Excel would garble them."""
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")

@@ -8,12 +8,25 @@ from dataclasses import dataclass
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 MPH = {"mph": 1.0, "kmh": 1 / 1.609344}
 
-_SPELT_OUT = {"mile": "mi", "feet": "ft", "foot": "ft", "meter": "m", "metre": "m"}
-_SPELT_OUT |= {"kilometer": "km", "kilometre": "km"}
+_SPELT_OUT = {
+    "mile": "mi",
+    "feet": "ft",
+    "foot": "ft",
+    "meter": "m",
+    "metre": "m",
+    "kilometer": "km",
+    "kilometre": "km",
+}
+_LONGEST_NUMBER = 20  # characters; a far longer one would be infinite as a float
+_DISTANCE = r"(?P<number>\d+\.?\d*|\.\d+|[1-9]\d{0,2}(?:,\d{3})+) *(?P<unit>[a-z]+)"
+_DURATION = r"(?P<number>\d{1,9}\.?\d*|\.\d+) *(?:(?P<seconds>s|secs?|seconds?)|mins?|minutes?)"
+_AMOUNT = r"\d+(?:\.\d*)?(?:e[+-]?\d+)?|\.\d+|[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d+)?"
+_MONEY = rf"(?P<before>[$€£]?) ?(?P<number>{_AMOUNT}) ?(?P<multiple>[km]?) ?(?P<after>[$€£]?)"
+_MULTIPLES = {"": 1, "k": 1e3, "m": 1e6}
 
 
 def standard(column: str) -> tuple[str, float]:
-    """A column's name in the units used inside (metres, mph), and the factor that converts to them."""
+    """Return a column's name in the units used inside (metres, mph), and the factor that converts to them."""
     stem, _, unit = column.rpartition("_")
     if stem and unit in METRES:
         return f"{stem}_m", METRES[unit]
@@ -23,24 +36,31 @@ def standard(column: str) -> tuple[str, float]:
 
 
 def spellings(column: str) -> list[str]:
-    """The names a column may go by, one for each of its units."""
+    """Return the names a column may go by, one for each of its units."""
     name = standard(column)[0]
     stem = name.rpartition("_")[0]
-    return [other for unit in (*METRES, *MPH) if standard(other := f"{stem}_{unit}")[0] == name] or [column]
+    in_each_unit = [f"{stem}_{unit}" for unit in (*METRES, *MPH)]
+    return [other for other in in_each_unit if standard(other)[0] == name] or [column]
 
 
 @dataclass(frozen=True)
 class Distance:
+    """A length in the unit that the user gave it in."""
+
     value: float
     unit: str
 
     @classmethod
     def parse(cls, text: str) -> Distance:
-        match = re.fullmatch(r"(\d+\.?\d*|\.\d+|[1-9]\d{0,2}(?:,\d{3})+) *([a-z]+)", text.strip().lower())
-        unit = match and _SPELT_OUT.get(match[2].removesuffix("s"), match[2])
-        if not match or unit not in METRES or ("," in text and unit in ("km", "mi")) or len(match[1]) > 20:
-            raise ValueError('A distance needs a number and a unit: Write it like "0.5 mi" (or km, ft, m)')
-        return cls(float(match[1].replace(",", "")), str(unit))
+        """Read the likes of "0.5 mi" or "1,500 feet". Raises ValueError."""
+        match = re.fullmatch(_DISTANCE, text.strip().lower())
+        if match:
+            number = match["number"]
+            unit = _SPELT_OUT.get(match["unit"].removesuffix("s"), match["unit"])
+            may_be_decimal_comma = "," in number and unit in ("km", "mi")
+            if unit in METRES and not may_be_decimal_comma and len(number) <= _LONGEST_NUMBER:
+                return cls(float(number.replace(",", "")), unit)
+        raise ValueError('A distance needs a number and a unit: Write it like "0.5 mi" (or km, ft, m)')
 
     @property
     def metres(self) -> float:
@@ -52,25 +72,34 @@ class Distance:
 
 @dataclass(frozen=True)
 class Duration:
+    """A length of time."""
+
     seconds: float
 
     @classmethod
     def parse(cls, text: str) -> Duration:
-        pattern = r"(\d{1,9}\.?\d*|\.\d+) *(?:(s|secs?|seconds?)|mins?|minutes?)"
-        if not (match := re.fullmatch(pattern, text.strip().lower())):
+        """Read the likes of "20 s" or "1.5 min". Raises ValueError."""
+        match = re.fullmatch(_DURATION, text.strip().lower())
+        if not match:
             raise ValueError('A time needs a number and a unit: Write it like "20 s" (or min)')
-        return cls(float(match[1]) * (1 if match[2] else 60))
+        seconds_per_unit = 1 if match["seconds"] else 60
+        return cls(float(match["number"]) * seconds_per_unit)
 
     def __str__(self) -> str:
         return f"{self.seconds:.12g} s"
 
 
 def parse_money(text: str) -> tuple[float, str]:
-    """`$60,000`, `60k` or `1.2M €` as an amount and a currency sign, which may be blank."""
-    number = r"\d+(?:\.\d*)?(?:e[+-]?\d+)?|\.\d+|[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d+)?"
-    match = re.fullmatch(rf"([$€£]?) ?({number}) ?([km]?) ?([$€£]?)", text.strip().lower())
-    if not match or (match[1] + match[4] == "€" and re.fullmatch(r"\d+[.,]\d{3}", match[2])):
+    """Read `$60,000`, `60k` or `1.2M €` as an amount and a currency sign, which may be blank."""
+    match = re.fullmatch(_MONEY, text.strip().lower())
+    if not match or _is_doubtful_in_euros(match):
         raise ValueError(
             "Not an amount of 0 or more that can be read one way only: Write it like 60000 or $60,000"
         )
-    return float(re.sub("[, ]", "", match[2])) * {"": 1, "k": 1e3, "m": 1e6}[match[3]], match[1] or match[4]
+    number = float(re.sub("[, ]", "", match["number"]))
+    return number * _MULTIPLES[match["multiple"]], match["before"] or match["after"]
+
+
+def _is_doubtful_in_euros(money: re.Match[str]) -> bool:
+    """Say whether an amount is like €60.000, which is sixty in one country and sixty thousand in the next."""
+    return money["before"] + money["after"] == "€" and bool(re.fullmatch(r"\d+[.,]\d{3}", money["number"]))
