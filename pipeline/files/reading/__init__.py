@@ -6,8 +6,9 @@ frame, findings = validate(sheet, schema)
 """
 
 from pipeline.files.reading.file import File, ReadError, read_file
+from pipeline.files.reading.finding_table import read_sheet
 from pipeline.files.reading.names import clean_id, snake_case
-from pipeline.files.reading.sheet import Sheet, read_sheet
+from pipeline.files.reading.sheet import Sheet
 from pipeline.files.reading.validation import repeated, validate, validate_known
 
 __all__ = [

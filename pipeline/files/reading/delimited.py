@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from pipeline.files import limits
 from pipeline.files.reading.file import File
@@ -14,7 +15,11 @@ from pipeline.files.reading.file import File
 SEPARATORS = ",;\t|"
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[ \t]*(?:\r\n|\r|\n)', re.IGNORECASE)
-_HEAD = 200_000  # characters looked at to find the separator
+
+# The separator is judged on the start of the file.
+_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_ROWS = 200
+_SAMPLE_LINE_CHARACTERS = 100_000  # the csv module refuses a cell that is much longer
 
 
 def enforce_size(file: File, size: limits.Size) -> None:
@@ -26,33 +31,43 @@ def enforce_size(file: File, size: limits.Size) -> None:
 
 
 def split_rows(file: File, text: str, size: limits.Size) -> tuple[Iterator[list[str]], str]:
-    """The rows as lists of cells, and the separator."""
-    if hint := _EXCEL_HINT.match(text):  # Excel hides this line, so it takes no row number
+    """Return the rows as lists of cells, and the separator."""
+    hint = _EXCEL_HINT.match(text)
+    if hint:  # Excel hides this line, so it takes no row number
         text = text[hint.end() :]
-    separator = hint[1] if hint and hint[1] in SEPARATORS else _separator(text[:_HEAD])
+    if hint and hint[1] in SEPARATORS:
+        separator = hint[1]
+    else:
+        sample = text[:_SAMPLE_CHARACTERS]
+        separator = max(SEPARATORS, key=lambda mark: _fit(sample, mark))
     return _rows(file, text, separator, size), separator
 
 
-def _separator(head: str) -> str:
-    """The mark that splits the most lines into the same number of cells."""
+class _Fit(NamedTuple):
+    """How well a mark serves as the separator. Of two fits, the greater is the better."""
 
-    def evenness(mark: str) -> tuple[int, bool, int]:
-        lines = (line[:100_000] for line in head.splitlines())
-        try:
-            widths = Counter(
-                len(row) for row in islice(csv.reader(lines, delimiter=mark), 200) if len(row) > 1
-            )
-        except csv.Error:
-            return 0, False, 0
-        # At a tie the comma loses: it also stands inside numbers and names.
-        return max(
-            ((count, mark != ",", width) for width, count in widths.items()), default=(0, mark == ",", 0)
-        )
+    even_rows: int  # the most rows that it splits into the same number of cells
+    wins_ties: bool
+    width: int  # that number of cells
 
-    return max(SEPARATORS, key=evenness)
+
+def _fit(sample: str, mark: str) -> _Fit:
+    """Return how evenly a mark splits the lines of the sample."""
+    lines = (line[:_SAMPLE_LINE_CHARACTERS] for line in sample.splitlines())
+    rows = islice(csv.reader(lines, delimiter=mark), _SAMPLE_ROWS)
+    try:
+        rows_by_width = Counter(len(row) for row in rows if len(row) > 1)
+    except csv.Error:
+        return _Fit(even_rows=0, wins_ties=False, width=0)
+    if not rows_by_width:  # a single column counts as comma-separated
+        return _Fit(even_rows=0, wins_ties=mark == ",", width=0)
+
+    # Otherwise the comma loses a tie, because it also stands inside numbers and names.
+    return max(_Fit(count, wins_ties=mark != ",", width=width) for width, count in rows_by_width.items())
 
 
 def _rows(file: File, text: str, separator: str, size: limits.Size) -> Iterator[list[str]]:
+    """Yield the cells of each row. A line with too many columns is refused before it is split."""
     ended = False
 
     def lines() -> Iterator[str]:
@@ -64,9 +79,10 @@ def _rows(file: File, text: str, separator: str, size: limits.Size) -> Iterator[
             yield line
         ended = True
 
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
     row = 0
     try:
-        for row, cells in enumerate(csv.reader(lines(), delimiter=separator, skipinitialspace=True), 1):
+        for row, cells in enumerate(reader, start=1):
             if ended:  # only an open quote makes the parser look past the last line
                 raise file.error("A quotation mark is never closed", "Close it or take it out", row)
             yield cells

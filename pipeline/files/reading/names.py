@@ -26,17 +26,24 @@ _UNIT_WORDS = {
     "percent": "pct",
 }
 _UNIT = r"_(?:m|km|ft|mi|yd|s|min|minutes|h|hours|mph|kmh|ms|m_s|vph|vpd|pcph|veh_day|pct)$"
+_MOST_HEADERS = 1_000  # that are looked at in a row; a matrix may have ten times as many
+_SLIP_SIMILARITY = 0.8  # on difflib's scale of 0 to 1: about one wrong letter in five
 
 
 def snake_case(text: str) -> str:
-    """`Length (ft)` -> `length_ft`; `On-Ramp` -> `on_ramp`."""
+    """Return text as a column name: `Length (ft)` becomes `length_ft`, and `On-Ramp` becomes `on_ramp`."""
     plain = unicodedata.normalize("NFKC", text).casefold().replace("%", " pct ")
     return re.sub(r"[\W_]+", "_", plain).strip("_")
 
 
 def clean_id(text: str) -> str:
-    """An id from outside a table, spelt as the reader spells those in one."""
+    """Return an id from outside a table, spelt as the reader spells those in one."""
     return re.sub(WHOLE_NUMBER, r"\1", unicodedata.normalize("NFC", text).strip())
+
+
+def has_word(text: str) -> bool:
+    """Say whether text has two letters in a row, as a header does and a number like 1e3 does not."""
+    return bool(re.search(r"[^\W\d]{2}", text))
 
 
 class Vocabulary:
@@ -44,52 +51,62 @@ class Vocabulary:
 
     def __init__(self, schema: pa.DataFrameSchema) -> None:
         self.columns = list(schema.columns)
-        self._likes = {name: (column.metadata or {}).get("like") for name, column in schema.columns.items()}
         self._hints = (schema.metadata or {}).get("hints")  # other headers that mark the header row
-        self._spellings = {
-            _letters(spelling): name
-            for name, column in schema.columns.items()
-            for spelling in (name, *(column.metadata or {}).get("aliases", ()))
-        }
+        self._likes: dict[str, str | None] = {}  # a pattern for the headers that may be meant as each column
+        self._spellings: dict[str, str] = {}
+        for name, column in schema.columns.items():
+            metadata = column.metadata or {}
+            self._likes[name] = metadata.get("like")
+            for spelling in (name, *metadata.get("aliases", ())):
+                self._spellings[_letters(spelling)] = name
 
     def column(self, header: str) -> str:
-        """The schema's name for a header, or else the header in snake case."""
+        """Return the schema's name for a header, or else the header in snake case."""
         name = snake_case(header)
         for words, unit in _UNIT_WORDS.items():
             name = re.sub(f"_(?:{words})$", f"_{unit}", name)
         return self._spellings.get(_letters(header)) or self._spellings.get(_letters(name), name)
 
     def known(self, row: list[str]) -> int:
-        """How many of the schema's columns a row names."""
-        words = [cell for cell in row[:1_000] if re.search(r"[^\W\d]{2}", cell)]
-        names = {self.column(word) for word in words}
-        return sum(
-            name in self.columns or bool(self._hints and re.fullmatch(self._hints, name)) for name in names
-        )
+        """Return how many of the schema's columns, and of its hints, a row names."""
+        names = {self.column(cell) for cell in row[:_MOST_HEADERS] if has_word(cell)}
+        return sum(name in self.columns or self._is_hint(name) for name in names)
 
     def meant(self, unknown: str, present: Iterable[str]) -> list[str]:
-        """The absent columns that an unknown one looks like a slip for: none if it is the user's own."""
+        """Return the absent columns that an unknown one looks like a slip for: none if it is the user's own.
+
+        The slip may be a wrong or missing unit, a misspelling, or letters in the wrong order.
+        """
         absent = self._absent(present)
-        if same_quantity := [name for name in absent if _stem(name) == _stem(unknown)]:
+        same_quantity = [name for name in absent if _without_unit(name) == _without_unit(unknown)]
+        if same_quantity:
             return same_quantity
-        if match := closest(unknown, absent, cutoff=0.8):
-            return [match]
+        misspelt = closest(unknown, absent, cutoff=_SLIP_SIMILARITY)
+        if misspelt:
+            return [misspelt]
         return [name for name in absent if sorted(name) == sorted(unknown) and name[0] == unknown[0]]
 
     def perhaps_meant(self, unknown: str, present: Iterable[str]) -> list[str]:
-        """Like `meant`, but by what the name says, and too unsure to refuse a file for."""
-        return [
-            name for name in self._absent(present) if (like := self._likes[name]) and re.search(like, unknown)
-        ]
+        """Return the absent columns that an unknown one's words suggest: enough to warn, not to refuse."""
+        suggested = []
+        for name in self._absent(present):
+            pattern = self._likes[name]
+            if pattern and re.search(pattern, unknown):
+                suggested.append(name)
+        return suggested
+
+    def _is_hint(self, name: str) -> bool:
+        return bool(self._hints and re.fullmatch(self._hints, name))
 
     def _absent(self, present: Iterable[str]) -> list[str]:
-        given = {_stem(name) for name in present if name in self.columns}
-        return [name for name in self.columns if _stem(name) not in given]
+        """Return the schema's columns whose quantity is not among those present, in any unit."""
+        given = {_without_unit(name) for name in present if name in self.columns}
+        return [name for name in self.columns if _without_unit(name) not in given]
 
 
 def _letters(text: str) -> str:
     return snake_case(text).replace("_", "")
 
 
-def _stem(name: str) -> str:
+def _without_unit(name: str) -> str:
     return re.sub(_UNIT, "", name)
