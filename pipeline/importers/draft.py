@@ -12,13 +12,17 @@ from pipeline.files.spreadsheet import csv_file
 from pipeline.files.units import METRES, standard
 
 _MILES_A_READER = 3
-_FEWEST_READERS, _MOST_READERS = 3, 20
+_FEWEST_READERS = 3
+_MOST_READERS = 20
+# In a stored notes.txt, this is the only sign that an import wrote trips.csv. So it must never be reworded.
 TRIPS_NOTE = "trips.csv comes from demand.csv"
 _GOAL = '# goal = "accuracy"  # the least error of trip times, in place of the paper\'s benefit\n'
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
+    """An imported corridor that has not been written yet."""
+
     name: str
     segments: pd.DataFrame  # the columns of segments.csv, `segment` among them
     sites: pd.DataFrame  # `site`, and what the source has of name, lat and lon
@@ -28,6 +32,8 @@ class Draft:
     trips: pd.DataFrame | None = None
     # The corridor's nodes before and after each link of the source, which is known by its two ends.
     link_nodes: Mapping[tuple[str, str], tuple[int, int]] = field(default_factory=dict)
+    # What a site is called if it comes to read both directions.
+    two_way_names: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def miles(self) -> float:
@@ -37,12 +43,13 @@ class Draft:
 
     @property
     def readers(self) -> int:
-        """A count to start from. With no other rule, any count up to the sites' is feasible."""
+        """Return a count to start from. With no other rule, any count up to the sites' is feasible."""
         spaced = min(max(round(self.miles / _MILES_A_READER), _FEWEST_READERS), _MOST_READERS)
         return min(spaced, len(self.sites))
 
     @property
     def all_notes(self) -> list[str]:
+        """Return the notes, each once and on one line, and then those on the placeholders."""
         placeholders = [
             "The source has no costs, so every site costs 1, a placeholder. Put yours in sites.csv.",
             f"readers = {self.readers} is a placeholder. Set your own count or budget in corridor.toml, "
@@ -51,18 +58,20 @@ class Draft:
         return [" ".join(note.split()) for note in dict.fromkeys([*self.notes, *placeholders])]
 
     def files(self) -> dict[str, bytes | None]:
+        """Return the content of each file by its name. None means that the file must not be there."""
         sites = self.sites.round({"lat": 6, "lon": 6}).dropna(axis="columns", how="all")
         if "from_node" in self.segments:  # then the nodes place the sites
             sites = sites.drop(columns="milepost", errors="ignore")
         sites.insert(1, "cost", 1)
         name = json.dumps("".join(filter(str.isprintable, self.name)), ensure_ascii=False)
-        return {
-            "corridor.toml": (
-                f"name = {name}\nreaders = {self.readers}  # a placeholder\n{_GOAL}{self.settings}"
-            ).encode(),
+        settings = f"name = {name}\nreaders = {self.readers}  # a placeholder\n{_GOAL}{self.settings}"
+        files = {
+            "corridor.toml": settings.encode(),
             "notes.txt": "".join(f"{note}\n" for note in self.all_notes).encode(errors="replace"),
             "segments.csv": csv_file(self.segments.dropna(axis="columns", how="all").convert_dtypes()),
             "sites.csv": csv_file(sites),
             "travel_times.parquet": self.travel_times,
-            **({} if self.trips is None else {"trips.csv": csv_file(self.trips)}),
         }
+        if self.trips is not None:
+            files["trips.csv"] = csv_file(self.trips)
+        return files

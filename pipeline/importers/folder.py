@@ -23,7 +23,10 @@ _READ_AS_CORRIDOR = r"(segments|sites|benefits|travel_times)\.(csv|tsv|txt|xls[x
 
 
 def check_destination(out: Path, sources: Sequence[Path], force: bool) -> None:
-    """With `force`, an earlier corridor's own files may go. No other file is ever replaced."""
+    """Raise InputError unless a corridor may be written in `out`.
+
+    With `force`, an earlier corridor's own files may go. No other file is ever replaced.
+    """
     try:
         if not out.exists():
             return
@@ -33,11 +36,11 @@ def check_destination(out: Path, sources: Sequence[Path], force: bool) -> None:
         if present and not force:
             remedy = "Name a new folder, or add --force to replace the corridor in it"
             raise InputError(Finding("This folder exists already, and is left as it is", remedy, str(out)))
-        faults = [
-            Finding(clash, "Move it, or give --out another folder", str(path))
-            for path in present
-            if (clash := _clash(path, sources))
-        ]
+        faults = []
+        for path in present:
+            clash = _clash(path, sources)
+            if clash:
+                faults.append(Finding(clash, "Move it, or give --out another folder", str(path)))
     except OSError as error:
         raise unreadable(out, error) from error
     if faults:
@@ -45,6 +48,7 @@ def check_destination(out: Path, sources: Sequence[Path], force: bool) -> None:
 
 
 def _clash(path: Path, sources: Sequence[Path]) -> str | None:
+    """Return why a file stands in the way of the import, or None if it does not."""
     if path.name in _REPLACED or (path.name == "travel_times.parquet" and was_imported(path)):
         if any(source.exists() and path.samefile(source) for source in sources):
             return "The import would replace its own source"
@@ -56,15 +60,17 @@ def _clash(path: Path, sources: Sequence[Path]) -> str | None:
 
 
 def write_folder(draft: Draft, out: Path) -> None:
+    """Check the draft, and write all of its files or none."""
     limits.enforce(len(draft.sites), limits.SITES, "sites", draft.name, "Choose one road with --road")
     files = draft.files()
     _check({role: File(name, files[name] or b"") for role, name in _CHECKED.items()})
     notes = out / "notes.txt"
+    their_trips = next(out.glob("[Tt]rips.*"), None)
     if notes.is_file() and TRIPS_NOTE.encode() in notes.read_bytes():
         files.setdefault("trips.csv", None)  # an earlier import's, whose nodes may not be these
-    elif draft.trips is not None and (theirs := next(out.glob("[Tt]rips.*"), None)):
+    elif draft.trips is not None and their_trips:
         message = "No import wrote this file, and it would clash with the trips of demand.csv"
-        raise InputError(Finding(message, "Move it, or give --out another folder", str(theirs)))
+        raise InputError(Finding(message, "Move it, or give --out another folder", str(their_trips)))
     is_new = not out.exists()
     try:
         write_files(out, files)

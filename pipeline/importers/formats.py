@@ -6,29 +6,36 @@ import dataclasses
 from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pipeline.errors import Finding, InputError, listing, suggest
-from pipeline.importers import freeval, osm, pems
+from pipeline.importers import freeval, gmns, npmrds, osm, pems
 from pipeline.importers.draft import Draft
 from pipeline.importers.folder import check_destination, write_folder
-from pipeline.importers.gmns import links as gmns
-from pipeline.importers.npmrds import tmcs as npmrds
 from pipeline.importers.request import ReadProgress, Request, flag, parse_periods
 from pipeline.importers.roads import two_way
 
 _ROAD = ("road", "direction", "demand_vphpl")
 _READINGS = ("readings", "period", "days", "timezone")
-_DIRECTIONS = {"pems": pems.directions, "npmrds": npmrds.directions}  # these are read a direction at a time
 _ALIASES = {"xd": "npmrds", "inrix": "npmrds"}
 
-# Each format's reader, and the fields of a Request that it heeds.
-FORMATS: dict[str, tuple[Callable[[Request, ReadProgress], Draft], tuple[str, ...]]] = {
-    "freeval": (freeval.read, ()),
-    "pems": (pems.read, (*_ROAD, *_READINGS, "min_observed", "ramp_share")),
-    "npmrds": (npmrds.read, (*_ROAD, *_READINGS, "min_observed", "k_factor", "d_factor")),
-    "gmns": (gmns.read, (*_ROAD, "ramp_share", "k_factor", "length_unit", "speed_unit")),
-    "osm": (osm.read, (*_ROAD, "ramp_share")),
+
+class Format(NamedTuple):
+    """How one kind of source is read."""
+
+    read: Callable[[Request, ReadProgress], Draft]
+    heeded: tuple[str, ...]  # the fields of a Request that it uses
+    directions: Callable[[Request], list[str]] | None = None  # the road's two, if it reads one at a time
+
+
+FORMATS = {
+    "freeval": Format(freeval.read, ()),
+    "pems": Format(pems.read, (*_ROAD, *_READINGS, "min_observed", "ramp_share"), pems.directions),
+    "npmrds": Format(
+        npmrds.read, (*_ROAD, *_READINGS, "min_observed", "k_factor", "d_factor"), npmrds.directions
+    ),
+    "gmns": Format(gmns.read, (*_ROAD, "ramp_share", "k_factor", "length_unit", "speed_unit")),
+    "osm": Format(osm.read, (*_ROAD, "ramp_share")),
 }
 
 
@@ -62,30 +69,41 @@ def run_import(
     progress: ReadProgress = lambda *_: None,
 ) -> Draft:
     """Write the corridor folder `out`, whole or not at all."""
-    if (key := _ALIASES.get(format_name.lower(), format_name.lower())) not in FORMATS:
+    key = _ALIASES.get(format_name.lower(), format_name.lower())
+    if key not in FORMATS:
         raise InputError(Finding(f"There is no format {format_name!r}", suggest(key, FORMATS)))
-    read, heeded = FORMATS[key]
-    unheeded = [
-        field.name
-        for field in dataclasses.fields(request)[1:]
-        if field.name not in heeded and getattr(request, field.name) != field.default
-    ]
+    unheeded = _unheeded_fields(FORMATS[key], request)
     if "readings" in unheeded:
         raise InputError(Finding(f"{key} takes no readings", "Give one FILE", str(request.readings[0])))
     sources = (request.inventory, *request.readings)
     check_destination(out, sources, force)
 
-    if (request.direction or "").lower() != "both" or key == "freeval":
-        draft = read(request, progress)
-    elif key in _DIRECTIONS:
-        directions = _DIRECTIONS[key](request)
-        first, second = (read(dataclasses.replace(request, direction=each), progress) for each in directions)
-        draft = two_way.by_milepost(first, second, directions)
-    else:
-        draft = two_way.with_shared_sites(read(dataclasses.replace(request, direction=None), progress))
+    draft = _draft(FORMATS[key], request, progress)
     notes = [f"Imported as {key} from {listing(path.resolve().name for path in sources)}.", *draft.notes]
     if unheeded:
         notes.append(f"Not used by the {key} format: {', '.join(map(flag, unheeded))}.")
     draft = dataclasses.replace(draft, notes=notes)
     write_folder(draft, out)
     return draft
+
+
+def _unheeded_fields(source_format: Format, request: Request) -> list[str]:
+    """Return the fields that the request sets and the format has no use for."""
+    optional = [field for field in dataclasses.fields(request) if field.name != "inventory"]
+    given = [field.name for field in optional if getattr(request, field.name) != field.default]
+    return [name for name in given if name not in source_format.heeded]
+
+
+def _draft(source_format: Format, request: Request, progress: ReadProgress) -> Draft:
+    """Read what is asked for. For both directions, the sites that face each other are made one."""
+
+    def read(direction: str | None) -> Draft:
+        return source_format.read(dataclasses.replace(request, direction=direction), progress)
+
+    both_ways = (request.direction or "").lower() == "both" and "direction" in source_format.heeded
+    if not both_ways:
+        return read(request.direction)
+    if source_format.directions is None:
+        return two_way.with_shared_sites(read(None))
+    directions = source_format.directions(request)
+    return two_way.by_milepost(read(directions[0]), read(directions[1]), directions)

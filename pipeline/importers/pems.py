@@ -46,51 +46,60 @@ _READINGS = ReadingColumns(
     positions={"stamp": 0, "segment": 1, "observed": 8, "vehicles": 9, "mph": 11},
 )
 _TYPES = ("ML", "OR", "FR", "HV", "FF", "CD", "CH")
+_TYPE_CODES = {"mainline": "ML", "on_ramp": "OR", "off_ramp": "FR"}
 _ZONE = "America/Los_Angeles"
 _REACH_MI = 2.5  # PeMS lets a station stand for no more road than this on either side
-_SLACK_MI = 0.05
+_SLACK_MI = 0.05  # for the rounding of postmiles and lengths
+_MOST_LENGTH_RATIO = 1.5  # of lengths to the postmiles' span; lengths in km would give 1.6
 
 
 def read(request: Request, progress: ReadProgress) -> Draft:
+    """Return one direction of one road, with the statistics of any readings."""
     sheet, cells = _station_list(request)
     mainline = cells[cells["type"] == "ML"]
-    rows, name = road_choice.choose(
-        mainline["fwy"], mainline["dir"], request.road, request.direction, sheet.name
-    )
-    sign = -1 if name.endswith(("southbound", "westbound")) else 1  # postmiles rise to the north and east
-    stations, notes = _stations(sheet, rows, sign)
-    stations, more = _against_the_map(stations, name.rpartition(" ")[2])
-    notes += more
+    road = road_choice.choose(mainline["fwy"], mainline["dir"], request.road, request.direction, sheet.name)
+    rising = road.direction not in ("southbound", "westbound")  # postmiles rise to the north and east
+    stations, station_notes = _stations(sheet, road.rows, rising)
+    stations, map_notes = _against_the_map(stations, road.direction)
 
-    beside = cells[(cells[["fwy", "dir"]] == cells.loc[rows[0], ["fwy", "dir"]]).all(axis="columns")]
-    ramps = typed(
-        sheet, _STATIONS, beside.index[beside["type"].isin(["OR", "FR"]) & (beside["abs_pm"] != "")]
-    )
-    stretches, more = _stretches(stations)
+    # The stations of every type on this side of the road.
+    sides = cells[["fwy", "dir"]]
+    beside = cells[(sides == sides.loc[road.rows[0]]).all(axis="columns")]
+    is_placed_ramp = beside["type"].isin(["OR", "FR"]) & (beside["abs_pm"] != "")
+    ramps = typed(sheet, _STATIONS, beside.index[is_placed_ramp])
+
+    joined = _joined(stations)
+    stretches = _stretches(stations, joined)
     stretches["type"] = _types(stations, ramps)
-    notes = [*sheet_notes(sheet), *notes, *more, _types_note(len(ramps))]
-
-    if len(unknown := beside.index[~beside["type"].isin(_TYPES)]):
+    notes = [
+        *sheet_notes(sheet),
+        *station_notes,
+        *map_notes,
+        *_stretch_notes(stations, joined),
+        _types_note(len(ramps)),
+    ]
+    unknown = beside.index[~beside["type"].isin(_TYPES)]
+    if len(unknown):
         notes.append(f"Left out, since PeMS has no such Type: row {listing(unknown)}.")
 
     measured = None
     if request.readings:
         sources = find_sources(request.readings)
-        measured = with_imputed(
-            measure(sources, _READINGS, stretches.assign(zone=_ZONE), request, progress), "PeMS"
-        )
-    if name[0].isdigit():
-        name = f"Route {name}"
+        measured = measure(sources, _READINGS, stretches.assign(zone=_ZONE), request, progress)
+        measured = with_imputed(measured, "PeMS")
+    name = f"Route {road.name}" if road.name[0].isdigit() else road.name
     return road_draft(name, stretches, measured, request, notes)
 
 
 def directions(request: Request) -> list[str]:
+    """Return the two directions of the road asked for."""
     sheet, cells = _station_list(request)
     mainline = cells[cells["type"] == "ML"]
     return road_choice.both_directions(mainline["fwy"], mainline["dir"], request.road, sheet.name)
 
 
 def _station_list(request: Request) -> tuple[Sheet, pd.DataFrame]:
+    """Return the list as read, and its cells with roads and types spelt as PeMS spells them."""
     file = read_file(request.inventory, limits.INVENTORY_FILE)
     sheet = read_inventory(file, _STATIONS, "a PeMS station list, like d12_text_meta_2023_12_05.txt")
     cells = sheet.cells.assign(type=sheet.cells["type"].map(_type_code))
@@ -102,42 +111,38 @@ def _station_list(request: Request) -> tuple[Sheet, pd.DataFrame]:
 
 def _type_code(text: str) -> str:
     name = snake_case(text)
-    return {"mainline": "ML", "on_ramp": "OR", "off_ramp": "FR"}.get(name, name.upper())
+    return _TYPE_CODES.get(name, name.upper())
 
 
-def _stations(sheet: Sheet, rows: pd.Index, sign: int) -> tuple[pd.DataFrame, list[str]]:
-    """The mainline stations that stand for some road, in driving order."""
+def _stations(sheet: Sheet, rows: pd.Index, rising: bool) -> tuple[pd.DataFrame, list[str]]:
+    """Return the mainline stations that stand for some road, in driving order, and notes.
+
+    Where an earlier row has a station at another postmile, the column `was_at` holds that one.
+    """
     listed = typed(sheet, _STATIONS, rows)
-    stations = listed.drop_duplicates("id", keep="last").sort_values(
-        "abs_pm", ascending=sign > 0, kind="stable"
-    )
+    stations = listed.drop_duplicates("id", keep="last")
+    stations = stations.sort_values("abs_pm", ascending=rising, kind="stable").assign(was_at=np.nan)
     notes = [
         f"{counted(len(stations), 'mainline station')}, in order of absolute postmile. Each is a segment of "
         "the length PeMS gives it, with a site at each end. HOV lanes and connectors are left out."
     ]
     if len(listed) > len(stations):
         notes.append(f"{counted(len(listed) - len(stations), 'row')} left out: a later row has the same ID.")
-    earlier = listed[listed["abs_pm"] != listed["id"].map(stations.set_index("id")["abs_pm"])]
-    for old in earlier.itertuples():
-        used = stations.loc[stations["id"] == old.id, "abs_pm"].iloc[0]
+
+    postmile_used = stations.set_index("id")["abs_pm"]
+    moved = listed[listed["abs_pm"] != listed["id"].map(postmile_used)]
+    for old in moved.itertuples():
         stations.loc[stations["id"] == old.id, "was_at"] = old.abs_pm
         notes.append(
-            f"Station {old.id} is listed at postmile {old.abs_pm:g} and at {used:g}. "
-            "The later row is used, which "
-            f"may leave a hole of {old.length:g} mi at {old.abs_pm:g}. Delete the row that is wrong."
+            f"Station {old.id} is listed at postmile {old.abs_pm:g} and at {postmile_used[old.id]:g}. "
+            f"The later row is used, which may leave a hole of {old.length:g} mi at {old.abs_pm:g}. "
+            "Delete the row that is wrong."
         )
-    if (blank := stations["length"].isna()).any():
-        halves = (stations["abs_pm"].diff().abs() / 2).clip(upper=_REACH_MI).fillna(0)
-        stations["length"] = stations["length"].fillna(halves + halves.shift(-1, fill_value=0))
-        notes.append(
-            f"With no length, these reach halfway to their neighbours: {listing(stations['id'][blank])}."
-        )
-    if (empty := stations["length"] == 0).any():
-        notes.append(f"Left out for having a length of 0: station {listing(stations['id'][empty])}.")
-    if empty.all():
-        raise InputError(Finding("No station of this road has a length", "Fill in Length", sheet.name))
-    stations = stations[~empty]
-    if (twins := stations["abs_pm"].duplicated(keep=False)).any():
+
+    stations, length_notes = _with_lengths(stations, sheet.name)
+    notes += length_notes
+    twins = stations["abs_pm"].duplicated(keep=False)
+    if twins.any():
         notes.append(
             "Stations that share a postmile are put one after the other, as PeMS divides the road between "
             f"them: {listing(stations['id'][twins])}."
@@ -145,19 +150,42 @@ def _stations(sheet: Sheet, rows: pd.Index, sign: int) -> tuple[pd.DataFrame, li
     return stations.reset_index(drop=True), notes
 
 
+def _with_lengths(stations: pd.DataFrame, file: str) -> tuple[pd.DataFrame, list[str]]:
+    """Fill in the lengths that are blank, and leave out the stations whose length is 0."""
+    notes = []
+    blank = stations["length"].isna()
+    if blank.any():
+        behind = (stations["abs_pm"].diff().abs() / 2).clip(upper=_REACH_MI).fillna(0)
+        ahead = behind.shift(-1, fill_value=0)
+        stations = stations.assign(length=stations["length"].fillna(behind + ahead))
+        notes.append(
+            f"With no length, these reach halfway to their neighbours: {listing(stations['id'][blank])}."
+        )
+    empty = stations["length"] == 0
+    if empty.all():
+        raise InputError(Finding("No station of this road has a length", "Fill in Length", file))
+    if empty.any():
+        notes.append(f"Left out for having a length of 0: station {listing(stations['id'][empty])}.")
+    return stations[~empty], notes
+
+
 def _against_the_map(stations: pd.DataFrame, direction: str) -> tuple[pd.DataFrame, list[str]]:
-    points, notes = stations[["lon", "lat"]].to_numpy(copy=True), []
-    if (stray := geometry_check.strays(points, stations["abs_pm"].to_numpy() * METRES["mi"])).any():
+    """Check postmiles and coordinates against each other, and interpolate the coordinates that lack."""
+    notes = []
+    points = stations[["lon", "lat"]].to_numpy(copy=True)
+    stray = geometry_check.strays(points, stations["abs_pm"].to_numpy() * METRES["mi"])
+    if stray.any():
         points[stray] = np.nan
         notes.append(
             f"The coordinates of station {listing(stations['id'][stray])} are far from where its "
-            "postmile puts it, "
-            "so they are not used. If it is the postmile that is wrong, correct that."
+            "postmile puts it, so they are not used. If it is the postmile that is wrong, correct that."
         )
     stations = stations.assign(lon=points[:, 0], lat=points[:, 1])
-    if (back := geometry_check.out_of_order(points)).any():
+
+    steps_back = geometry_check.out_of_order(points)
+    if steps_back.any():
         notes.append(
-            f"By its coordinates, the station after {listing(stations['id'][back])} lies before it. "
+            f"By its coordinates, the station after {listing(stations['id'][steps_back])} lies before it. "
             "The postmiles are followed."
         )
     if geometry_check.runs_against(direction, points):
@@ -171,27 +199,41 @@ def _against_the_map(stations: pd.DataFrame, direction: str) -> tuple[pd.DataFra
     return stations, notes
 
 
-def _stretches(stations: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """Neighbours meet halfway between them, unless their lengths cannot cover the distance."""
-    step, length = stations["abs_pm"].diff().abs(), stations["length"]
-    shared = length.groupby(stations["abs_pm"]).transform("sum")
-    joined = step <= np.minimum(shared + shared.shift(), 2 * _REACH_MI) + _SLACK_MI
-    for vacated in stations.get("was_at", pd.Series()).dropna():
-        spans = (stations["abs_pm"] - vacated) * (stations["abs_pm"].shift() - vacated) < 0
-        joined &= ~(spans & (step > (shared + shared.shift()) / 2 + _SLACK_MI))
-    place, label = stations[["abs_pm", "lat", "lon"]], stations["name"].fillna(stations["id"])
-    start = ((place + place.shift()) / 2).where(joined, place).fillna(place)
-    reach = np.sign(stations["abs_pm"].iloc[-1] - stations["abs_pm"].iloc[0]) * length / 2
-    stretches = pd.DataFrame(
+def _joined(stations: pd.DataFrame) -> pd.Series:
+    """Say for each station whether it meets the one before: whether their lengths can cover the distance.
+
+    Where a station was once listed between the two, half of each one's length must be enough.
+    """
+    postmile = stations["abs_pm"]
+    step = postmile.diff().abs()
+    length_at_postmile = stations["length"].groupby(postmile).transform("sum")
+    both_lengths = length_at_postmile + length_at_postmile.shift()
+    joined = step <= np.minimum(both_lengths, 2 * _REACH_MI) + _SLACK_MI
+    for vacated in stations["was_at"].dropna():
+        lies_between = (postmile - vacated) * (postmile.shift() - vacated) < 0
+        joined &= ~(lies_between & (step > both_lengths / 2 + _SLACK_MI))
+    return joined
+
+
+def _stretches(stations: pd.DataFrame, joined: pd.Series) -> pd.DataFrame:
+    """Return the table that `road_draft` takes. Stations that are joined meet halfway between them."""
+    postmile = stations["abs_pm"]
+    place = stations[["abs_pm", "lat", "lon"]]
+    halfway = (place + place.shift()) / 2
+    start = halfway.where(joined, place).fillna(place)
+    half_length = np.sign(postmile.iloc[-1] - postmile.iloc[0]) * stations["length"] / 2  # with its sign
+    label = stations["name"].fillna(stations["id"])
+    start_label = label + start["abs_pm"].map(" (PM {:.2f})".format).where(joined, "")
+    return pd.DataFrame(
         {
             "segment": stations["id"],
-            "length_mi": length,
+            "length_mi": stations["length"],
             "lanes": stations["lanes"].round().replace(0, np.nan),
             "demand_vph": np.nan,
             "joined": joined,
-            "start_name": "Before " + label + start["abs_pm"].map(" (PM {:.2f})".format).where(joined, ""),
-            "start_milepost": start["abs_pm"].where(joined, stations["abs_pm"] - reach),
-            "end_milepost": stations["abs_pm"] + reach,
+            "start_name": "Before " + start_label,
+            "start_milepost": start["abs_pm"].where(joined, postmile - half_length),
+            "end_milepost": postmile + half_length,
             "start_lat": start["lat"],
             "start_lon": start["lon"],
             "end_name": "After " + label,
@@ -199,30 +241,38 @@ def _stretches(stations: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
             "end_lon": place["lon"],
         }
     )
-    postmiles = stations["abs_pm"]
-    notes = gap_note(
-        [f"postmile {postmiles[at - 1]:g} to {postmiles[at]:g}" for at in joined.index[~joined][1:]]
-    )
-    if (short := step[joined].sum() - length.sum()) > _SLACK_MI:
+
+
+def _stretch_notes(stations: pd.DataFrame, joined: pd.Series) -> list[str]:
+    """Return notes on the gaps, and on lengths that do not add up to what the postmiles span."""
+    postmile = stations["abs_pm"]
+    after_gaps = joined.index[~joined][1:]  # the first station has nothing to join
+    notes = gap_note([f"postmile {postmile[at - 1]:g} to {postmile[at]:g}" for at in after_gaps])
+
+    span = postmile.diff().abs()[joined].sum()
+    shortfall = span - stations["length"].sum()
+    if shortfall > _SLACK_MI:
         notes.append(
-            f"The lengths add up to {short:.2f} mi less than the postmiles span. Are stations missing?"
+            f"The lengths add up to {shortfall:.2f} mi less than the postmiles span. Are stations missing?"
         )
-    if (
-        len(stations) > 2
-        and step[joined].sum()
-        and (ratio := length[joined].sum() / step[joined].sum()) > 1.5
-    ):
-        notes.append(f"The lengths add up to {ratio:.3g} times what the postmiles span. Are they in miles?")
+    if len(stations) > 2 and span:
+        ratio = stations["length"][joined].sum() / span
+        if ratio > _MOST_LENGTH_RATIO:
+            notes.append(
+                f"The lengths add up to {ratio:.3g} times what the postmiles span. Are they in miles?"
+            )
     notes.append("Sites are mapped halfway between stations, and at an end of the road on the last station.")
-    return stretches, notes
+    return notes
 
 
 def _types(stations: pd.DataFrame, ramps: pd.DataFrame) -> np.ndarray:
+    """Return each station's segment type. A ramp belongs to the nearest station, if within its length."""
     types = np.full(len(stations), "basic", dtype=object)
-    for code, kind in (("FR", "diverge"), ("OR", "merge")):
+    for code, kind in (("FR", "diverge"), ("OR", "merge")):  # so an on-ramp wins over an off-ramp
         for postmile in ramps.loc[ramps["type"].map(_type_code) == code, "abs_pm"]:
             apart = (stations["abs_pm"] - postmile).abs()
-            if apart.min() <= stations["length"][nearest := apart.idxmin()]:
+            nearest = apart.idxmin()
+            if apart[nearest] <= stations["length"][nearest]:
                 types[nearest] = kind
     return types
 

@@ -15,11 +15,14 @@ from pipeline.files.reading import File, Sheet, read_sheet, validate
 
 BLANKS = ("null", "NULL", "Null", "(null)", "NA", "N/A", "#N/A", "nan", "NaN", "None", "\\N")
 CUT_OFF = "If the file was cut off, download or copy it again"
+GZIP_SIGNATURE = b"\x1f\x8b"
+PARQUET_SIGNATURE = b"PAR1"
+_LAST_ROWS = 6  # that are compared, to tell whether the very last is cut off
 
 
 def read_inventory(file: File, schema: pa.DataFrameSchema, what: str) -> Sheet:
-    """The columns that the schema names, as text. `what` says what the file should be."""
-    if file.content.startswith((b"\x1f\x8b", b"PAR1")):
+    """Return the columns that the schema names, as text. `what` says what the file should be."""
+    if file.content.startswith((GZIP_SIGNATURE, PARQUET_SIGNATURE)):
         raise file.error(f"This is not {what}", "Name that first, unpacked, and any readings after it")
     sheet = read_sheet(file, schema, limits.INVENTORY_FILE)
     required = [name for name, column in schema.columns.items() if column.required]
@@ -31,7 +34,7 @@ def read_inventory(file: File, schema: pa.DataFrameSchema, what: str) -> Sheet:
 
 
 def typed(sheet: Sheet, schema: pa.DataFrameSchema, rows: pd.Index | None = None) -> pd.DataFrame:
-    """Every column of the schema, for `rows` only: a fault on some other road is no reason to stop."""
+    """Return every column of the schema, for `rows` only: a fault on another road is no reason to stop."""
     if rows is not None:
         sheet = dataclasses.replace(sheet, cells=sheet.cells.loc[rows])
     frame, faults = validate(sheet, schema)
@@ -50,15 +53,16 @@ def refuse(faults: list[Finding]) -> None:
 
 
 def sheet_notes(sheet: Sheet) -> list[str]:
-    """The reader's warnings, without the folders of this machine."""
+    """Return the reader's warnings as notes, which name a file without its folders."""
     return [str(dataclasses.replace(each, file=Path(each.file).name)) for each in sheet.warnings]
 
 
 def _refuse_cut_off(file: File, sheet: Sheet) -> None:
-    """A last row with no line end and fewer cells than the rows above stopped in the middle."""
+    """Refuse a file whose last row has no line end, and fewer cells than the rows above it."""
     if not sheet.separator or file.content.rstrip(b"\0").endswith((b"\n", b"\r")):
         return
-    lines = file.decode()[0].rsplit("\n", 6)[-6:]
+    text, _ = file.decode()
+    lines = text.rsplit("\n", _LAST_ROWS)[-_LAST_ROWS:]
     try:
         *above, last = (len(row) for row in csv.reader(lines, delimiter=sheet.separator))
     except csv.Error:  # a quoted cell that spans lines

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -32,85 +32,123 @@ _RULES = (
     "Cut by the Highway Capacity Manual: a merge or diverge takes 1,500 ft from its gore; an on-ramp "
     "joined by an auxiliary lane to an off-ramp within 4,500 ft is a weave. Basic segments are at most 2 mi."
 )
-Ramps = dict[float, tuple[list[Link], list[Link]]]  # at each gore, the links that join and those that leave
+_JUST_INSIDE_M = 0.01  # a place this far from a boundary is on one side of it, whatever the rounding
+
+
+class _GoreRamps(NamedTuple):
+    """The links that join a carriageway at one gore, and those that leave it."""
+
+    on: list[Link]
+    off: list[Link]
+
+
+Ramps = dict[float, _GoreRamps]  # by metres from the start of the carriageway
 
 
 def freeway_draft(network: LinkGraph, name: str, request: Request, notes: list[str]) -> Draft:
+    """Return the carriageways asked for and the connectors between them, cut into segments."""
     turns = possible_turns(network)
-    if not (everything := carriageways.mainline(network, turns)):
-        raise InputError(Finding("There are ramps, but no freeway", "Give a larger area", network.file))
-    main = carriageways.choose(network, everything, turns, request.road, request.direction)
-    main.sort(key=lambda run: -sum(link.length_m for link in run))
-    miles = sum(link.length_m for run in main for link in run) / METRES["mi"]
-    limits.enforce(
-        miles, limits.FREEWAY_MILES, "miles of freeway", network.file, "Choose one road with --road"
-    )
+    main = _chosen_carriageways(network, turns, request)
     connectors = carriageways.connectors(network, main, turns)
-    traffic, per_lane, assumed = run_traffic(main, connectors, request.demand_vphpl, network.file)
+    runs = [*main, *connectors]
+    traffic, per_lane, traffic_notes = run_traffic(main, connectors, request.demand_vphpl, network.file)
 
-    places = Places(network, [*main, *connectors], turns)
+    places = Places(network, runs, turns)
     rows: list[dict[str, Any]] = []
     link_nodes: dict[tuple[str, str], tuple[int, int]] = {}
-    for position, (run, flow) in enumerate(zip([*main, *connectors], traffic, strict=True)):
-        is_mainline, length = position < len(main), flow.bounds[-1]
+    for position, (run, flow) in enumerate(zip(runs, traffic, strict=True)):
+        is_mainline = position < len(main)
         ramps = _ramps(run, flow, turns) if is_mainline else {}
-        if is_mainline:
-            gores = (Gore(at, bool(on), bool(off)) for at, (on, off) in ramps.items())
-            pieces = cut([Gore(0), *gores, Gore(length)], flow.lanes)
-        else:
-            pieces = [Piece("basic", 0, length, flow.lanes.usual(0, length))]
+        pieces = _pieces(flow, ramps, is_mainline)
         nodes = places.along(run, flow.bounds, pieces, is_mainline)
         link_nodes |= _link_nodes(run, flow.bounds, pieces, nodes)
         part = f"carriageway {position + 1}" if is_mainline else "connector"
         for piece, (start, end) in zip(pieces, pairwise(nodes), strict=True):
-            rows.append(
-                {"from_node": start, "to_node": end, "part": part} | _row(piece, flow, ramps, per_lane)
-            )
+            row = _row(piece, flow, ramps, per_lane)
+            rows.append({"from_node": start, "to_node": end, "part": part, **row})
 
     segments = pd.DataFrame(rows)
-    flows, shares = ramp_flows(segments, request.ramp_share)
+    flows, ramp_notes = ramp_flows(segments, request.ramp_share)
     segments = segments.assign(segment=segments.index + 1, **flows)[_COLUMNS]
     if request.road is not None:
         name = request.road
-    name += f" {road_choice.direction_name(request.direction)}" if request.direction else ""
+    if request.direction:
+        name += f" {road_choice.direction_name(request.direction)}"
     described = _described(network, main, connectors, segments, request)
     return Draft(
-        name, segments, places.sites(), [*notes, *described, *assumed, *shares], link_nodes=link_nodes
+        name=name,
+        segments=segments,
+        sites=places.sites(),
+        notes=[*notes, *described, *traffic_notes, *ramp_notes],
+        link_nodes=link_nodes,
+        two_way_names=places.two_way_names(),
     )
+
+
+def _chosen_carriageways(network: LinkGraph, turns: nx.DiGraph, request: Request) -> list[LinkChain]:
+    """Return the carriageways of the road and direction asked for, the longest first."""
+    everything = carriageways.mainline(network, turns)
+    if not everything:
+        raise InputError(Finding("There are ramps, but no freeway", "Give a larger area", network.file))
+    chosen = carriageways.choose(network, everything, turns, request.road, request.direction)
+    chosen.sort(key=carriageways.length_m, reverse=True)
+    miles = sum(link.length_m for run in chosen for link in run) / METRES["mi"]
+    remedy = "Choose one road with --road"
+    limits.enforce(miles, limits.FREEWAY_MILES, "miles of freeway", network.file, remedy)
+    return chosen
+
+
+def _pieces(flow: LinkTraffic, ramps: Ramps, is_mainline: bool) -> list[Piece]:
+    """Return a carriageway cut at its ramps' influence areas, or a connector whole."""
+    length = flow.bounds[-1]
+    if not is_mainline:
+        return [Piece("basic", 0, length, flow.lanes.usual(0, length))]
+    gores = [Gore(at, bool(links.on), bool(links.off)) for at, links in ramps.items()]
+    return cut([Gore(0), *gores, Gore(length)], flow.lanes)
 
 
 def _link_nodes(
     run: LinkChain, bounds: np.ndarray, pieces: list[Piece], nodes: list[int]
 ) -> dict[tuple[str, str], tuple[int, int]]:
+    """Return for each link, by its two ends, the corridor's nodes at or just beyond those."""
     cuts = [*(piece.start for piece in pieces), bounds[-1]]
-    before = np.searchsorted(cuts, bounds[:-1] + 0.01).clip(1, len(pieces)) - 1
-    after = np.searchsorted(cuts, bounds[1:] - 0.01).clip(before + 1, len(pieces))
+    firsts = np.searchsorted(cuts, bounds[:-1] + _JUST_INSIDE_M).clip(1, len(pieces)) - 1
+    lasts = np.searchsorted(cuts, bounds[1:] - _JUST_INSIDE_M).clip(firsts + 1, len(pieces))
     return {
-        (link.start, link.end): (nodes[a], nodes[b]) for link, a, b in zip(run, before, after, strict=True)
+        (link.start, link.end): (nodes[first], nodes[last])
+        for link, first, last in zip(run, firsts, lasts, strict=True)
     }
 
 
 def _ramps(run: LinkChain, flow: LinkTraffic, turns: nx.DiGraph) -> Ramps:
-    """Another freeway counts as a ramp here."""
+    """Return the ramps between a carriageway's ends. Another freeway counts as a ramp here."""
     ramps = {}
     for at, before, after in zip(flow.bounds[1:], run, run[1:], strict=False):
         on = [link for link in turns.predecessors(after) if link is not before]
         off = [link for link in turns.successors(before) if link is not after]
         if on or off:
-            ramps[at] = (on, off)
+            ramps[at] = _GoreRamps(on, off)
     return ramps
 
 
 def _row(piece: Piece, flow: LinkTraffic, ramps: Ramps, per_lane: float) -> dict[str, Any]:
-    arriving = (piece.start, piece.end) if piece.on is None else (piece.on - 0.01, piece.on)
-    volume, through_lanes = flow.volume_vph.usual(*arriving), piece.lanes - (piece.type == "weave")
+    """Return a piece's columns of segments.csv. Its demand is the mainline's before its own on-ramp."""
+    if piece.on is None:
+        demand = flow.volume_vph.usual(piece.start, piece.end)
+    else:
+        demand = flow.volume_vph.usual(piece.on - _JUST_INSIDE_M, piece.on)
+    if np.isnan(demand):
+        auxiliary_lanes = 1 if piece.type == "weave" else 0
+        demand = per_lane * (piece.lanes - auxiliary_lanes)
     return {
         "type": piece.type,
         "length_ft": max(round((piece.end - piece.start) / METRES["ft"]), 1),
         "lanes": piece.lanes,
-        "demand_vph": round(per_lane * through_lanes if np.isnan(volume) else volume),
-        "on_ramp_vph": np.nan if piece.on is None else sum(link.volume_vph for link in ramps[piece.on][0]),
-        "off_ramp_vph": np.nan if piece.off is None else sum(link.volume_vph for link in ramps[piece.off][1]),
+        "demand_vph": round(demand),
+        "on_ramp_vph": np.nan if piece.on is None else sum(link.volume_vph for link in ramps[piece.on].on),
+        "off_ramp_vph": np.nan
+        if piece.off is None
+        else sum(link.volume_vph for link in ramps[piece.off].off),
         "ffs_mph": round(flow.ffs_mph.usual(piece.start, piece.end)),
     }
 
@@ -122,6 +160,7 @@ def _described(
     segments: pd.DataFrame,
     request: Request,
 ) -> Iterator[str]:
+    """Yield the notes on what was kept, and how it was cut."""
     kept = sum(map(len, (*main, *connectors)))
     if any(link.role == Role.EITHER for link in network.links):
         yield (
@@ -141,7 +180,8 @@ def _described(
     if set(types.index) == {"basic"}:
         yield "No ramp joins or leaves between the ends of a carriageway, so every segment is basic."
     graph = nx.from_pandas_edgelist(segments, "from_node", "to_node")
-    if len(parts := list(nx.connected_components(graph))) > 1:
+    parts = list(nx.connected_components(graph))
+    if len(parts) > 1:
         firsts = listing(sorted(min(part) for part in parts))
         yield (
             f"The road is in {len(parts)} parts, which no link joins; they start at nodes {firsts}. "

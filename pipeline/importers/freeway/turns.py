@@ -11,12 +11,15 @@ from enum import Enum
 import networkx as nx
 import numpy as np
 
+SHORTEST_LINK_M = 0.1  # a source's link of no length is given this one
 _SHARPEST = 100  # degrees; anything sharper is a turn at a street, or back the way one came
 _HEADING_M = 50  # a heading is taken over this much of a link, since its last few metres are drawn loosely
 _LONGEST_CROSSOVER_M = 100
 
 
 class Role(Enum):
+    """What the source says that a link is."""
+
     MAINLINE = "mainline"
     RAMP = "ramp"
     EITHER = "either"  # the source calls both freeway
@@ -24,7 +27,7 @@ class Role(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """Where the source has no number, it is NaN."""
+    """A piece of road between two nodes of the source, in one direction. A number that it lacks is NaN."""
 
     start: str
     end: str
@@ -37,13 +40,16 @@ class Link:
     names: tuple[str, ...] = ()
 
     def point(self, metres: float) -> np.ndarray:
-        """The point that far along the link."""
+        """Return the point that far along the link."""
         along = np.append(0, np.cumsum(np.hypot(*np.diff(self.shape, axis=0).T)))
-        return np.array([np.interp(metres / self.length_m * along[-1], along, axis) for axis in self.shape.T])
+        drawn = metres / self.length_m * along[-1]  # in the unit of the coordinates
+        return np.array([np.interp(drawn, along, axis) for axis in self.shape.T])
 
 
 @dataclass(frozen=True, eq=False)
 class LinkGraph:
+    """The freeways and ramps of a source."""
+
     file: str
     links: list[Link]
     geographic: bool  # whether points are (lon, lat), and not on some plane with north up
@@ -51,21 +57,26 @@ class LinkGraph:
     terminals: Collection[str] = ()  # nodes at which ramps meet a street
 
     def offset(self, start: np.ndarray, end: np.ndarray) -> complex:
-        """From one point to another, as east + north * 1j."""
+        """Return the way from one point to another, as east + north * 1j."""
         east, north = end - start
-        return complex(east * (math.cos(math.radians(start[1])) if self.geographic else 1), north)
+        if self.geographic:
+            east *= math.cos(math.radians(start[1]))
+        return complex(east, north)
 
     def departure(self, link: Link) -> complex:
+        """Return the heading with which a link starts."""
         return self.offset(link.shape[0], link.point(_HEADING_M))
 
     def arrival(self, link: Link) -> complex:
+        """Return the heading with which a link ends."""
         return self.offset(link.point(link.length_m - _HEADING_M), link.shape[-1])
 
 
 def possible_turns(network: LinkGraph) -> nx.DiGraph:
-    """A graph of links, with an edge and its `angle` wherever traffic passes from one link to another."""
-    leaving, turns = defaultdict(list), nx.DiGraph()
+    """Return a graph of links, with an edge and its `angle` wherever traffic passes from one to another."""
+    turns = nx.DiGraph()
     turns.add_nodes_from(network.links)
+    leaving = defaultdict(list)
     for link in network.links:
         leaving[link.start].append((link, network.departure(link)))
     pairs = {(link.start, link.end) for link in network.links}
@@ -80,7 +91,9 @@ def possible_turns(network: LinkGraph) -> nx.DiGraph:
             # A loop ramp drawn as a straight line seems to turn sharply, though it does not.
             angle_tells = link.end in two_way or (curves_are_drawn and ramps != 1)
             at_street = ramps == 2 and link.end in network.terminals
-            if onward.end != link.start and not at_street and not (angle_tells and angle > _SHARPEST):
+            too_sharp = angle_tells and angle > _SHARPEST
+            leads_back = onward.end == link.start
+            if not (leads_back or at_street or too_sharp):
                 turns.add_edge(link, onward, angle=angle)
     crossovers = [link for link in network.links if _is_crossover(network, link, turns)]
     turns.remove_edges_from([*turns.in_edges(crossovers), *turns.out_edges(crossovers)])
@@ -88,7 +101,7 @@ def possible_turns(network: LinkGraph) -> nx.DiGraph:
 
 
 def _is_crossover(network: LinkGraph, link: Link, turns: nx.DiGraph) -> bool:
-    """A gap in the median, for patrol cars to turn round in."""
+    """Say whether a link is a gap in the median, for patrol cars to turn round in."""
     if link.length_m > _LONGEST_CROSSOVER_M or link.role == Role.MAINLINE:
         return False
     return any(

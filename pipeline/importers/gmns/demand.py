@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,18 @@ DEMAND = pa.DataFrameSchema(
     metadata={"keys": ["o_zone_id", "d_zone_id"]},
 )
 
+_OFF_FREEWAY = 0  # in place of a node of the corridor, whose numbers start at 1
+
+
+@dataclass(frozen=True, eq=False)
+class _AllLinks:
+    """The source's links, streets too, as matrices with a row and a column for each of `nodes`."""
+
+    nodes: pd.Index
+    time: csr_array
+    node_before: csr_array  # the corridor's node before each link, or _OFF_FREEWAY
+    node_after: csr_array
+
 
 def freeway_trips(
     demand: pd.DataFrame,
@@ -31,66 +44,99 @@ def freeway_trips(
     zones: pd.Series,
     on_freeway: Mapping[tuple[str, str], tuple[int, int]],
 ) -> tuple[pd.DataFrame | None, list[str]]:
-    """`links` have start, end and time. `zones` has the zone of each node that is in one.
+    """Return the trips by where they join and leave the freeway, or None if none uses it, and notes.
 
+    Each takes its quickest route (all-or-nothing assignment, by Dijkstra's algorithm).
+    `links` have start, end and time. `zones` has the zone of each node that is in one.
     `on_freeway` gives the corridor's nodes before and after each link that was imported.
     """
-    links = links.groupby(["start", "end"], as_index=False)["time"].min()
-    nodes = pd.Index(pd.unique(links[["start", "end"]].to_numpy().ravel()))
-    cells, shape = (
-        tuple(nodes.get_indexer(links[end]).astype(np.int32) for end in ("start", "end")),
-        (len(nodes),) * 2,
-    )
-    graph = csr_array((links["time"], cells), shape)
-    before, after = np.array(
-        [on_freeway.get(ends, (0, 0)) for ends in zip(links["start"], links["end"], strict=True)]
-    ).T
-    joins, leaves = csr_array((before, cells), shape), csr_array((after, cells), shape)
-    zones = zones[zones.index.isin(nodes)]
-    members = {zone: nodes.get_indexer(each) for zone, each in zones.groupby(zones).groups.items()}
-
+    network = _all_links(links, on_freeway)
+    zones = zones[zones.index.isin(network.nodes)]
+    members = {zone: network.nodes.get_indexer(ids) for zone, ids in zones.groupby(zones).groups.items()}
     demand = demand[demand["volume"] > 0]
     known = demand[["o_zone_id", "d_zone_id"]].isin(list(members))
-    parts, unrouted, used = [], 0.0, 0.0
+
+    parts = []
+    unrouted = 0.0
+    used = 0.0
     for origin, rows in demand[known.all(axis=1)].groupby("o_zone_id"):
-        time, previous, _ = dijkstra(graph, indices=members[origin], min_only=True, return_predecessors=True)
-        at = np.array([members[zone][time[members[zone]].argmin()] for zone in rows["d_zone_id"]])
+        time, previous, _ = dijkstra(
+            network.time, indices=members[origin], min_only=True, return_predecessors=True
+        )
+        # A trip ends at whichever node of its zone it reaches first.
+        last_nodes = np.array([members[zone][time[members[zone]].argmin()] for zone in rows["d_zone_id"]])
         volume = rows["volume"].to_numpy()
-        unrouted += volume[np.isinf(time[at])].sum()
-        if len(found := _walk_back(at, previous, joins, leaves)):
-            used += volume[found["row"].unique()].sum()
-            parts.append(found.assign(trips=volume[found["row"]]))
-    total = demand["volume"].sum()
-    notes = [f"{unrouted:,.6g} trips of demand.csv have no route, and are left out."] * bool(unrouted)
-    if not known.all(axis=None):
-        lost, named = (
-            demand.loc[~known.all(axis=1), "volume"].sum(),
-            demand[known.columns][~known].stack().dropna().unique(),
-        )
-        notes.append(
-            f"{lost:,.6g} trips of demand.csv are left out, since no linked node has the zone_id "
-            f"{listing(named)}."
-        )
+        unrouted += volume[np.isinf(time[last_nodes])].sum()
+        found = _parts_on_freeway(network, last_nodes, previous)
+        if len(found):
+            used += volume[found["route"].unique()].sum()
+            parts.append(found.assign(trips=volume[found["route"]]))
+
+    notes = _left_out_notes(demand, known, unrouted)
     if not parts:
         return None, [*notes, "No trip of demand.csv uses the freeway, so trips follow the flows."]
     trips = pd.concat(parts).groupby(["from_node", "to_node"], as_index=False)["trips"].sum()
-    said = (
-        f"{TRIPS_NOTE}: {used:,.6g} of its {total:,.6g} trips use the freeway on their quickest "
-        "route at free "
-        f"flow. They are listed by where they join and leave it, as {counted(len(trips), 'pair')}."
+    summary = (
+        f"{TRIPS_NOTE}: {used:,.6g} of its {demand['volume'].sum():,.6g} trips use the freeway on their "
+        "quickest route at free flow. They are listed by where they join and leave it, "
+        f"as {counted(len(trips), 'pair')}."
     )
-    return trips, [said, *notes]
+    return trips, [summary, *notes]
 
 
-def _walk_back(at: np.ndarray, previous: np.ndarray, joins: csr_array, leaves: csr_array) -> pd.DataFrame:
-    """Each unbroken part on the freeway of the routes to the nodes `at`."""
-    row, (joined, left) = np.arange(len(at)), np.zeros((2, len(at)), int)
+def _all_links(links: pd.DataFrame, on_freeway: Mapping[tuple[str, str], tuple[int, int]]) -> _AllLinks:
+    """Return the links as matrices. Of several between the same two nodes, the quickest counts."""
+    links = links.groupby(["start", "end"], as_index=False)["time"].min()
+    nodes = pd.Index(pd.unique(links[["start", "end"]].to_numpy().ravel()))
+    starts = nodes.get_indexer(links["start"]).astype(np.int32)
+    ends = nodes.get_indexer(links["end"]).astype(np.int32)
+    pairs = zip(links["start"], links["end"], strict=True)
+    before, after = np.array([on_freeway.get(pair, (_OFF_FREEWAY, _OFF_FREEWAY)) for pair in pairs]).T
+
+    def matrix(values: np.ndarray) -> csr_array:
+        return csr_array((values, (starts, ends)), shape=(len(nodes), len(nodes)))
+
+    return _AllLinks(nodes, time=matrix(links["time"]), node_before=matrix(before), node_after=matrix(after))
+
+
+def _left_out_notes(demand: pd.DataFrame, known: pd.DataFrame, unrouted: float) -> list[str]:
+    """Return notes on the trips with no route, and on those with a zone that is not `known`."""
+    notes = []
+    if unrouted:
+        notes.append(f"{unrouted:,.6g} trips of demand.csv have no route, and are left out.")
+    if not known.all(axis=None):
+        lost = demand.loc[~known.all(axis=1), "volume"].sum()
+        unknown_zones = demand[known.columns][~known].stack().dropna().unique()
+        notes.append(
+            f"{lost:,.6g} trips of demand.csv are left out, since no linked node has the zone_id "
+            f"{listing(unknown_zones)}."
+        )
+    return notes
+
+
+def _parts_on_freeway(network: _AllLinks, last_nodes: np.ndarray, previous: np.ndarray) -> pd.DataFrame:
+    """Return each unbroken part of each route that lies on the freeway: route, from_node and to_node.
+
+    All routes are walked back together from their last nodes, one link a step. `previous` has the
+    node before each on its quickest route, and is negative where a route starts.
+    """
+    at = last_nodes
+    route = np.arange(len(at))
+    joined = np.full(len(at), _OFF_FREEWAY)  # the ends of the part that each route is on, so far
+    left = np.full(len(at), _OFF_FREEWAY)
     parts = []
     while len(at):
         going = previous[at] >= 0
-        link = np.where(going, previous[at], at), at
-        start, end = joins[link] * going, leaves[link] * going
-        parts.append(np.column_stack([row, joined, left])[(left > 0) & (start == 0)])
-        joined, left = start, np.where(start > 0, np.where(left > 0, left, end), 0)
-        row, at, joined, left = row[going], previous[at[going]], joined[going], left[going]
-    return pd.DataFrame(np.concatenate(parts), columns=["row", "from_node", "to_node"])
+        link = (np.where(going, previous[at], at), at)
+        before = np.where(going, network.node_before[link], _OFF_FREEWAY)
+        after = np.where(going, network.node_after[link], _OFF_FREEWAY)
+        was_on_freeway = left != _OFF_FREEWAY
+        is_on_freeway = before != _OFF_FREEWAY
+        parts.append(np.column_stack([route, joined, left])[was_on_freeway & ~is_on_freeway])
+
+        left = np.where(was_on_freeway, left, after)
+        left = np.where(is_on_freeway, left, _OFF_FREEWAY)[going]
+        joined = before[going]
+        route = route[going]
+        at = previous[at[going]]
+    return pd.DataFrame(np.concatenate(parts), columns=["route", "from_node", "to_node"])

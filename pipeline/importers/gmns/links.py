@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,8 +15,8 @@ from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.files import limits
 from pipeline.files.reading import Sheet, clean_id, read_file, snake_case
 from pipeline.importers.draft import Draft
-from pipeline.importers.freeway import Link, LinkGraph, Role, freeway_draft
-from pipeline.importers.gmns import units as gmns_units
+from pipeline.importers.freeway import SHORTEST_LINK_M, Link, LinkGraph, Role, freeway_draft
+from pipeline.importers.gmns import units
 from pipeline.importers.gmns.demand import DEMAND, freeway_trips
 from pipeline.importers.request import ReadProgress, Request
 from pipeline.importers.source_tables import read_inventory, refuse, sheet_notes, typed
@@ -31,7 +30,7 @@ _COLUMNS = {
         **{name: text() for name in ("name", "directed", "geometry", "is_link")},
         **{name: text() for name in ("facility_type", "link_type_name", "link_type")},
         "length": number(NOT_NEGATIVE),
-        **{name: number() for name in ("lanes", "free_speed", *gmns_units.VOLUMES)},
+        **{name: number() for name in ("lanes", "free_speed", *units.VOLUMES)},
     },
     "node": {
         "node_id": text(required=True, blank=False, unique=True, id=True),
@@ -49,76 +48,127 @@ _SCHEMAS = {
 } | {"demand": DEMAND}
 _RAMP = r"ramp|_link$|^(?:freeway|fwy|system)_.*connector"
 _FREEWAY = r"freeway|motorway|interstate|expressway|^fwy|^1(?:_0)?$"  # osm2gmns and DTALite number it 1
-_YES, _NO = ("1", "1.0", "true", "yes"), ("0", "0.0", "false", "no")
+_YES = ("1", "1.0", "true", "yes")
+_NO = ("0", "0.0", "false", "no")
+_ENDS = ["from_node_id", "to_node_id"]
+_STREET_SPEED_SHARE = 0.5  # of the top speed, for routing over a street that has none
+_LEAST_ROUTING_LENGTH = 1e-9  # in a sparse matrix, a time of 0 could pass for no link
+_WIDEST_LINE = 50  # times the distance between a link's nodes; a wider line is in other coordinates
 
 
 def read(request: Request, progress: ReadProgress) -> Draft:
+    """Return the freeways of a network, cut into segments, and the trips on them if it has a demand."""
     folder = request.inventory.parent if request.inventory.is_file() else request.inventory
-    sheet, node_sheet = _sheet(folder, "link"), _sheet(folder, "node")
-    roles, notes = _roles(sheet)
-    ends = sheet.cells[["from_node_id", "to_node_id"]].replace(r"\.0+$", "", regex=True)
-    # A street that meets the freeway is a ramp, whatever it is called.
-    streets = roles.isna() & ends.isin(set(ends[roles.notna() & (roles != Role.RAMP)].stack())).any(axis=1)
-    links = typed(sheet, _SCHEMAS["link"], roles.index[roles.notna() | streets])
-    used = node_sheet.cells["node_id"].map(clean_id).isin(set(links[ends.columns].stack()))
-    nodes = typed(node_sheet, _SCHEMAS["node"], used.index[used]).set_index("node_id")
-    for end in ends:
-        refuse(
-            sheet.findings(
-                ~links[end].isin(nodes.index), end, "Not in node.csv", "Add the node, or correct it"
-            )
-        )
+    link_sheet = _sheet(folder, "link")
+    node_sheet = _sheet(folder, "node")
+    roles, notes = _roles(link_sheet)
+    ends = link_sheet.cells[_ENDS].replace(r"\.0+$", "", regex=True)
+    links = typed(link_sheet, _SCHEMAS["link"], _freeway_rows(roles, ends))
+    nodes = _nodes_of(links, link_sheet, node_sheet)
     links["shape"] = _shapes(links, nodes, folder)
 
-    config = _optional(folder, "config").head(1).reindex(columns=list(_COLUMNS["config"])).fillna("")
-    stated: dict[str, str] = next(iter(config.to_dict("records")), {})
-    links["length_m"], geographic, more = gmns_units.lengths(links, stated, request, sheet.name)
-    fast = links[roles[links.index].isin([Role.MAINLINE, Role.EITHER])]
-    links["ffs_mph"], speed_notes = gmns_units.speeds(links, fast, stated, request)
-    links["volume_vph"], volume_notes = gmns_units.volumes(links, fast, request)
-    notes += [*sheet_notes(sheet), *more, *speed_notes, *volume_notes]
-    if (loops := links["from_node_id"] == links["to_node_id"]).any():
+    config = _config(folder)
+    links["length_m"], geographic, length_notes = units.lengths(links, config, request, link_sheet.name)
+    freeway = links[roles[links.index].isin([Role.MAINLINE, Role.EITHER])]
+    links["ffs_mph"], speed_notes = units.speeds(links, freeway, config, request)
+    links["volume_vph"], volume_notes = units.volumes(links, freeway, request)
+    notes += [*sheet_notes(link_sheet), *length_notes, *speed_notes, *volume_notes]
+
+    loops = links["from_node_id"] == links["to_node_id"]
+    if loops.any():
         notes.append(f"{counted(loops.sum(), 'link')} left out for having the same node at both ends.")
-    if two_way := links["directed"].str.lower().isin(_NO).sum():
-        notes.append(f"{counted(two_way, 'undirected link')}, given the same lanes and volume each way.")
+    undirected = _is_undirected(links).sum()
+    if undirected:
+        notes.append(f"{counted(undirected, 'undirected link')}, given the same lanes and volume each way.")
     if _path(folder, "segment"):
         notes.append("segment.csv is not read, so lanes added along part of a link are not seen.")
 
-    directed = _directed(links[~loops].assign(role=roles.fillna(Role.RAMP)))
-    terminals = set(ends[roles.isna()].stack())
-    network = LinkGraph(sheet.name, directed, geographic, nodes["name"].dropna().to_dict(), terminals)
-    draft = freeway_draft(network, stated.get("dataset_name") or folder.resolve().name, request, notes)
-    return _with_demand(draft, folder, sheet, node_sheet, roles.notna()) if _path(folder, "demand") else draft
+    network = LinkGraph(
+        file=link_sheet.name,
+        links=_directed(links[~loops].assign(role=roles.fillna(Role.RAMP))),
+        geographic=geographic,
+        node_names=nodes["name"].dropna().to_dict(),
+        terminals=set(ends[roles.isna()].stack()),
+    )
+    draft = freeway_draft(network, config.get("dataset_name") or folder.resolve().name, request, notes)
+    if _path(folder, "demand"):
+        return _with_demand(draft, folder, link_sheet, node_sheet, on_freeway=roles.notna())
+    return draft
 
 
-def _with_demand(draft: Draft, folder: Path, links: Sheet, nodes: Sheet, on_freeway: pd.Series) -> Draft:
-    """Trips are routed over all links, streets too. Only the links' times relative to each other matter."""
-    rows, zone_column = typed(links, _SCHEMAS["link"]), "zone_id" if "zone_id" in nodes.cells else "node_id"
-    zones = nodes.cells[zone_column].map(clean_id).set_axis(nodes.cells["node_id"].map(clean_id))
-    length, speed = (rows[name].where(rows[name] > 0) for name in ("length", "free_speed"))
-    speed = speed.fillna(on_freeway.map({True: 1.0, False: 0.5}) * np.nan_to_num(speed.max(), nan=1.0))
-    time = rows["length"].fillna(length.mean()).fillna(1.0).clip(lower=1e-9) / speed
-    there = pd.DataFrame({"start": rows["from_node_id"], "end": rows["to_node_id"], "time": time})
-    back = there[rows["directed"].str.lower().isin(_NO)].rename(columns={"start": "end", "end": "start"})
+def _freeway_rows(roles: pd.Series, ends: pd.DataFrame) -> pd.Index:
+    """Return the rows of the freeway and its ramps. A street that meets the freeway counts as a ramp."""
+    is_mainline = roles.notna() & (roles != Role.RAMP)
+    meets_mainline = ends.isin(set(ends[is_mainline].stack())).any(axis=1)
+    return roles.index[roles.notna() | meets_mainline]
+
+
+def _nodes_of(links: pd.DataFrame, link_sheet: Sheet, node_sheet: Sheet) -> pd.DataFrame:
+    """Return the nodes at the links' ends, by id. Raises InputError if node.csv lacks any."""
+    used = node_sheet.cells["node_id"].map(clean_id).isin(set(links[_ENDS].stack()))
+    nodes = typed(node_sheet, _SCHEMAS["node"], used.index[used]).set_index("node_id")
+    for end in _ENDS:
+        unknown = ~links[end].isin(nodes.index)
+        refuse(link_sheet.findings(unknown, end, "Not in node.csv", "Add the node, or correct it"))
+    return nodes
+
+
+def _config(folder: Path) -> dict[str, str]:
+    """Return the first row of config.csv, with "" for what it does not say. With no file, it is empty."""
+    config = _optional(folder, "config")
+    if config.empty:
+        return {}
+    return config.head(1).fillna("").iloc[0].to_dict()
+
+
+def _is_undirected(links: pd.DataFrame) -> pd.Series:
+    return links["directed"].str.lower().isin(_NO)
+
+
+def _with_demand(
+    draft: Draft, folder: Path, link_sheet: Sheet, node_sheet: Sheet, on_freeway: pd.Series
+) -> Draft:
+    """Return the draft with the trips of demand.csv, which are routed over all links, streets too."""
+    links = typed(link_sheet, _SCHEMAS["link"])
+    time = _routing_times(links, on_freeway)
+    there = pd.DataFrame({"start": links["from_node_id"], "end": links["to_node_id"], "time": time})
+    back = there[_is_undirected(links)].rename(columns={"start": "end", "end": "start"})
+
+    zone_column = "zone_id" if "zone_id" in node_sheet.cells else "node_id"
+    zones = node_sheet.cells[zone_column].map(clean_id).set_axis(node_sheet.cells["node_id"].map(clean_id))
     demand = _sheet(folder, "demand")
     trips, notes = freeway_trips(
         typed(demand, DEMAND), pd.concat([there, back]), zones[zones != ""], draft.link_nodes
     )
-    if length.isna().any() or not (rows["free_speed"] > 0).all():
+    if not (links[["length", "free_speed"]] > 0).all(axis=None):
         notes.append(
             "For routing, a link with no length has the mean one; a street with no speed, half the top one."
         )
     return replace(draft, trips=trips, notes=[*draft.notes, *sheet_notes(demand), *notes])
 
 
+def _routing_times(links: pd.DataFrame, on_freeway: pd.Series) -> pd.Series:
+    """Return each link's length over its speed. The unit does not matter, as times are only compared."""
+    speed = links["free_speed"].where(links["free_speed"] > 0)
+    top_speed = np.nan_to_num(speed.max(), nan=1.0)
+    speed = speed.fillna(on_freeway.map({True: 1.0, False: _STREET_SPEED_SHARE}) * top_speed)
+    mean_length = links["length"].where(links["length"] > 0).mean()
+    length = links["length"].fillna(mean_length).fillna(1.0)
+    return length.clip(lower=_LEAST_ROUTING_LENGTH) / speed
+
+
 def _path(folder: Path, table: str) -> Path | None:
-    names = (f"{stem}{ending}" for stem in (table, f"{table}s") for ending in (".csv", ".xlsx"))
+    """Return the file of a table, whose name may be in the plural or in any case, or None."""
     files = {path.name.lower(): path for path in folder.glob("*")}
-    return next((files[name] for name in names if name in files), None)
+    for name in (f"{table}.csv", f"{table}.xlsx", f"{table}s.csv", f"{table}s.xlsx"):
+        if name in files:
+            return files[name]
+    return None
 
 
 def _sheet(folder: Path, table: str) -> Sheet:
-    if not (path := _path(folder, table)):
+    path = _path(folder, table)
+    if not path:
         what = f"There is no {table}.csv in this folder" if folder.is_dir() else "There is no such folder"
         raise InputError(Finding(what, "Give the folder that holds link.csv and node.csv", str(folder)))
     return read_inventory(read_file(path, limits.INVENTORY_FILE), _SCHEMAS[table], f"a GMNS {table}.csv")
@@ -129,63 +179,86 @@ def _optional(folder: Path, table: str) -> pd.DataFrame:
 
 
 def _roles(sheet: Sheet) -> tuple[pd.Series, list[str]]:
-    """Each link's role; blank for a street."""
-    cells, roles = sheet.cells, pd.Series(None, sheet.cells.index, dtype=object)
-    columns = [name for name in ("facility_type", "link_type_name", "link_type") if name in cells]
-    if not (column := next((name for name in columns if (cells[name] != "").any()), None)):
-        return roles.fillna(Role.EITHER), [
-            "link.csv has no facility_type, so every link is taken as freeway."
-        ]
+    """Return each link's role, which is blank for a street, and a note on how they were told."""
+    cells = sheet.cells
+    roles = pd.Series(None, cells.index, dtype=object)
+    present = [name for name in ("facility_type", "link_type_name", "link_type") if name in cells]
+    filled = [name for name in present if (cells[name] != "").any()]
+    if not filled:
+        note = "link.csv has no facility_type, so every link is taken as freeway."
+        return roles.fillna(Role.EITHER), [note]
+
+    column = filled[0]
     types = cells[column].map({name: snake_case(name) for name in cells[column].unique()})
-    ramp, freeway = types.str.contains(_RAMP), types.str.contains(_FREEWAY)
+    ramp = types.str.contains(_RAMP)
+    freeway = types.str.contains(_FREEWAY)
     if "is_link" in cells:
         ramp |= freeway & cells["is_link"].str.lower().isin(_YES)
     if not (freeway & ~ramp).any():
         message = f"No link is a freeway; there are {listing(cells[column].value_counts().index, 20)}"
         remedy = "Write freeway for the mainline and ramp for its ramps"
         raise InputError(sheet.finding(message, remedy, sheet.header_row, column))
-    roles[freeway] = Role.MAINLINE if (ramp & (freeway | types.str.contains("ramp"))).any() else Role.EITHER
+
+    # A type like primary_link does not show that the freeway's own ramps are marked.
+    marks_its_ramps = (ramp & (freeway | types.str.contains("ramp"))).any()
+    roles[freeway] = Role.MAINLINE if marks_its_ramps else Role.EITHER
     roles[ramp] = Role.RAMP
     note = f"By {column}, these are taken as freeway: {listing(cells[column][freeway & ~ramp].unique())}."
     return roles, [note]
 
 
 def _shapes(links: pd.DataFrame, nodes: pd.DataFrame, folder: Path) -> pd.Series:
-    """Each link's line, from its first node to its last. A link with none is straight."""
+    """Return each link's line, from its first node to its last, as an array of points (x, y)."""
     lines = links["geometry"]
-    if lines.isna().any() and len(shared := _optional(folder, "geometry")):
-        lines = lines.fillna(links["geometry_id"].map(dict(shared[["geometry_id", "geometry"]].to_numpy())))
-    starts, ends = (
-        nodes.loc[links[end], ["x_coord", "y_coord"]].to_numpy() for end in ("from_node_id", "to_node_id")
-    )
-    return pd.Series(
-        [_shape(*each) for each in zip(lines.fillna(""), starts, ends, strict=True)], links.index
-    )
+    if lines.isna().any():
+        shared = _optional(folder, "geometry")
+        if len(shared):
+            line_by_id = dict(shared[["geometry_id", "geometry"]].to_numpy())
+            lines = lines.fillna(links["geometry_id"].map(line_by_id))
+    starts = nodes.loc[links["from_node_id"], ["x_coord", "y_coord"]].to_numpy()
+    ends = nodes.loc[links["to_node_id"], ["x_coord", "y_coord"]].to_numpy()
+    shapes = [_shape(wkt, start, end) for wkt, start, end in zip(lines.fillna(""), starts, ends, strict=True)]
+    return pd.Series(shapes, links.index)
 
 
 def _shape(wkt: str, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Return the points of a line in well-known text (WKT), or the straight line if that is of no use."""
     straight = np.array([start, end])
-    with suppress(ValueError):
-        line = np.array([point.split()[:2] for point in re.sub(r"^[^(]*|[()]", " ", wkt).split(",")], float)
-        if line.shape[0] > 1 and line.shape[1] == 2:
-            # dir_flag should say which way the line is drawn, but is often wrong.
-            line = min(line, line[::-1], key=lambda way: np.abs(way[[0, -1]] - straight).sum())
-            if np.abs(line - start).max() <= 50 * np.abs(end - start).max():  # in the nodes' coordinates
-                return line
-    return straight
+    points = re.sub(r"^[^(]*|[()]", " ", wkt).split(",")
+    try:
+        line = np.array([point.split()[:2] for point in points], float)
+    except ValueError:
+        return straight
+    if line.shape[0] < 2 or line.shape[1] != 2:
+        return straight
+
+    # dir_flag should say which way the line is drawn, but is often wrong.
+    line = min(line, line[::-1], key=lambda way: np.abs(way[[0, -1]] - straight).sum())
+    stays_near = np.abs(line - start).max() <= _WIDEST_LINE * np.abs(end - start).max()
+    return line if stays_near else straight
 
 
 def _directed(links: pd.DataFrame) -> list[Link]:
+    """Return a Link for each row, and for an undirected one a second that leads back."""
+    links = links.assign(
+        lanes=links["lanes"].where(links["lanes"] > 0),
+        name=links["name"].fillna(""),
+        undirected=_is_undirected(links),
+    )
     directed = []
-    for row in links.assign(lanes=links["lanes"].where(links["lanes"] > 0)).fillna({"name": ""}).itertuples():
-        ends, names = (
-            (row.from_node_id, row.to_node_id),
-            tuple(filter(None, map(str.strip, row.name.split(";")))),
+    for row in links.itertuples():
+        link = Link(
+            start=row.from_node_id,
+            end=row.to_node_id,
+            role=row.role,
+            length_m=max(row.length_m, SHORTEST_LINK_M),
+            shape=row.shape,
+            lanes=row.lanes,
+            ffs_mph=row.ffs_mph,
+            volume_vph=row.volume_vph,
+            names=tuple(name.strip() for name in row.name.split(";") if name.strip()),
         )
-        for step in (1, -1) if str(row.directed).lower() in _NO else (1,):
-            start, end = ends[::step]
-            numbers = (row.lanes, row.ffs_mph, row.volume_vph)
-            directed.append(
-                Link(start, end, row.role, max(row.length_m, 0.1), row.shape[::step], *numbers, names)
-            )
+        directed.append(link)
+        if row.undirected:
+            directed.append(replace(link, start=link.end, end=link.start, shape=link.shape[::-1]))
     return directed

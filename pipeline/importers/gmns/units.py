@@ -29,54 +29,56 @@ _MPH = MPH | {"mps": 3600 / METRES["mi"], "fps": 3600 / 5280}
 _IN_METRES = r"(?i)utm|\b(?:32[67]\d\d|269[012]\d|258\d\d|3857|5070|27700)\b"  # common projections
 _SLOWEST = 40  # as a freeway's speed, a smaller number is in no unit that can be guessed
 _FITS = 1.25  # a unit fits if it brings lengths within this factor of the map's; mi and km differ by 1.6
-_SURELY_MPH, _SURELY_KMH = 75, 85  # for the median freeway speed
+_SURELY_MPH = 75  # a median freeway speed up to this is in mph,
+_SURELY_KMH = 85  # and one above this is in km/h
 _MOST_VPHPL = 3000  # no lane carries more in an hour
+_USUAL_LANES = 3  # where a link has none, only to tell daily volumes from hourly ones
+_MOST_DEGREES = (180, 90)  # of longitude and of latitude
+_LARGEST_SKETCH = 100_000  # larger coordinates are those of a real projection
+_SPEED_NAMES = {"kmh": "km/h", "mps": "m/s", "fps": "ft/s"}
+_GIVE_LENGTH_UNIT = "Give --length-unit m, km, ft or mi"
 
 
 def lengths(
     links: pd.DataFrame, config: Mapping[str, str], request: Request, file: str
 ) -> tuple[pd.Series, bool, list[str]]:
-    """Lengths in metres, whether the coordinates are degrees, and notes."""
-    written, said = links["length"], snake_case(config.get("long_length", ""))
-    stated = next((unit for unit, words in _LENGTH_WORDS.items() if re.fullmatch(words, said)), None)
-    fitting, drawn = None, pd.Series(np.nan, links.index)
-    if (np.abs(np.concatenate(links["shape"].tolist())) <= (180, 90)).all():
+    """Return the lengths in metres, whether the coordinates are degrees, and notes.
+
+    The unit is that of --length-unit, or else the one that fits the coordinates, or else config.csv's.
+    """
+    written = links["length"]
+    said = snake_case(config.get("long_length", ""))
+    stated = _unit_called(said, _LENGTH_WORDS)
+    crs = config.get("crs", "")
+
+    fitting = None
+    drawn = pd.Series(np.nan, links.index)
+    if (_absolute_coordinates(links) <= _MOST_DEGREES).all():
         drawn = links["shape"].map(line_metres)
-        ratio = (drawn / written)[(drawn > 0) & (written > 0)].median()
-        fitting = next((unit for unit, metres in METRES.items() if 1 / _FITS < ratio / metres < _FITS), None)
-    elif stated is not None or re.search(_IN_METRES, config.get("crs", "")):
-        fitting = _on_a_plane(links, config, stated, file) if not request.length_unit else None
-    in_degrees = "4326" in config.get("crs", "") or written.isna().all()
+        fitting = _fitting_unit(_scale(drawn, written))
+    elif not request.length_unit:
+        fitting = _on_a_plane(links, crs, stated, file)
+    in_degrees = "4326" in crs or written.isna().all()  # EPSG:4326 is longitude and latitude
     geographic = bool(drawn.notna().all() and (fitting or in_degrees))
 
-    if said and not (stated or fitting or request.length_unit) and written.notna().any():
-        raise InputError(
-            Finding(
-                f"The unit of length {said!r} in config.csv is not known",
-                "Give --length-unit m, km, ft or mi",
-                file,
-            )
-        )
     unit = request.length_unit or fitting or stated
-    metres = (written * METRES.get(unit or "", np.nan)).fillna(drawn if geographic else np.nan)
     if unit is None and written.notna().any():
-        raise InputError(
-            Finding("The unit of length cannot be told", "Give --length-unit m, km, ft or mi", file)
-        )
+        message = "The unit of length cannot be told"
+        if said:
+            message = f"The unit of length {said!r} in config.csv is not known"
+        raise InputError(Finding(message, _GIVE_LENGTH_UNIT, file))
+    metres = written * METRES[unit] if unit else written
+    if geographic:
+        metres = metres.fillna(drawn)
     if metres.isna().any():
         remedy = "Fill it in, or give coordinates in degrees"
-        raise InputError(
-            Finding("The link has no length", remedy, file, int(metres.isna().idxmax()), "length")
-        )
-    why = (
-        "--length-unit says"
-        if request.length_unit
-        else "the coordinates show"
-        if fitting
-        else "config.csv says"
-    )
-    despite = f", though config.csv says {said}" if stated not in (None, unit) else ""
-    notes = [f"Lengths are read in {unit}, as {why}{despite}."] if unit else []
+        row = int(metres.isna().idxmax())
+        raise InputError(Finding("The link has no length", remedy, file, row, "length"))
+
+    notes = []
+    if unit:
+        despite = f", though config.csv says {said}" if stated not in (None, unit) else ""
+        notes.append(f"Lengths are read in {unit}, as {_why_length_unit(request, fitting)}{despite}.")
     if written.isna().any():
         notes.append(f"{counted(written.isna().sum(), 'link')} with no length, measured on the map.")
     if geographic:
@@ -86,63 +88,107 @@ def lengths(
     return metres, geographic, notes
 
 
-def _on_a_plane(links: pd.DataFrame, config: Mapping[str, str], stated: str | None, file: str) -> str | None:
-    """The unit that fits projected coordinates.
+def _unit_called(word: str, patterns: Mapping[str, str]) -> str | None:
+    return next((unit for unit, pattern in patterns.items() if re.fullmatch(pattern, word)), None)
 
-    Those are in metres or feet, unless they are a mere sketch.
+
+def _why_length_unit(request: Request, fitting: str | None) -> str:
+    if request.length_unit:
+        return "--length-unit says"
+    return "the coordinates show" if fitting else "config.csv says"
+
+
+def _absolute_coordinates(links: pd.DataFrame) -> np.ndarray:
+    """Return every point of every link, without signs."""
+    return np.abs(np.concatenate(links["shape"].tolist()))
+
+
+def _scale(drawn: pd.Series, written: pd.Series) -> float:
+    """Return how long a written length of 1 is on the map: the median over the links, or NaN."""
+    return (drawn / written)[(drawn > 0) & (written > 0)].median()
+
+
+def _fits(scale_m: float, unit: str) -> bool:
+    """Say whether a length of 1 that is `scale_m` metres on the map can be in that unit."""
+    return bool(1 / _FITS < scale_m / METRES[unit] < _FITS)
+
+
+def _fitting_unit(scale_m: float) -> str | None:
+    return next((unit for unit in METRES if _fits(scale_m, unit)), None)
+
+
+def _on_a_plane(links: pd.DataFrame, crs: str, stated: str | None, file: str) -> str | None:
+    """Return the unit of length that fits projected coordinates, if those are known to be in metres.
+
+    Others are in metres or feet, unless they are a mere sketch. So they cannot tell the unit, but they
+    can show that the stated one is wrong, which raises InputError.
     """
+    in_metres = re.search(_IN_METRES, crs)
+    if not in_metres and not stated:
+        return None
     drawn = links["shape"].map(lambda shape: np.hypot(*np.diff(shape, axis=0).T).sum())
-    ratio = (drawn / links["length"])[(drawn > 0) & (links["length"] > 0)].median()
-
-    def fits(unit: str, plane: str) -> bool:
-        return bool(1 / _FITS < ratio * METRES[plane] / METRES[unit] < _FITS)
-
-    if re.search(_IN_METRES, config.get("crs", "")):
-        return next((unit for unit in METRES if fits(unit, "m")), None)
-    projected = np.abs(np.concatenate(links["shape"].tolist())).max() > 100_000
-    if stated and projected and not np.isnan(ratio) and not (fits(stated, "m") or fits(stated, "ft")):
-        message = f"config.csv gives lengths in {stated}, but a length of 1 is {ratio:.3g} in the coordinates"
-        raise InputError(Finding(message, "Give --length-unit m, km, ft or mi", file))
+    scale = _scale(drawn, links["length"])
+    if in_metres:
+        return _fitting_unit(scale)
+    projected = _absolute_coordinates(links).max() > _LARGEST_SKETCH
+    if stated and projected and not np.isnan(scale):
+        possible = _fits(scale, stated) or _fits(scale * METRES["ft"], stated)
+        if not possible:
+            message = (
+                f"config.csv gives lengths in {stated}, but a length of 1 is {scale:.3g} in the coordinates"
+            )
+            raise InputError(Finding(message, _GIVE_LENGTH_UNIT, file))
     return None
 
 
 def speeds(
     links: pd.DataFrame, freeway: pd.DataFrame, config: Mapping[str, str], request: Request
 ) -> tuple[pd.Series, list[str]]:
-    """Free-flow speeds in mph, and notes."""
-    written, said = links["free_speed"].where(links["free_speed"] > 0), snake_case(config.get("speed", ""))
+    """Return the free-flow speeds in mph, NaN where there is none, and notes."""
+    written = links["free_speed"].where(links["free_speed"] > 0)
     if written.isna().all():
         return written, []
-    fast = freeway.assign(speed=written).dropna(subset="speed").sort_values("speed")
-    lane_metres = (
-        fast["length_m"] * fast["lanes"].fillna(1).clip(lower=1)
-    ).cumsum()  # so that ramps count for little
-    median = fast["speed"][lane_metres >= lane_metres.max() / 2].min() if len(fast) else written.median()
-    stated = next((unit for unit, words in _SPEED_WORDS.items() if re.fullmatch(words, said)), None)
-    remedy, file = "Give --speed-unit mph, kmh or mps", str(request.inventory)
+    unit, why = _speed_unit(_median_speed(written, freeway), config, request)
+    return written * _MPH[unit], [f"free_speed is read in {_SPEED_NAMES.get(unit, unit)}, {why}."]
+
+
+def _median_speed(written: pd.Series, freeway: pd.DataFrame) -> float:
+    """Return the freeway's median speed as written, weighted by lane-metres so that ramps count little."""
+    by_speed = freeway.assign(speed=written).dropna(subset="speed").sort_values("speed")
+    if not len(by_speed):
+        return written.median()
+    lane_metres = (by_speed["length_m"] * by_speed["lanes"].fillna(1).clip(lower=1)).cumsum()
+    return by_speed["speed"][lane_metres >= lane_metres.max() / 2].min()
+
+
+def _speed_unit(median: float, config: Mapping[str, str], request: Request) -> tuple[str, str]:
+    """Return the unit of speed and the reason for it. config.csv is believed if its unit is plausible."""
     if request.speed_unit:
-        unit, why = request.speed_unit, "as --speed-unit says"
-    elif said and not stated:
-        raise InputError(
-            Finding(f"The unit of speed {config['speed']!r} in config.csv is not known", remedy, file)
-        )
-    elif stated and median * _MPH[stated] <= _SURELY_KMH:
-        unit, why = stated, "as config.csv says"
+        return request.speed_unit, "as --speed-unit says"
+    said = snake_case(config.get("speed", ""))
+    stated = _unit_called(said, _SPEED_WORDS)
+    if stated and median * _MPH[stated] <= _SURELY_KMH:
+        return stated, "as config.csv says"
+
+    if said and not stated:
+        message = f"The unit of speed {config['speed']!r} in config.csv is not known"
     elif _SURELY_MPH < median <= _SURELY_KMH or median < _SLOWEST or stated not in (None, "mph"):
-        raise InputError(Finding(f"A free_speed of {median:g} could be in mph or km/h, or m/s", remedy, file))
+        message = f"A free_speed of {median:g} could be in mph or km/h, or m/s"
     else:
-        unit, why = "kmh" if median > _SURELY_KMH else "mph", f"since the median is {median:g} (--speed-unit)"
-    spelt = {"kmh": "km/h", "mps": "m/s", "fps": "ft/s"}.get(unit, unit)
-    return written * _MPH[unit], [f"free_speed is read in {spelt}, {why}."]
+        unit = "kmh" if median > _SURELY_KMH else "mph"
+        return unit, f"since the median is {median:g} (--speed-unit)"
+    raise InputError(Finding(message, "Give --speed-unit mph, kmh or mps", str(request.inventory)))
 
 
 def volumes(links: pd.DataFrame, freeway: pd.DataFrame, request: Request) -> tuple[pd.Series, list[str]]:
-    """Hourly volumes, NaN where there is none, and notes. Missing counts are often written 0 or -1."""
+    """Return the hourly volumes, NaN where there is none, and notes. Missing counts are often 0 or -1."""
     none = pd.Series(np.nan, links.index)
-    if not (column := next((name for name in VOLUMES if (freeway[name] > 0).any()), None)):
+    column = next((name for name in VOLUMES if (freeway[name] > 0).any()), None)
+    if not column:
         return none, []
     counts = links[column].where(links[column] > 0)
-    per_lane = (counts[freeway.index] / freeway["lanes"].where(freeway["lanes"] > 0, 3)).median()
+    lanes = freeway["lanes"].where(freeway["lanes"] > 0, _USUAL_LANES)
+    per_lane = (counts[freeway.index] / lanes).median()
     if column not in _DAILY and per_lane <= _MOST_VPHPL:
         return counts, [f"{column} is read as vehicles an hour. Values of 0 or less count as missing."]
     daily = f"{column} is taken as a daily volume in one direction (its median is {per_lane:,.0f} a lane)"

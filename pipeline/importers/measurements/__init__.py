@@ -1,6 +1,6 @@
 """Files of readings, streamed, to each segment's statistics and travel_times.parquet.
 
-sources (files, folders, archives) -> batches (columns as written) -> values and clock -> store
+sources (files, folders, archives) -> batches (columns as written) -> values and clock -> sorting -> kept
 """
 
 from pipeline.importers.measurements.batches import ReadingColumns

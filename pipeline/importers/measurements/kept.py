@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as arrow
-import pyarrow.parquet as parquet
+from pyarrow import parquet
 
-_TIME_BITS = 32
+_TIME_BITS = 32  # the low bits of a key, which hold seconds since 1970
 _ROW_GROUP = 1_000_000
-_MARK = {b"readerplan_format_version": b"1"}
+_MARK = {b"readerplan_format_version": b"1"}  # in the metadata of a file that an import wrote
 
 
 @dataclass(eq=False)
@@ -34,6 +34,7 @@ class Store:
     def settle(self) -> int:
         """Sort by segment and instant, and keep the first reading of each. Returns how many others went."""
         count = len(self)
+        # One array is replaced at a time, so that little more than the readings is ever in memory.
         self.keys = [np.concatenate(self.keys)]
         self.times = [np.concatenate(self.times)]
         order = np.argsort(self.keys[0], kind="stable")
@@ -46,24 +47,33 @@ class Store:
         return count - len(self)
 
     def statistics(self, segments: int) -> pd.DataFrame:
-        """Once settled: a row for each segment. It takes two readings to have a deviation."""
+        """Return a row for each segment of a settled store. With under two readings, its figures are NaN."""
         bounds = np.searchsorted(self.keys[0], np.arange(segments + 1, dtype=np.int64) << _TIME_BITS)
-        each = (self.times[0][start:end] for start, end in pairwise(bounds))
-        rows = [(len(t), t.mean(), t.std(ddof=1)) if len(t) > 1 else (len(t), np.nan, np.nan) for t in each]
+        rows = []
+        for start, end in pairwise(bounds):
+            times = self.times[0][start:end]
+            if len(times) > 1:
+                rows.append((len(times), times.mean(), times.std(ddof=1)))
+            else:
+                rows.append((len(times), np.nan, np.nan))
         return pd.DataFrame(rows, columns=["readings", "mean_s", "std_s"])
 
     def segments(self) -> np.ndarray:
-        """Once settled: the position of each reading's segment."""
+        """Return the position of each reading's segment, in a settled store."""
         return (self.keys[0] >> _TIME_BITS).astype(np.int32)
 
     def instants(self) -> np.ndarray:
+        """Return each reading's seconds since 1970, in a settled store."""
         return np.asarray(self.keys[0] & (2**_TIME_BITS - 1), dtype=np.uint32)
 
 
 def parquet_file(stores: Mapping[str, Store], ids: pd.Index, zone: str | None, with_periods: bool) -> bytes:
+    """Return travel_times.parquet for the settled stores, which come by the names of their periods."""
     labels = arrow.dictionary(arrow.int32(), arrow.string())
     fields = {"timestamp": arrow.timestamp("s", zone), "segment": labels, "travel_time_s": arrow.float64()}
-    schema = arrow.schema(fields | ({"period": labels} if with_periods else {}), _MARK)
+    if with_periods:
+        fields["period"] = labels
+    schema = arrow.schema(fields, _MARK)
     sink = arrow.BufferOutputStream()
     with parquet.ParquetWriter(sink, schema, compression="zstd") as writer:
         for period, store in stores.items():
@@ -74,13 +84,16 @@ def parquet_file(stores: Mapping[str, Store], ids: pd.Index, zone: str | None, w
                     arrow.array(instants, fields["timestamp"]),
                     arrow.DictionaryArray.from_arrays(segments.astype(np.int32), list(ids)),
                     store.times[0][rows],
-                    arrow.DictionaryArray.from_arrays(np.zeros(len(segments), np.int32), [period]),
                 ]
-                writer.write_table(arrow.table(columns[: len(schema)], schema=schema))
+                if with_periods:
+                    codes = np.zeros(len(segments), np.int32)
+                    columns.append(arrow.DictionaryArray.from_arrays(codes, [period]))
+                writer.write_table(arrow.table(columns, schema=schema))
     return bytes(sink.getvalue())
 
 
 def was_imported(path: Path) -> bool:
+    """Say whether a Parquet file is one that an import wrote."""
     try:
         with path.open("rb") as file:
             return _MARK.keys() <= (parquet.read_schema(file).metadata or {}).keys()

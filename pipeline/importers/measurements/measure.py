@@ -17,31 +17,34 @@ from pipeline.files import limits
 from pipeline.files.units import METRES
 from pipeline.importers.measurements import values
 from pipeline.importers.measurements.batches import Batch, NotReadingsError, ReadingColumns, read_batches
-from pipeline.importers.measurements.kept import parquet_file
+from pipeline.importers.measurements.kept import Store, parquet_file
 from pipeline.importers.measurements.sorting import FEWER, Sorter
 from pipeline.importers.measurements.sources import ReadingsFile
 from pipeline.importers.request import Period, ReadProgress, Request
 
 _REPEATS = "repeat a segment's interval, as when files overlap or clocks go back (the first is kept)"
+_FIRST_ROWS = 10  # of a batch, that are tried for a stamp that can be read
+_MOSTLY_IMPUTED_PCT = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    # A row for each period and segment: readings, mean_s, std_s, and the means of the layout's other numbers.
+    """What the readings say of a road."""
+
+    # A row for each period and segment: readings, mean_s, std_s, observed, and perhaps demand_vph.
     statistics: pd.DataFrame
     travel_times: bytes
     notes: list[str]
 
 
 def first_instant(sources: Sequence[ReadingsFile], layout: ReadingColumns) -> pd.Timestamp | None:
-    """The first reading's time, give or take its zone."""
+    """Return the first reading's time, give or take its zone, or None if there is none."""
     with closing(_batches(sources, layout, [], lambda *_: None)) as batches:
         for batch in batches:
-            for row in batch.rows[:10]:
+            for row in batch.rows[:_FIRST_ROWS]:
                 with suppress(InputError):  # a fault is reported later, if the row is one of the road's
-                    return pd.Timestamp(
-                        values.stamps(batch.only(batch.rows == row))[0][0], unit="s", tz="UTC"
-                    )
+                    seconds, _ = values.stamps(batch.only(batch.rows == row))
+                    return pd.Timestamp(seconds[0], unit="s", tz="UTC")
     return None
 
 
@@ -53,89 +56,103 @@ def measure(
     progress: ReadProgress,
     lengths: pd.DataFrame | None = None,
 ) -> Measurements:
-    """`segments` has the columns segment, length_mi and zone (blank where unknown).
+    """Read all the files, and return each segment's statistics in each period, with the readings kept.
 
-    `lengths` are as for Sorter.
+    `segments` has the columns segment, length_mi and zone (blank where unknown). `lengths` are as for Sorter.
     """
-    tally = Sorter(segments, layout, request, lengths)
-    for batch in _batches(sources, layout, tally.notes, progress):
-        tally.add(batch)
-    if empty := [period for period, store in tally.stores.items() if not len(store)]:
-        raise _nothing_kept(tally, empty[0], sources[0], layout)
-    tally.dropped[_REPEATS] = sum(store.settle() for store in tally.stores.values())
+    sorter = Sorter(segments, request, lengths)
+    for batch in _batches(sources, layout, sorter.notes, progress):
+        sorter.add(batch)
+    for period, store in sorter.stores.items():
+        if not len(store):
+            raise _nothing_kept(sorter, period, sources[0], layout)
+    sorter.dropped[_REPEATS] = sum(store.settle() for store in sorter.stores.values())
 
     statistics = pd.concat(
-        store.statistics(len(segments)).assign(segment=tally.ids, period=period.name, **tally.means(period))
-        for period, store in tally.stores.items()
+        store.statistics(len(segments)).assign(segment=sorter.ids, period=period.name, **sorter.means(period))
+        for period, store in sorter.stores.items()
     ).reset_index(drop=True)
-    stores = {period.name: store for period, store in tally.stores.items()}
-    file = parquet_file(stores, tally.ids, tally.zones[0], with_periods=bool(request.period))
+    stores = {period.name: store for period, store in sorter.stores.items()}
+    file = parquet_file(stores, sorter.ids, sorter.zones[0], with_periods=bool(request.period))
     limits.enforce(len(file) / limits.MB, limits.READINGS_FILE.megabytes, "MB of readings", "", FEWER)
 
-    hours = listing(f"{period.name} {period}" for period in request.period) or "all hours"
-    days = "all days" if request.days == "all" else f"{request.days} (holidays are not set apart)"
-    notes = [
-        f"mean_s and std_s come from {counted(statistics['readings'].sum(), 'reading')}, {tally.dates()}: "
-        f"{hours}, {days}. They give variation between intervals, not between vehicles.",
-        *dict.fromkeys(tally.notes),
-        *([f"Of {counted(tally.rows, 'row')} read, {tally.account()}."] if tally.dropped.total() else []),
-    ]
+    notes = _summary_notes(sorter, statistics["readings"].sum())
+    lengths_m = segments["length_mi"].to_numpy() * METRES["mi"]
     for store in stores.values():
-        suspects = screen(
-            store.segments(),
-            store.instants(),
-            store.times[0],
-            segments["length_mi"].to_numpy() * METRES["mi"],
-        )
-        notes += [
-            str(finding)
-            for finding in suspects.findings(tally.ids, store.segments(), store.times[0], dropped=False)
-        ]
+        notes += _suspect_notes(store, sorter.ids, lengths_m)
     return Measurements(statistics, file, notes)
 
 
-def with_imputed(measured: Measurements, source: str) -> Measurements:
-    """With the share of each segment's data that the source filled in, and notes on it."""
-    rows, notes = measured.statistics.assign(imputed_pct=100 - measured.statistics["observed"]), []
-    if (known := rows.dropna(subset="imputed_pct")).empty:
+def _summary_notes(sorter: Sorter, reading_count: int) -> list[str]:
+    """Return the notes on which readings were kept, how they were read, and what became of the others."""
+    request = sorter.request
+    hours = listing(f"{period.name} {period}" for period in request.period) or "all hours"
+    days = "all days" if request.days == "all" else f"{request.days} (holidays are not set apart)"
+    notes = [
+        f"mean_s and std_s come from {counted(reading_count, 'reading')}, {sorter.dates()}: "
+        f"{hours}, {days}. They give variation between intervals, not between vehicles.",
+        *dict.fromkeys(sorter.notes),
+    ]
+    if sorter.dropped.total():
+        notes.append(f"Of {counted(sorter.rows, 'row')} read, {sorter.account()}.")
+    return notes
+
+
+def _suspect_notes(store: Store, ids: pd.Index, lengths_m: np.ndarray) -> list[str]:
+    """Return notes on the readings of a period that look wrong. They are kept all the same."""
+    segments = store.segments()
+    times = store.times[0]
+    suspects = screen(segments, store.instants(), times, lengths_m)
+    return [str(finding) for finding in suspects.findings(ids, segments, times, dropped=False)]
+
+
+def with_imputed(measured: Measurements, source: str, meaning: str = "") -> Measurements:
+    """Add `imputed_pct`, the share of each segment's data that the source filled in, and notes on it.
+
+    `meaning` tells the user what counts as imputed, where the source does not use the word.
+    """
+    statistics = measured.statistics.assign(imputed_pct=100 - measured.statistics["observed"])
+    notes = _imputed_notes(statistics.dropna(subset="imputed_pct"), source, meaning)
+    return dataclasses.replace(measured, statistics=statistics, notes=measured.notes + notes)
+
+
+def _imputed_notes(known: pd.DataFrame, source: str, meaning: str) -> list[str]:
+    if known.empty:
+        return [f"The readings have no % Observed, so it is not known how much of them {source} imputed."]
+    share = np.average(known["imputed_pct"], weights=known["readings"])
+    aside = f" ({meaning})" if meaning else ""
+    notes = [
+        f"{source} imputed {share:.0f}% of the data used{aside}; "
+        "imputed_pct in segments.csv gives it by segment."
+    ]
+    mostly = known.loc[known["imputed_pct"] > _MOSTLY_IMPUTED_PCT, "segment"].unique()
+    if len(mostly):
         notes.append(
-            f"The readings have no % Observed, so it is not known how much of them {source} imputed."
+            f"Over half imputed, so their variation is not their own: {counted(len(mostly), 'segment')} "
+            f"({listing(mostly)}). --min-observed leaves such readings out."
         )
-    else:
-        share = np.average(known["imputed_pct"], weights=known["readings"])
-        mostly = known.loc[known["imputed_pct"] > 50, "segment"].unique()
-        how = " (filled in: a confidence_score under 30)" * (source == "INRIX")
-        notes.append(
-            f"{source} imputed {share:.0f}% of the data used{how}; "
-            "imputed_pct in segments.csv gives it by segment."
-        )
-        if len(mostly):
-            notes.append(
-                f"Over half imputed, so their variation is not their own: {counted(len(mostly), 'segment')} "
-                f"({listing(mostly)}). --min-observed leaves such readings out."
-            )
-        elif share:
-            notes.append("--min-observed leaves imputed readings out.")
-    return dataclasses.replace(measured, statistics=rows, notes=measured.notes + notes)
+    elif share:
+        notes.append("--min-observed leaves imputed readings out.")
+    return notes
 
 
 def _batches(
     sources: Sequence[ReadingsFile], layout: ReadingColumns, notes: list[str], progress: ReadProgress
 ) -> Generator[Batch, None, None]:
-    total, done, others = sum(source.size for source in sources), 0, []
-    classes: dict[str, None] = {}
+    """Yield the batches of all the files, and add to `notes`.
+
+    A file that holds no readings is passed over, unless the user named it.
+    """
+    total_bytes = sum(source.size for source in sources)
+    done_bytes = 0
+    passed_over = []
+    classes: list[str] = []
     for source in sources:
         try:
             for batch in read_batches(source, layout):
-                if (vehicles := batch.columns.pop("vehicle_class", None)) is not None:
-                    classes |= dict.fromkeys(filter(None, vehicles.unique().to_pylist()))
-                if len(classes) > 1:
-                    remedy = "Keep the rows of one; for this purpose, that of all vehicles"
-                    raise source.error(
-                        f"The readings mix several classes of vehicle: {listing(classes)}", remedy
-                    )
+                classes = _vehicle_classes(batch, classes)
                 yield batch
-                progress(done + batch.bytes_read, total)
+                progress(done_bytes + batch.bytes_read, total_bytes)
                 if batch.unended:
                     notes.append(
                         f"{Path(source.name).name} has no line end after its last row. Was it cut off?"
@@ -143,16 +160,30 @@ def _batches(
         except NotReadingsError:
             if source.named:
                 raise
-            others.append(Path(source.name).name)
-        done += source.size
-    if others:
-        notes.append(f"Passed over, as they hold no readings: {listing(others)}.")
+            passed_over.append(Path(source.name).name)
+        done_bytes += source.size
+    if passed_over:
+        notes.append(f"Passed over, as they hold no readings: {listing(passed_over)}.")
 
 
-def _nothing_kept(tally: Sorter, period: Period, source: ReadingsFile, layout: ReadingColumns) -> InputError:
-    if not tally.rows:
+def _vehicle_classes(batch: Batch, earlier: list[str]) -> list[str]:
+    """Take the vehicle class out of a batch, and return the classes met so far. A second one is refused."""
+    column = batch.columns.pop("vehicle_class", None)
+    if column is None:
+        return earlier
+    named = [name for name in column.unique().to_pylist() if name]
+    classes = list(dict.fromkeys([*earlier, *named]))
+    if len(classes) > 1:
+        remedy = "Keep the rows of one; for this purpose, that of all vehicles"
+        raise batch.source.error(f"The readings mix several classes of vehicle: {listing(classes)}", remedy)
+    return classes
+
+
+def _nothing_kept(sorter: Sorter, period: Period, source: ReadingsFile, layout: ReadingColumns) -> InputError:
+    """Return the error for a period with no readings, which says what became of them."""
+    if not sorter.rows:
         return source.error("There are no readings", f"Give {layout.what}")
-    which = f" in period {period.name} ({period})" if tally.request.period else ""
-    account = tally.account() or "all are in other periods"
-    message = f"No reading is left{which}. Of {counted(tally.rows, 'row')} read, {account}"
+    which = f" in period {period.name} ({period})" if sorter.request.period else ""
+    account = sorter.account() or "all are in other periods"
+    message = f"No reading is left{which}. Of {counted(sorter.rows, 'row')} read, {account}"
     return InputError(Finding(message, "Check --road, --direction, --period and --days against the files"))

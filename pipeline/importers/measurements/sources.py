@@ -17,7 +17,7 @@ from pipeline.errors import Finding, InputError
 from pipeline.files import limits
 from pipeline.files.reading import File
 from pipeline.files.reading.file import unreadable
-from pipeline.importers.source_tables import CUT_OFF
+from pipeline.importers.source_tables import CUT_OFF, GZIP_SIGNATURE
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".parquet", ".pq", ".zip")
 _DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile, UnicodeError)
@@ -26,6 +26,8 @@ _UNPACK = "Unpack it yourself, and name the files in it"
 
 @dataclass(frozen=True)
 class ReadingsFile:
+    """A file that may hold readings, on its own or in a zip archive."""
+
     path: Path
     size: int  # bytes; in an archive, as unpacked from it
     member: str | None = None  # its name in a zip archive
@@ -40,6 +42,7 @@ class ReadingsFile:
 
     @contextmanager
     def open(self) -> Iterator[Unpacked]:
+        """Open the file for streaming. Damage that is met while it is open raises InputError."""
         with _reading(Path(self.name)), ExitStack() as stack:
             stored: IO[bytes] = stack.enter_context(self.path.open("rb"))
             if self.member:
@@ -48,6 +51,7 @@ class ReadingsFile:
             yield Unpacked(stored, self.name)
 
     def read(self, size: limits.Size) -> File:
+        """Return the whole file as it is stored, if `size` allows."""
         limits.enforce(math.ceil(self.size / limits.MB), size.megabytes, "MB", self.name)
         with self.open() as stream:
             return File(self.name, stream.stored.read())
@@ -57,9 +61,10 @@ class Unpacked:
     """A source's content, gunzipped if need be. `stored` is the file underneath."""
 
     def __init__(self, stored: IO[bytes], name: str) -> None:
-        is_gzip = stored.read(2) == b"\x1f\x8b"
+        is_gzip = stored.read(len(GZIP_SIGNATURE)) == GZIP_SIGNATURE
         stored.seek(0)
-        self.stored, self._name = stored, name
+        self.stored = stored
+        self._name = name
         self._content: Any = gzip.GzipFile(fileobj=stored) if is_gzip else stored
 
     def read(self, count: int) -> bytes:
@@ -73,24 +78,29 @@ def is_archive(path: Path) -> bool:
 
 
 def find_sources(paths: Iterable[Path]) -> list[ReadingsFile]:
+    """Return each data file that the paths are or hold, once."""
     sources: dict[tuple[Path, str | None], ReadingsFile] = {}
     for path in paths:
         with _reading(path):
             if not path.exists():
                 raise InputError(Finding("There is no such file or folder", "Check the path", str(path)))
-            found = [
-                source
-                for file in (_listed(path) if path.is_dir() else [path])
-                for source in (
-                    _members(file)
-                    if is_archive(file)
-                    else [ReadingsFile(file, file.stat().st_size, None, file == path)]
-                )
-            ]
+            found = _files_at(path)
             if not found:
                 raise InputError(Finding("There are no data files in here", "Check the path", str(path)))
             sources |= {(source.path.resolve(), source.member): source for source in found}
     return list(sources.values())
+
+
+def _files_at(path: Path) -> list[ReadingsFile]:
+    """Return the file at a path, or the data files in that folder. An archive gives those in it."""
+    files = _listed(path) if path.is_dir() else [path]
+    found = []
+    for file in files:
+        if is_archive(file):
+            found += _members(file)
+        else:
+            found.append(ReadingsFile(file, file.stat().st_size, named=file == path))
+    return found
 
 
 def _listed(folder: Path) -> list[Path]:
@@ -100,12 +110,13 @@ def _listed(folder: Path) -> list[Path]:
 
 
 def _is_data(parts: tuple[str, ...]) -> bool:
-    """Not hidden, not a lock file, and not what macOS adds to an archive."""
+    """Say whether a path may hold data: it is not hidden, a lock file, or what macOS adds to an archive."""
     hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in parts)
     return bool(parts) and not hidden and parts[-1].lower().endswith(_ENDINGS)
 
 
 def _members(path: Path) -> list[ReadingsFile]:
+    """Return the data files in a zip archive."""
     with _reading(path), zipfile.ZipFile(path) as archive:
         members = [each for each in archive.infolist() if _is_data(PurePosixPath(each.filename).parts)]
     _limit_unpacking(sum(each.file_size for each in members), path.stat().st_size, str(path))
@@ -115,6 +126,7 @@ def _members(path: Path) -> list[ReadingsFile]:
 
 
 def _limit_unpacking(unpacked: int, packed: int, name: str) -> None:
+    """Refuse an archive that unpacks to far more than readings would. Both sizes are in bytes."""
     if unpacked > packed and unpacked > limits.ARCHIVE_SMALL_MB * limits.MB:
         limits.enforce(unpacked / limits.MB, limits.ARCHIVE_UNPACKED_MB, "MB unpacked", name, _UNPACK)
         limits.enforce(unpacked / packed, limits.ARCHIVE_RATIO, "bytes unpacked a packed byte", name, _UNPACK)
@@ -122,6 +134,7 @@ def _limit_unpacking(unpacked: int, packed: int, name: str) -> None:
 
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
+    """Turn what the system and the unpackers raise into InputError."""
     try:
         yield
     except _DAMAGED as error:

@@ -44,13 +44,10 @@ _TMCS = pa.DataFrameSchema(
         "road_num": text(aliases=["roadnumber"]),
         "road_order": number(),
         "intersection": text(aliases=["firstname"]),
-        **{
-            f"{side}_{short}": number(
-                *SITES.columns[short].checks, aliases=[f"{side}_{each}" for each in long]
-            )
-            for side in ("start", "end")
-            for short, long in (("lat", ["latitude"]), ("lon", ["longitude", "long"]))
-        },
+        "start_lat": number(*SITES.columns["lat"].checks, aliases=["start_latitude"]),
+        "start_lon": number(*SITES.columns["lon"].checks, aliases=["start_longitude", "start_long"]),
+        "end_lat": number(*SITES.columns["lat"].checks, aliases=["end_latitude"]),
+        "end_lon": number(*SITES.columns["lon"].checks, aliases=["end_longitude", "end_long"]),
         "timezone_name": text(aliases=["timezone"]),
         "active_start_date": text(),
         "active_end_date": text(),
@@ -77,84 +74,98 @@ _READINGS = ReadingColumns(
 )
 _ONE_WAY = (1, 4)  # HPMS facility types (one-way road, ramp) whose lanes and AADT count one direction
 _FREEWAYS = (1, 2)  # HPMS functional systems
+_ONE_WAY_AADT_SHARE = 0.9  # where one direction has more of the AADT than this, there is no other
 
 
 def read(request: Request, progress: ReadProgress) -> Draft:
+    """Return one direction of one road, with the statistics of any readings."""
     file, packed = _identification(request.inventory)
     sheet = read_inventory(file, _TMCS, _INVENTORY)
-    cells = sheet.cells.assign(road=_road_names(sheet.cells))
-    rows, name = road_choice.choose(
-        cells["road"], cells["direction"], request.road, request.direction, file.name
+    road = road_choice.choose(
+        _road_names(sheet.cells), sheet.cells["direction"], request.road, request.direction, file.name
     )
     sources = packed + find_sources(request.readings)
-    listed = typed(sheet, _TMCS, rows)
-    listed["since"], listed["until"] = (
-        pd.to_datetime(listed[f"active_{side}_date"], format="mixed", utc=True, errors="coerce")
-        for side in ("start", "end")
-    )
-    tmcs, notes = _versions(sheet, listed, first_instant(sources, _READINGS))
-    tmcs, more = in_driving_order(tmcs, name.rpartition(" ")[2], sheet.name)
+    listed = typed(sheet, _TMCS, road.rows)
+    listed["since"] = _instants(listed["active_start_date"])
+    listed["until"] = _instants(listed["active_end_date"])
+    tmcs, version_notes = _versions(sheet, listed, first_instant(sources, _READINGS))
+    tmcs, order_notes = in_driving_order(tmcs, road.direction, sheet.name)
     notes = [
         *sheet_notes(sheet),
-        *notes,
-        *more,
+        *version_notes,
+        *order_notes,
         "The inventory has no ramps, so every TMC is taken as basic.",
     ]
+    stretches = _stretches(tmcs)
 
-    zones = tmcs["timezone_name"].ffill().bfill()
-    unknown = zones.isin([zone for zone in zones.dropna().unique() if not is_time_zone(zone)])
+    measured = None
     if sources:
-        refuse(sheet.findings(unknown, "timezone_name", "Not a time zone", "Give one like America/Chicago"))
+        _refuse_unknown_zones(sheet, stretches["zone"])
+        lengths = listed.rename(columns={"tmc": "segment"})[["segment", "since", "miles"]]
+        measured = measure(sources, _READINGS, stretches, request, progress, lengths[lengths["miles"] > 0])
+        if measured.statistics["observed"].notna().any():
+            measured = with_imputed(measured, "INRIX", meaning="filled in: a confidence_score under 30")
+        elif request.min_observed:
+            notes.append("--min-observed is not used, since the readings have no confidence_score.")
+
+    traffic, traffic_notes = _traffic(tmcs, request)
+    needs_tables = measured is None or measured.statistics["mean_s"].isna().any()
+    if needs_tables:
+        notes += traffic_notes
+    else:
+        traffic["demand_vph"] = np.nan
+    return road_draft(road.name, stretches.join(traffic), measured, request, notes)
+
+
+def _instants(dates: pd.Series) -> pd.Series:
+    return pd.to_datetime(dates, format="mixed", utc=True, errors="coerce")
+
+
+def _stretches(tmcs: pd.DataFrame) -> pd.DataFrame:
+    """Return the table that `road_draft` takes, with each TMC's time zone, but no lanes or demand yet."""
     label = tmcs["intersection"].fillna(tmcs["tmc"])
     is_inside = tmcs["tmc"].str.fullmatch(r"...[PN].*")  # P and N codes lie within the junction they name
     stretches = tmcs.rename(columns={"tmc": "segment", "miles": "length_mi"}).assign(
         type="basic",
-        zone=zones,
+        zone=tmcs["timezone_name"].ffill().bfill(),
         start_name=np.where(is_inside, "At " + label, "Toward " + label),
         end_name=np.where(is_inside, "After " + label, "At " + label),
     )
-    stretches["start_name"] = (
-        stretches["end_name"].shift().where(tmcs["joined"]).fillna(stretches["start_name"])
-    )
-    measured = None
-    if sources or request.readings:
-        lengths = listed.rename(columns={"tmc": "segment"})[["segment", "since", "miles"]]
-        measured = measure(sources, _READINGS, stretches, request, progress, lengths[lengths["miles"] > 0])
-        if measured.statistics["observed"].notna().any():
-            measured = with_imputed(measured, "INRIX")
-        elif request.min_observed:
-            notes.append("--min-observed is not used, since the readings have no confidence_score.")
+    end_before = stretches["end_name"].shift().where(tmcs["joined"])
+    return stretches.assign(start_name=end_before.fillna(stretches["start_name"]))
 
-    traffic, more = _traffic(tmcs, request)
-    if measured is None or measured.statistics["mean_s"].isna().any():
-        notes += more
-    else:
-        traffic["demand_vph"] = np.nan
-    return road_draft(name, stretches.join(traffic), measured, request, notes)
+
+def _refuse_unknown_zones(sheet: Sheet, zones: pd.Series) -> None:
+    unknown = zones.isin([zone for zone in zones.dropna().unique() if not is_time_zone(zone)])
+    refuse(sheet.findings(unknown, "timezone_name", "Not a time zone", "Give one like America/Chicago"))
 
 
 def directions(request: Request) -> list[str]:
-    file = _identification(request.inventory)[0]
+    """Return the two directions of the road asked for."""
+    file, _ = _identification(request.inventory)
     cells = read_inventory(file, _TMCS, _INVENTORY).cells
     return road_choice.both_directions(_road_names(cells), cells["direction"], request.road, file.name)
 
 
 def _road_names(cells: pd.DataFrame) -> pd.Series:
-    """INRIX XD writes the bearing into a road's name (`I-25 N`), and names a ramp by its exit
-    number alone.
+    """Return each row's road, which is blank for a ramp.
+
+    INRIX XD writes the bearing into a road's name (`I-25 N`), and names a ramp by its exit number alone.
     """
-    stem, last = (cells["road"].str.rpartition(" ")[part] for part in (0, 2))
-    repeats = (stem != "") & (
-        last.map(road_choice.direction_name) == cells["direction"].map(road_choice.direction_name)
+    parts = cells["road"].str.rpartition(" ")
+    stem = parts[0]
+    last_word = parts[2]
+    is_bearing = last_word.map(road_choice.direction_name) == cells["direction"].map(
+        road_choice.direction_name
     )
-    roads = cells["road"].mask(repeats, stem)
+    roads = cells["road"].mask((stem != "") & is_bearing, stem)
     if "road_num" in cells and (cells["road_num"] != "").any():
         roads = roads.mask(roads.str.fullmatch(r"\d+[A-Za-z]?") & (cells["road_num"] == ""), "")
     return roads
 
 
 def _identification(path: Path) -> tuple[File, list[ReadingsFile]]:
-    """The inventory and, if `path` is a whole download, the files that came with it."""
+    """Return the inventory and, if `path` is a whole download, the files that came with it."""
     if not path.is_dir() and not is_archive(path):
         return read_file(path, limits.INVENTORY_FILE), []
     sources = find_sources([path])
@@ -169,21 +180,32 @@ def _identification(path: Path) -> tuple[File, list[ReadingsFile]]:
 
 
 def _versions(sheet: Sheet, rows: pd.DataFrame, when: pd.Timestamp | None) -> tuple[pd.DataFrame, list[str]]:
-    """One row a TMC: that of the map in force when the readings begin, or else of the latest."""
-    since, until = rows["since"], rows["until"]
+    """Return one row a TMC, and notes. It is that of the map in force at `when`, or else of the latest.
+
+    The new column `active` is false for a TMC that only other maps have.
+    """
+
+    def in_force(instant: pd.Timestamp) -> pd.Series:
+        return ~((rows["since"] > instant) | (rows["until"] <= instant))  # a blank date sets no bound
+
     which = "in force at the first reading"
     if when is not None:
         when += pd.Timedelta(days=1)  # maps change at midnight Eastern time, whatever the readings' zone
-    if when is None or ((since > when) | (until <= when)).all():
-        when, which = since.max(), "with the latest active dates"
-    rows = rows.assign(active=~((since > when) | (until <= when)))
-    tmcs = rows.sort_values(["active", "since"], kind="stable", na_position="first")
-    tmcs, notes = tmcs.drop_duplicates("tmc", keep="last").sort_index(), []
+    if when is None or not in_force(when).any():
+        when = rows["since"].max()
+        which = "with the latest active dates"
+    best_last = rows.assign(active=in_force(when)).sort_values(
+        ["active", "since"], kind="stable", na_position="first"
+    )
+    tmcs = best_last.drop_duplicates("tmc", keep="last").sort_index()
+
+    notes = []
     if len(rows) > len(tmcs):
         notes.append(
             f"{len(rows):,} rows describe {counted(len(tmcs), 'TMC')}. Each counts once, by its row {which}."
         )
-    if (empty := tmcs["miles"] == 0).any():
+    empty = tmcs["miles"] == 0
+    if empty.any():
         notes.append(f"Left out for having a length of 0: {listing(tmcs['tmc'][empty])}.")
     if empty.all():
         raise InputError(Finding("No TMC of this road has a length", "Fill in miles", sheet.name))
@@ -192,17 +214,21 @@ def _versions(sheet: Sheet, rows: pd.DataFrame, when: pd.Timestamp | None) -> tu
 
 
 def _traffic(tmcs: pd.DataFrame, request: Request) -> tuple[pd.DataFrame, list[str]]:
-    """Lanes and peak-hour demand in one direction, and the notes that matter if the tables are used."""
+    """Return lanes and peak-hour demand in one direction, and the notes that matter if tables are used."""
     counts = tmcs[["thrulanes", "thrulanes_unidir", "aadt", "aadt_unidir"]]
-    counts, notes = counts.where(counts > 0), []
-    one_way = tmcs["faciltype"].isin(_ONE_WAY) | (counts["aadt_unidir"] > 0.9 * counts["aadt"])
-    directions = np.where(one_way, 1, 2)
-    lanes = counts["thrulanes_unidir"].fillna(counts["thrulanes"] / directions)
+    counts = counts.where(counts > 0)
+    notes = []
+    one_way = tmcs["faciltype"].isin(_ONE_WAY) | (
+        counts["aadt_unidir"] > _ONE_WAY_AADT_SHARE * counts["aadt"]
+    )
+    directions_counted = np.where(one_way, 1, 2)
+    lanes = counts["thrulanes_unidir"].fillna(counts["thrulanes"] / directions_counted)
     if (lanes.notna() & counts["thrulanes_unidir"].isna()).any():
         notes.append("thrulanes counts both directions, so it is halved, except on one-way roads and ramps.")
-    if (odd := lanes % 1 > 0).any():
-        notes.append(f"Fractions of a lane are rounded up: {listing(tmcs['tmc'][odd])}.")
-    aadt = counts["aadt"].fillna(counts["aadt_unidir"] * directions)
+    fractional = lanes % 1 > 0
+    if fractional.any():
+        notes.append(f"Fractions of a lane are rounded up: {listing(tmcs['tmc'][fractional])}.")
+    aadt = counts["aadt"].fillna(counts["aadt_unidir"] * directions_counted)
     demand = aadt * request.k_factor * np.where(one_way, 1, request.d_factor)
     if aadt.notna().any() and request.demand_vphpl:
         demand[:] = np.nan
@@ -212,7 +238,8 @@ def _traffic(tmcs: pd.DataFrame, request: Request) -> tuple[pd.DataFrame, list[s
             f"Peak-hour demand is two-way AADT x {request.k_factor:g} (--k-factor) x {request.d_factor:g} "
             "(--d-factor); on one-way roads and ramps the second factor is left out."
         )
-    if (streets := tmcs["f_system"].notna() & ~tmcs["f_system"].isin(_FREEWAYS)).any():
+    streets = tmcs["f_system"].notna() & ~tmcs["f_system"].isin(_FREEWAYS)
+    if streets.any():
         notes.append(
             f"Not freeway (by f_system), though the lookup tables are: {counted(streets.sum(), 'TMC')}. "
             "Give readings for them."

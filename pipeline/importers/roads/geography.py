@@ -6,14 +6,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 _EARTH_RADIUS_M = 6_371_009
+DEGREE_M = 111_195  # of latitude, and of longitude at the equator
 
 
 def metres_between(start: ArrayLike, end: ArrayLike) -> np.ndarray:
-    """Great-circle distances between points, or arrays of points, given as (lon, lat)."""
-    (lon1, lat1), (lon2, lat2) = (np.radians(np.asarray(each, dtype=float)).T for each in (start, end))
+    """Return great-circle distances between points, or arrays of points, given as (lon, lat).
+
+    This is the haversine formula, on a sphere of the Earth's mean radius.
+    """
+    lon1, lat1 = np.radians(np.asarray(start, dtype=float)).T
+    lon2, lat2 = np.radians(np.asarray(end, dtype=float)).T
     haversine = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
     return np.asarray(2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))
 
 
 def line_metres(points: np.ndarray) -> float:
+    """Return the length of a line through points given as (lon, lat)."""
     return float(metres_between(points[:-1], points[1:]).sum())

@@ -13,72 +13,106 @@ from numpy.typing import ArrayLike
 
 from pipeline.errors import listing
 from pipeline.files.units import METRES
-from pipeline.importers.roads.geography import metres_between
+from pipeline.importers.roads.geography import DEGREE_M, metres_between
 
 TOUCHING_M = 30  # points nearer than this are one point, drawn twice
 HEADINGS = {"northbound": 1j, "southbound": -1j, "eastbound": 1, "westbound": -1}
 _PLACED_WITHIN_M = 1_600  # a station's coordinates may be this far from its postmile
-_NEIGHBOURS = 3
+_NEIGHBOURS = 3  # on each side, that a point is compared with
+_POSTMILE_SLACK = 1.1  # postmiles may understate a distance by a tenth
+
+# A road runs against its direction if its ends are far enough apart, and it is over 120 degrees off.
+_SHORTEST_HEADING_M = 10 * TOUCHING_M
+_AGAINST_COSINE = -0.5
+
+# A step leads back if it is long enough, and over 143 degrees off the way of the road.
+_SHORTEST_STEP_BACK_M = 500
+_BACK_COSINE = -0.8
+
+# A stated length fits the map if it is within these factors of it, give or take some slack.
+_MOST_DRAWN_OVER_STATED = 1.25
+_MOST_STATED_OVER_DRAWN = 3
+
+_MOST_WINDING = 1.1  # a piece of road is taken to be at most this much longer than its chord
+_BESIDE_ROAD_M = TOUCHING_M / 3  # of detour, for a point that is drawn just off the road
+
+
+def touches(point: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Say for each of the others whether it is the same point."""
+    return metres_between(point, others) <= TOUCHING_M
 
 
 def offset(start: np.ndarray, end: np.ndarray) -> complex:
-    """From one point to another, in metres, as east + north * 1j."""
-    return 111_195 * complex((end[0] - start[0]) * math.cos(math.radians(start[1])), end[1] - start[1])
+    """Return the way from one point to another, in metres, as east + north * 1j."""
+    east = (end[0] - start[0]) * math.cos(math.radians(start[1]))
+    north = end[1] - start[1]
+    return DEGREE_M * complex(east, north)
 
 
 def strays(points: np.ndarray, along_m: np.ndarray) -> np.ndarray:
-    """The points that are further from most of their neighbours than the road between them is long."""
-    known = np.flatnonzero(~np.isnan(points).any(axis=1))
-    agree, asked = np.zeros((2, len(points)))
+    """Say which points are further from most of their neighbours than the road between them is long."""
+    known = _known(points)
+    agreeing = np.zeros(len(points))
+    compared = np.zeros(len(points))
     for step in range(1, _NEIGHBOURS + 1):
-        one, other = known[:-step], known[step:]
-        fits = (
-            metres_between(points[one], points[other])
-            <= 1.1 * np.abs(along_m[one] - along_m[other]) + _PLACED_WITHIN_M
-        )
+        one = known[:-step]
+        other = known[step:]
+        furthest_m = _POSTMILE_SLACK * np.abs(along_m[one] - along_m[other]) + _PLACED_WITHIN_M
+        fits = metres_between(points[one], points[other]) <= furthest_m
         for side in (one, other):
-            agree[side] += fits
-            asked[side] += 1
-    return np.asarray(agree < asked / 2)
+            agreeing[side] += fits
+            compared[side] += 1
+    return np.asarray(agreeing < compared / 2)
 
 
 def runs_against(direction: str, points: np.ndarray) -> bool:
-    """Whether points, in order, plainly lead the opposite way to a direction like "eastbound"."""
-    known = points[~np.isnan(points).any(axis=1)]
+    """Say whether points, in order, plainly lead the opposite way to a direction like "eastbound"."""
+    known = points[_known(points)]
     if direction not in HEADINGS or len(known) < 2:
         return False
     way = offset(known[0], known[-1])
-    return abs(way) > 10 * TOUCHING_M and (way / HEADINGS[direction]).real < -0.5 * abs(way)
+    progress_m = (way / HEADINGS[direction]).real
+    return abs(way) > _SHORTEST_HEADING_M and progress_m < _AGAINST_COSINE * abs(way)
 
 
 def out_of_order(points: np.ndarray) -> np.ndarray:
-    """The points from which the road steps well back, against the way it came and then goes on."""
-    known, back = np.flatnonzero(~np.isnan(points).any(axis=1)), np.zeros(len(points), bool)
+    """Say from which points the road steps well back, against the way it came and then goes on."""
+    known = _known(points)
+    back = np.zeros(len(points), bool)
     for before, here, after, beyond in zip(known, known[1:], known[2:], known[3:], strict=False):
-        way, step = offset(points[before], points[beyond]), offset(points[here], points[after])
-        back[here] = abs(step) > 500 and (step * way.conjugate()).real < -0.8 * abs(step) * abs(way)
+        way = offset(points[before], points[beyond])
+        step = offset(points[here], points[after])
+        dot_product = (step * way.conjugate()).real
+        back[here] = abs(step) > _SHORTEST_STEP_BACK_M and dot_product < _BACK_COSINE * abs(step) * abs(way)
     return back
 
 
 def too_short(stated_m: np.ndarray | float, straight_m: np.ndarray) -> np.ndarray:
-    """No road is shorter than the straight line between its ends."""
-    return np.asarray(straight_m > 1.25 * stated_m + 3 * TOUCHING_M)
+    """Say which stated lengths are well under the straight line between their ends, as no road can be."""
+    return np.asarray(straight_m > _MOST_DRAWN_OVER_STATED * stated_m + 3 * TOUCHING_M)
 
 
 def length_notes(ids: pd.Series, stated_m: ArrayLike, drawn_m: ArrayLike) -> list[str]:
-    stated, drawn = np.asarray(stated_m, float), np.asarray(drawn_m, float)
-    odd = too_short(stated, drawn) | (stated > 3 * drawn + METRES["mi"])
+    """Return a note that names the lengths that do not fit the map, if there are any."""
+    stated = np.asarray(stated_m, float)
+    drawn = np.asarray(drawn_m, float)
+    odd = too_short(stated, drawn) | (stated > _MOST_STATED_OVER_DRAWN * drawn + METRES["mi"])
+    if not odd.any():
+        return []
     named = (
         f"{name} ({one / METRES['mi']:.2f} mi, but {other / METRES['mi']:.2f} on the map)"
         for name, one, other in zip(np.asarray(ids)[odd], stated[odd], drawn[odd], strict=True)
     )
-    return [f"These lengths do not fit the coordinates, and are used as given: {listing(named)}."] * bool(
-        odd.any()
-    )
+    return [f"These lengths do not fit the coordinates, and are used as given: {listing(named)}."]
 
 
 def lies_on(point: np.ndarray, starts: np.ndarray, ends: np.ndarray, lengths_m: np.ndarray) -> np.ndarray:
-    """For each piece of road, whether it is long enough to pass through the point on its way."""
+    """Say for each piece of road whether it is long enough to pass through the point on its way."""
     chords = metres_between(starts, ends)
-    detour = metres_between(point, starts) + metres_between(point, ends)
-    return np.asarray(detour <= np.clip(lengths_m, chords, 1.1 * chords) + TOUCHING_M / 3)
+    by_way_of_point = metres_between(point, starts) + metres_between(point, ends)
+    return np.asarray(by_way_of_point <= np.clip(lengths_m, chords, _MOST_WINDING * chords) + _BESIDE_ROAD_M)
+
+
+def _known(points: np.ndarray) -> np.ndarray:
+    """Return the positions of the points that have both coordinates."""
+    return np.flatnonzero(~np.isnan(points).any(axis=1))

@@ -22,7 +22,7 @@ _COLUMNS = [
 def road_draft(
     name: str, stretches: pd.DataFrame, measured: Measurements | None, request: Request, notes: list[str]
 ) -> Draft:
-    """`stretches` are in driving order, with these columns.
+    """Return the draft of a road whose `stretches` are in driving order, with these columns.
 
     segment, type, length_mi, lanes, demand_vph: as in segments.csv, where the last two may be blank
     joined: whether it starts where the row before it ends (for the first row, where the last one ends)
@@ -31,23 +31,30 @@ def road_draft(
     stretches = _with_nodes(stretches.reset_index(drop=True))
     if measured is None:
         segments = stretches.assign(mean_s=np.nan)
-        if request.period or request.days != "all":
+        if request.selects_times:
             notes = [*notes, "--period and --days choose among readings, and none were given."]
     else:
         shared = stretches.columns.intersection(measured.statistics.columns).drop("segment")
         segments = stretches.drop(columns=shared).merge(measured.statistics, on="segment")
-        segments = segments.sort_values("period", key=lambda names: names.factorize()[0], kind="stable")
+        segments = period_by_period(segments)
         notes = [*notes, *measured.notes]
-    segments, more = _ready_for_lookup(segments.reset_index(drop=True), measured is not None, request)
+    segments, lookup_notes = _ready_for_lookup(segments.reset_index(drop=True), measured is not None, request)
     if not request.period:
         segments = segments.drop(columns="period", errors="ignore")
     segments = segments.reindex(columns=_COLUMNS).round(
         {"length_mi": 6, "mean_s": 4, "std_s": 4, "imputed_pct": 1, "demand_vph": 0}
     )
-    return Draft(name, segments, _sites(stretches), notes + more, measured.travel_times if measured else None)
+    travel_times = measured.travel_times if measured else None
+    return Draft(name, segments, _sites(stretches), notes + lookup_notes, travel_times)
+
+
+def period_by_period(segments: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows with each period's together, and the periods in the order that they first come."""
+    return segments.sort_values("period", key=lambda names: names.factorize()[0], kind="stable")
 
 
 def gap_note(gaps: list[str]) -> list[str]:
+    """Return a note that names the gaps, if there are any."""
     if not gaps:
         return []
     return [
@@ -57,24 +64,25 @@ def gap_note(gaps: list[str]) -> list[str]:
 
 
 def _with_nodes(stretches: pd.DataFrame) -> pd.DataFrame:
-    """Nodes count up along the road. A gap has one on each side."""
+    """Add from_node and to_node, which count up from 1 along the road. A gap has a node on each side."""
     joined = stretches["joined"].to_numpy(bool)
     starts = np.cumsum(np.where(joined, 1, 2))
     starts += 1 - starts[0]
     ends = starts + 1
-    if joined[0]:
+    if joined[0]:  # a ring
         ends[-1] = 1
     return stretches.assign(from_node=starts, to_node=ends)
 
 
 def _sites(stretches: pd.DataFrame) -> pd.DataFrame:
-    starts, ends = (
-        stretches.reindex(columns=[node, *(f"{side}_{name}" for name in _OF_SITES)]).set_axis(
-            ["site", *_OF_SITES], axis="columns"
-        )
-        for node, side in (("from_node", "start"), ("to_node", "end"))
-    )
-    sites = pd.concat([starts, ends]).groupby("site", as_index=False).first()
+    """Return a site for each node. What the stretch that starts there says of it comes first."""
+
+    def at_side(node: str, side: str) -> pd.DataFrame:
+        columns = [node, *(f"{side}_{name}" for name in _OF_SITES)]
+        return stretches.reindex(columns=columns).set_axis(["site", *_OF_SITES], axis="columns")
+
+    both_sides = pd.concat([at_side("from_node", "start"), at_side("to_node", "end")])
+    sites = both_sides.groupby("site", as_index=False).first()
     sites.loc[sites["lat"].isna() | sites["lon"].isna(), ["lat", "lon"]] = np.nan
     return sites
 
@@ -83,28 +91,34 @@ def _ready_for_lookup(
     segments: pd.DataFrame, has_readings: bool, request: Request
 ) -> tuple[pd.DataFrame, list[str]]:
     """Give lanes and flows to the rows that have no measured travel time."""
-    unread, notes = segments["mean_s"].isna(), list[str]()
+    unread = segments["mean_s"].isna()
     if not unread.any():
-        return segments, notes
+        return segments, []
 
     def named(where: pd.Series) -> str:
         ids = segments.loc[where, "segment"].unique()
         return f"{len(ids):,} of {counted(segments['segment'].nunique(), 'segment')} ({listing(ids, 5)})"
 
+    notes = []
     if has_readings:
         notes.append(
             f"Too few readings in some period, so the lookup tables stand in: {named(unread)}. The tables "
             "give variation between vehicles, while readings give it between intervals."
         )
-    if (laneless := unread & segments["lanes"].isna()).any():
+    laneless = unread & segments["lanes"].isna()
+    if laneless.any():
         notes.append(f"No lane count, so {_DEFAULT_LANES} is assumed: {named(laneless)}.")
     lanes = segments["lanes"].mask(laneless, _DEFAULT_LANES)
-    lacking, known = unread & segments["demand_vph"].isna(), segments["demand_vph"] / lanes
+
+    lacking = unread & segments["demand_vph"].isna()
+    known_per_lane = segments["demand_vph"] / lanes
     if request.demand_vphpl:
-        per_lane, source = request.demand_vphpl, f"{request.demand_vphpl:,g} veh/h a lane (--demand-vphpl)"
-    elif known.notna().any():
+        per_lane = request.demand_vphpl
+        source = f"{request.demand_vphpl:,g} veh/h a lane (--demand-vphpl)"
+    elif known_per_lane.notna().any():
         periods = segments.get("period", pd.Series(0, segments.index))
-        per_lane, source = known.groupby(periods).ffill().bfill(), "that of the segment before, lane for lane"
+        per_lane = known_per_lane.groupby(periods).ffill().bfill()
+        source = "that of the segment before, lane for lane"
     else:
         message = f"There are neither readings nor traffic volumes for {named(lacking)}"
         remedy = "Name files of readings after the inventory, or give a demand, like --demand-vphpl 1500"
@@ -112,6 +126,7 @@ def _ready_for_lookup(
     if lacking.any():
         notes.append(f"No hourly volume, so the demand is {source}: {named(lacking)}.")
     segments = segments.assign(lanes=lanes, demand_vph=segments["demand_vph"].mask(lacking, per_lane * lanes))
-    flows, more = ramp_flows(segments[unread], request.ramp_share)
+
+    flows, ramp_notes = ramp_flows(segments[unread], request.ramp_share)
     notes.append("The source has no free-flow speeds, so the default is used. Put yours in a column ffs_mph.")
-    return segments.join(flows), notes + more
+    return segments.join(flows), notes + ramp_notes
