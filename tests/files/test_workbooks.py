@@ -328,6 +328,7 @@ def test_cells_as_other_programs_write_them_in_an_ods(shown, attributes, text):
 
 def test_a_formula_with_no_result_in_an_xlsx_is_no_blank():
     assert lines(xlsx_file(Sheet=[["a"], [None, "=2*900", 1]])) == ["a", f"|{UNCALCULATED}|1"]
+    assert lines(xlsx_file(Sheet=[["=2*900"]])) == [UNCALCULATED]
 
 
 def test_an_xlsx_that_records_too_small_an_extent_is_read_whole():
