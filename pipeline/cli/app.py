@@ -51,6 +51,7 @@ def _root(
 
 
 def run(arguments: Sequence[str] | None = None) -> None:
+    """Run one command. A failure that the user can mend ends in a message and an exit code."""
     if arguments is None:  # the process is ours
         # Sweeping the libraries' objects for garbage, as they load and at exit, slows a short run.
         gc.set_threshold(100_000)
@@ -69,6 +70,7 @@ def run(arguments: Sequence[str] | None = None) -> None:
 
 
 def _fail(error: ReaderplanError) -> NoReturn:
+    """Print the error, a line for each problem where there are several, and exit with its code."""
     if isinstance(error, InputError) and len(error.findings) > 1:
         stderr.print(f"Error: {len(error.findings)} problems in the input", style="bold red")
         for finding in error.findings:

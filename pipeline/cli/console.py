@@ -23,7 +23,7 @@ def note(remarks: Iterable[str]) -> None:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
-    """Show a bar while the block runs. Yields the function to call with (done, total)."""
+    """Show a bar while the block runs. Yield the function to call with (done, total)."""
     from rich.progress import Progress
 
     with Progress(console=stderr) as bar:
@@ -32,7 +32,10 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
 
 
 def solver_progress(stage: str, best: float | None, bound: float | None) -> None:
-    figures = (
-        f", {name} {value:,.3f}" for name, value in (("best", best), ("bound", bound)) if value is not None
-    )
-    stderr.print(stage + "".join(figures), style="dim")
+    """Print one line on how far the solver has come."""
+    line = stage
+    if best is not None:
+        line += f", best {best:,.3f}"
+    if bound is not None:
+        line += f", bound {bound:,.3f}"
+    stderr.print(line, style="dim")

@@ -11,6 +11,7 @@ from typer import Argument, Option
 import pipeline
 from pipeline.cli import options
 from pipeline.cli.console import note, warn
+from pipeline.cli.setting_flags import GivenSettings, with_setting_flags
 from pipeline.files.examples import DEFAULT, copy_example, example_names
 
 
@@ -23,66 +24,38 @@ def init(
     print(f'Wrote {", ".join(names)} in {folder}. Edit them, then run: readerplan plan "{folder}"')
 
 
-def check(
-    corridor: options.Corridor,
-    goal: options.Goal = None,
-    tables: options.Tables = None,
-    traffic: options.Traffic = None,
-    strict: options.Strict = False,
-) -> None:
+@with_setting_flags(only=["goal", "tables", "traffic", "strict"])
+def check(corridor: options.Corridor, *, settings: GivenSettings) -> None:
     """Report every problem in a corridor's inputs, at once."""
     from pipeline.planning import stages
     from pipeline.report.sentences import contents
 
-    loaded = pipeline.load_corridor(
-        corridor, **options.settings(goal=goal, tables=tables, traffic=traffic, strict=strict)
-    )
+    loaded = pipeline.load_corridor(corridor, **settings)
     warnings, road = stages.check(loaded)
     note(loaded.remarks)
     warn(warnings)
-    print(
-        f"{loaded.name}: {contents(loaded, road)}. No errors"
-        + (", but see the warnings." if warnings else ".")
-    )
+    ending = ", but see the warnings." if warnings else "."
+    print(f"{loaded.name}: {contents(loaded, road)}. No errors{ending}")
 
 
-def segments(
-    corridor: options.Corridor,
-    tables: options.Tables = None,
-    traffic: options.Traffic = None,
-    strict: options.Strict = False,
-) -> None:
+@with_setting_flags(only=["tables", "traffic", "strict"])
+def segments(corridor: options.Corridor, *, settings: GivenSettings) -> None:
     """Print each segment's travel-time mean and standard deviation, as CSV."""
     from pipeline.files.spreadsheet import csv_text
     from pipeline.planning.stages import stage_warnings
 
-    loaded = pipeline.load_corridor(
-        corridor, **options.settings(tables=tables, traffic=traffic, strict=strict)
-    )
+    loaded = pipeline.load_corridor(corridor, **settings)
     statistics = pipeline.segment_statistics(loaded)
     warn(stage_warnings(loaded, [statistics]))
     sys.stdout.write(csv_text(statistics))
 
 
-def benefits(
-    corridor: options.Corridor,
-    formulation: options.Formulation = None,
-    tables: options.Tables = None,
-    traffic: options.Traffic = None,
-    max_link_length: options.MaxLinkLength = None,
-    strict: options.Strict = False,
-) -> None:
+@with_setting_flags(only=["formulation", "tables", "traffic", "max_link_length", "strict"])
+def benefits(corridor: options.Corridor, *, settings: GivenSettings) -> None:
     """Print each link's benefit factor, as CSV."""
     from pipeline.planning.stages import stage_warnings
     from pipeline.report.link_rows import link_rows
 
-    settings = options.settings(
-        formulation=formulation,
-        tables=tables,
-        traffic=traffic,
-        max_link_length=max_link_length,
-        strict=strict,
-    )
     loaded = pipeline.load_corridor(corridor, **settings)
     statistics = None if loaded.segments is None else pipeline.segment_statistics(loaded)
     matrix = pipeline.link_benefits(loaded, statistics)

@@ -10,40 +10,29 @@ from typer import Option
 import pipeline
 from pipeline.cli import options
 from pipeline.cli.console import solver_progress, warn
+from pipeline.cli.setting_flags import GivenSettings, with_setting_flags
 from pipeline.errors import Finding, InputError
 
+_MOST_SECTIONS = 60  # in the printed table; --json has them all
+_MAY_HAVE_SEEN_TEST_DAYS = (
+    "If this plan was made from all the readings, it has seen the later days. Without --plan it cannot."
+)
 
+
+@with_setting_flags()
 def evaluate(
     corridor: options.Corridor,
+    *,
     sites: options.Sites = None,
     plan: Annotated[Path | None, Option(metavar="plan.json", help="Score the sites of this plan.")] = None,
     test_from: Annotated[
         str | None,
         Option(metavar="DATE", help="The first day to test on. Default: the later half of the days."),
     ] = None,
-    goal: options.Goal = None,
-    coverage_weight: options.CoverageWeight = None,
-    readers: options.Readers = None,
-    max_readers: options.MaxReaders = None,
-    new_readers: options.NewReaders = None,
-    budget: options.Budget = None,
-    max_error: options.MaxError = None,
-    formulation: options.Formulation = None,
-    tables: options.Tables = None,
-    traffic: options.Traffic = None,
-    outliers: options.Outliers = None,
-    min_spacing: options.MinSpacing = None,
-    max_gap: options.MaxGap = None,
-    max_link_length: options.MaxLinkLength = None,
-    solver: options.Solver = None,
-    seed: options.Seed = None,
-    time_limit: options.TimeLimit = None,
+    settings: GivenSettings,
     json: options.Json = False,
-    strict: options.Strict = False,
 ) -> None:
     """Score readers on later days. Given no sites, it plans on the earlier days alone."""
-    settings = options.settings(**locals())
-
     from pipeline.report import errors_in_words as shown
     from pipeline.report.record import json_text
     from pipeline.report.terminal import print_table, print_text
@@ -55,14 +44,9 @@ def evaluate(
     result = pipeline.evaluate(loaded, chosen, test_from=test_from, progress=solver_progress)
     warn(result.warnings)
     if plan and result.tested_on == "later days":
-        warn(
-            [
-                "If this plan was made from all the readings, it has seen the later days. "
-                "Without --plan it cannot."
-            ]
-        )
+        warn([_MAY_HAVE_SEEN_TEST_DAYS])
     if json:
         print(json_text(shown.evaluation_record(loaded.name, result)), end="")
     else:
         print_text(loaded.name, shown.evaluation_sentences(result))
-        print_table(shown.sections_for_people(result).head(60))
+        print_table(shown.sections_for_people(result).head(_MOST_SECTIONS))

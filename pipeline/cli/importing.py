@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import fields
-from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -67,17 +67,32 @@ def import_(
     from pipeline.importers.formats import run_import
     from pipeline.importers.request import Request, parse_periods
 
+    # Each flag is named after the field of `Request` that it fills.
     given = {name: value for name, value in context.params.items() if value is not None}
     flags: dict[str, Any] = {
         field.name: given[field.name] for field in fields(Request) if field.name in given
     }
     flags["period"] = parse_periods(period or ())
     request = Request(files[0], tuple(files[1:]), **flags)
-    with ExitStack() as stack:
-        bar = cache(lambda: stack.enter_context(progress_bar("Reading")))  # shown only once there is progress
-        draft = run_import(format_name, request, out, force, lambda done, total: bar()(done, total))
+    with _bar_once_needed("Reading") as progress:
+        draft = run_import(format_name, request, out, force, progress)
     for note in draft.all_notes:
         stderr.print(f"Note: {note}")
     segments = counted(draft.segments["segment"].nunique(), "segment")
     print(f"{draft.name}: {segments}, {draft.miles:,.1f} mi, {counted(len(draft.sites), 'site')}.")
     print(f'The corridor and these notes are in {out}. Next: readerplan plan "{out}"')
+
+
+@contextmanager
+def _bar_once_needed(label: str) -> Iterator[Callable[[float, float], None]]:
+    """Act as `progress_bar` does, but show nothing until there is progress to report."""
+    with ExitStack() as stack:
+        update_bar = None
+
+        def progress(done: float, total: float) -> None:
+            nonlocal update_bar
+            if update_bar is None:
+                update_bar = stack.enter_context(progress_bar(label))
+            update_bar(done, total)
+
+        yield progress

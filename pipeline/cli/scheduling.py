@@ -13,6 +13,7 @@ from typer import Argument, Option
 from pipeline.cli import options
 from pipeline.cli.console import stderr, warn
 from pipeline.cli.prefect import exit_on_sigterm, load_flows
+from pipeline.cli.setting_flags import GivenSettings, given_settings, with_setting_flags
 from pipeline.errors import Finding, InputError, ReaderplanError, missing_extra
 from pipeline.operations.history.database import locked
 from pipeline.operations.history.outcome import Outcome, outcome_record, run_record
@@ -29,23 +30,25 @@ MinGain = Annotated[
 MaxMoves = Annotated[int | None, Option(metavar="N", help="Drop at most this many of the last plan's sites.")]
 Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Plan on the Dask cluster with this scheduler.")]
 
+_SETTINGS_OF_ALL_CORRIDORS = ["tables", "traffic", "time_limit"]
 
+
+@with_setting_flags(only=_SETTINGS_OF_ALL_CORRIDORS)
 def reoptimize(
     corridors: Corridors,
+    *,
     history: HistoryFolder,
     min_gain: MinGain = None,
     max_moves: MaxMoves = None,
-    tables: options.Tables = None,
-    traffic: options.Traffic = None,
-    time_limit: options.TimeLimit = None,
+    settings: GivenSettings,
     dask: Dask = None,
     json: options.Json = False,
 ) -> None:
     """Plan again the corridors whose inputs changed, and record what that changes."""
     from pipeline.operations.history.reoptimization import CorridorsFailedError
 
-    flags = {"min_gain": min_gain, "max_moves": max_moves, "time_limit": time_limit, "traffic": traffic}
-    parameters = _parameters(corridors, history, tables, dask, flags)
+    settings |= given_settings({"min_gain": min_gain, "max_moves": max_moves})
+    parameters = _flow_parameters(corridors, history, settings, dask)
     try:
         outcomes = load_flows().reoptimize(**parameters)
     except CorridorsFailedError as error:
@@ -54,8 +57,10 @@ def reoptimize(
     _print_outcomes(outcomes, json)
 
 
+@with_setting_flags(only=_SETTINGS_OF_ALL_CORRIDORS)
 def schedule(
     corridors: Corridors,
+    *,
     history: HistoryFolder,
     cron: Annotated[str | None, Option(metavar="LINE", help='Like "0 3 * * 1": Mondays at 03:00.')] = None,
     every: Annotated[float | None, Option(metavar="SECONDS", help="An interval, in place of --cron.")] = None,
@@ -66,9 +71,7 @@ def schedule(
     ] = None,
     min_gain: MinGain = None,
     max_moves: MaxMoves = None,
-    tables: options.Tables = None,
-    traffic: options.Traffic = None,
-    time_limit: options.TimeLimit = None,
+    settings: GivenSettings,
     dask: Dask = None,
 ) -> None:
     """Run reoptimize on a schedule, until stopped. Without PREFECT_API_URL it starts a Prefect server."""
@@ -77,28 +80,31 @@ def schedule(
     from pipeline.operations.hosting.server import LocalServer
 
     timetable = Timetable(cron, every, timezone)
-    flags = {"min_gain": min_gain, "max_moves": max_moves, "time_limit": time_limit, "traffic": traffic}
-    parameters = _parameters(corridors, history, tables, dask, flags)
+    settings |= given_settings({"min_gain": min_gain, "max_moves": max_moves})
+    parameters = _flow_parameters(corridors, history, settings, dask)
     warn(f"There is no corridor at {path} yet." for path in corridors if not path.exists())
-    flows, name = load_flows(), key_of("history", str(history.resolve()))
+
+    flows = load_flows()
+    name = key_of("history", str(history.resolve()))
     prefect_schedule = flows.schedule_of(timetable)
-    shared = flows.server_url()
+    shared_url = flows.server_url()
     home = flows.deployments.prefect_home() / "readerplan" / name
-    own = LocalServer(home, port, _warn, flows.deployments.own_server_settings(home))
+    own_server = LocalServer(home, port, log=_warn, settings=flows.deployments.own_server_settings(home))
 
     def serve() -> None:
         exit_on_sigterm(0)  # again, since Prefect's runner leaves its own handler behind
-        flows.serve(shared or own.api_url, name, prefect_schedule, parameters, pause=bool(shared))
+        url = shared_url or own_server.api_url
+        flows.serve(url, name, prefect_schedule, parameters, pause=bool(shared_url))
 
     def refuse() -> NoReturn:
         raise ReaderplanError(f"Another schedule is running on {history}. Stop it, or use another history.")
 
     with suppress(KeyboardInterrupt), locked(history / "schedule.lock", refuse), ExitStack() as stack:
-        if not shared:
-            stack.callback(own.stop)
+        if not shared_url:
+            stack.callback(own_server.stop)
             stderr.print("Starting a Prefect server...")
-            own.start()
-        where = shared or f"{own.address} (PREFECT_API_URL={own.api_url})"
+            own_server.start()
+        where = shared_url or f"{own_server.address} (PREFECT_API_URL={own_server.api_url})"
         print(f"Prefect server: {where}\nRe-optimizing {timetable}. Ctrl-C stops.", flush=True)
         keep_serving(serve, _warn)
 
@@ -116,26 +122,30 @@ def history(
     if current and last:
         raise InputError(Finding("Both --current and --last are given", "Give one of them"))
     with open_history(folder) as stored:
-        outcomes, runs = (stored.current(), []) if current else ([], stored.runs(last))
+        outcomes = stored.current() if current else []
+        runs = [] if current else stored.runs(last)
     if json:
-        records = [*(outcome_record(each, always_plan=True) for each in outcomes), *map(run_record, runs)]
+        records = [outcome_record(outcome, always_plan=True) for outcome in outcomes]
+        records += [run_record(run) for run in runs]
         print(json_text(records), end="")
     else:
-        print("\n".join([*outcome_lines(outcomes), *run_lines(runs)]) or "No runs yet.")
+        lines = [*outcome_lines(outcomes), *run_lines(runs)]
+        print("\n".join(lines) or "No runs yet.")
 
 
-def _parameters(
-    corridors: Iterable[Path],
-    history: Path,
-    tables: list[Path] | None,
-    dask: str | None,
-    flags: dict[str, Any],
+def _flow_parameters(
+    corridors: Iterable[Path], history: Path, settings: GivenSettings, dask: str | None
 ) -> dict[str, Any]:
-    """The flow's, with absolute paths. Bad flags or a bad history are refused before Prefect starts."""
+    """Return the parameters of the flow `reoptimize`, with absolute paths.
+
+    Bad flags and a bad history are refused here, before any time is spent on starting Prefect.
+    """
     from pipeline.corridor.settings import resolve
 
-    settings = options.settings(tables=tables and [folder.absolute() for folder in tables], **flags)
-    if faults := resolve({}, settings)[1]:
+    if "tables" in settings:
+        settings = settings | {"tables": [str(Path(folder).absolute()) for folder in settings["tables"]]}
+    _, faults = resolve({}, settings)
+    if faults:
         raise InputError(*faults)
     if dask and not find_spec("prefect_dask"):
         raise missing_extra("--dask", "dask")

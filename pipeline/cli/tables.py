@@ -13,6 +13,7 @@ import pipeline
 from pipeline.cli import options
 from pipeline.cli.console import progress_bar, stderr, warn
 from pipeline.cli.prefect import load_flows
+from pipeline.cli.setting_flags import GivenSettings, given_settings, with_setting_flags
 from pipeline.errors import Finding, InputError, ReaderplanError, listing
 from pipeline.files import shipped
 from pipeline.files.atomic import write_files
@@ -20,6 +21,9 @@ from pipeline.files.atomic import write_files
 if TYPE_CHECKING:
     from pipeline.traffic.tables.simulation.campaign import Summary
     from pipeline.traffic.tables.simulation.grid import WantedCells
+
+_MOST_FILES_NAMED = 20
+_MOST_FAILURES_NAMED = 50
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Check, show and make lookup tables.")
 
@@ -35,7 +39,8 @@ def check(
     from pipeline.traffic.tables.inspection import doubts
     from pipeline.traffic.tables.table import gather_tables
 
-    folder, found = folder or shipped.TABLES, Findings()
+    folder = folder or shipped.TABLES
+    found = Findings()
     layers = gather_tables([read_table_folder(folder, folder.name)], found)
     tables = [table for of_type in layers.values() for table in of_type]
     found.warnings += [doubt for table in tables for doubt in doubts(table)]
@@ -44,8 +49,9 @@ def check(
     else:
         warn(found.warnings)
     found.raise_errors()
-    names = listing((Path(table.file).name for table in tables), 20)
-    print(f"{folder}: {names}. No errors" + (", but see the warnings." if found.warnings else "."))
+    names = listing((Path(table.file).name for table in tables), _MOST_FILES_NAMED)
+    ending = ", but see the warnings." if found.warnings else "."
+    print(f"{folder}: {names}. No errors{ending}")
 
 
 @app.command()
@@ -66,12 +72,14 @@ def show(
     from pipeline.report.table_summary import print_off_grid, print_tables
     from pipeline.traffic.tables.table import read_tables
 
-    if not corridor and folders and any(folders[0].glob("segments.*")):  # a corridor, and no tables
-        corridor, *folders = folders
-    loaded = (
-        pipeline.load_corridor(corridor, **options.settings(tables=folders or None)) if corridor else None
-    )
-    layers = read_tables(loaded.inputs.tables if loaded else read_table_folders(folders or ()))
+    if not corridor and folders and any(folders[0].glob("segments.*")):
+        corridor = folders.pop(0)  # it is a corridor, given without --for
+    if corridor:
+        loaded = pipeline.load_corridor(corridor, **given_settings({"tables": folders or None}))
+        layers = read_tables(loaded.inputs.tables)
+    else:
+        loaded = None
+        layers = read_tables(read_table_folders(folders or ()))
     tables = [table for of_type in layers.values() for table in of_type]
     print_tables(tables)
     if loaded:
@@ -81,21 +89,23 @@ def show(
 
         plots = table_plots(tables)
         write_files(out, plots)
-        print(f"Wrote {listing(plots, 20)} in {out}.")
+        print(f"Wrote {listing(plots, _MOST_FILES_NAMED)} in {out}.")
     else:
         stderr.print("For plots of speed and CV against demand, add --out DIR.", style="dim")
 
 
 @app.command()
+@with_setting_flags(only=["tables"])
 def simulate(
     grid: Annotated[
         Path | None, Argument(metavar="[GRID]", help="A grid file. Default: that of the shipped tables.")
     ] = None,
+    *,
     corridor: Annotated[
         Path | None,
         Option("--for", metavar="CORRIDOR", help="In place of a grid: just what this corridor lacks."),
     ] = None,
-    tables: options.Tables = None,
+    settings: GivenSettings,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Default: the grid file's folder, or CORRIDOR/tables.")
     ] = None,
@@ -108,7 +118,7 @@ def simulate(
     """Simulate, with SUMO, the cells that a folder's tables lack. If stopped, run it again to go on."""
     from pipeline.traffic.tables.simulation.campaign import on_threads, simulate_tables
 
-    requests, folder = _requests(grid, corridor, tables, out)
+    requests, folder = _cells_to_simulate(grid, corridor, settings, out)
     try:
         if flow or dask:
             summary = load_flows().simulate_tables(requests, str(folder), jobs, dask)
@@ -144,12 +154,16 @@ def fit(
     grids = dict(map(_axis_values, axis or ()))
     by_type, warnings = read_observations(observations, kind, ignore or ())
     fits = fit_tables(by_type, grids, min_count)
-    warn([*warnings, *(warning for each in fits for warning in each.warnings)])
+    warn(warnings)
+    for each in fits:
+        warn(each.warnings)
+
     usable = {f"{each.kind}.csv": each for each in fits if each.filled}
     if not usable:
         remedy = "Use fewer grid values (--axis) or axes (--ignore), or lower --min-count"
         raise InputError(Finding(f"No cell has {min_count} observations", remedy, str(observations)))
-    if taken := [name for name in usable if (out / name).exists() and not force]:
+    taken = [name for name in usable if (out / name).exists()]
+    if taken and not force:
         remedy = "Choose another folder, or pass --force to replace"
         raise InputError(Finding(f"Already holds {listing(taken)}", remedy, str(out)))
     write_files(out, {name: each.to_csv() for name, each in usable.items()})
@@ -158,29 +172,32 @@ def fit(
     _say_how_to_use(out)
 
 
-def _requests(
-    grid: Path | None, corridor: Path | None, tables: list[Path] | None, out: Path | None
+def _cells_to_simulate(
+    grid: Path | None, corridor: Path | None, settings: GivenSettings, out: Path | None
 ) -> tuple[list[WantedCells], Path]:
-    """The cells to simulate, and the folder they go into."""
+    """Return the cells of a grid file, or those that a corridor lacks, and the folder they go into."""
     from pipeline.traffic.tables.simulation.grid import read_grid
     from pipeline.traffic.tables.simulation.lacking import lacking_cells
 
     if corridor is None:
-        if tables:
+        if "tables" in settings:
             raise InputError(
                 Finding("--tables goes with --for", "To say where a grid's tables go, use --out")
             )
         grid = grid or shipped.TABLES
-        grid = grid / "grid.toml" if grid.is_dir() else grid
+        if grid.is_dir():
+            grid = grid / "grid.toml"
         return read_grid(grid), out or grid.parent
     if grid:
         raise InputError(Finding("Both a grid file and --for are given", "Give one of them"))
-    requests, warnings = lacking_cells(pipeline.load_corridor(corridor, **options.settings(tables=tables)))
+    requests, warnings = lacking_cells(pipeline.load_corridor(corridor, **settings))
     warn(warnings)
-    return requests, out or (corridor if corridor.is_dir() else corridor.parent) / "tables"
+    corridor_folder = corridor if corridor.is_dir() else corridor.parent
+    return requests, out or corridor_folder / "tables"
 
 
 def _report(summary: Summary, folder: Path) -> None:
+    """Print what was added. Raise ReaderplanError if any run failed."""
     if summary.tables:
         print(f"Added {summary.runs:,} runs to {listing(path.name for path in summary.tables)} in {folder}.")
         if folder.resolve() != shipped.TABLES:
@@ -188,7 +205,7 @@ def _report(summary: Summary, folder: Path) -> None:
     elif not summary.failures:
         print("Nothing to simulate.")
     if summary.failures:
-        lines = [f"- {failure.run}: {failure.error}" for failure in summary.failures[:50]]
+        lines = [f"- {failure.run}: {failure.error}" for failure in summary.failures[:_MOST_FAILURES_NAMED]]
         heading = f"Failed runs: {len(summary.failures):,}. Their cells got no number from them."
         raise ReaderplanError("\n".join([heading, *lines]))
 
@@ -198,6 +215,7 @@ def _say_how_to_use(folder: Path) -> None:
 
 
 def _axis_values(text: str) -> tuple[str, list[float]]:
+    """Return the name and the values in a text like demand_vphpl=600,1200."""
     name, _, listed = text.partition("=")
     try:
         values = [float(value) for value in listed.split(",")]
