@@ -11,8 +11,9 @@ from pipeline.errors import Finding, InputError, ReaderplanError
 
 NAME = "history.sqlite"
 FORMAT_VERSION = 1
-_APPLICATION_ID = int.from_bytes(b"RdPl")
-_BUSY_SECONDS = 120
+_APPLICATION_ID = int.from_bytes(b"RdPl")  # SQLite keeps it in the header, to tell whose file this is
+_BUSY_SECONDS = 120  # how long to wait for another process's write to the history
+_LOCK_POLL_SECONDS = 0.5  # a wait inside SQLite does not answer Ctrl-C, so each is short
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS corridors (id INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE);
@@ -39,13 +40,15 @@ class HistoryError(ReaderplanError):
 
 @contextmanager
 def connect(folder: Path, create: bool = False) -> Iterator[sqlite3.Connection]:
-    """The history's database. SQLite's errors within the block become messages for the user."""
+    """Open the history's database. SQLite's errors within the block become messages for the user.
+
+    Without `create` no file is made, and an empty folder reads as a history with no runs.
+    """
     file = folder / NAME
-    with _explaining(file):
+    with _explaining_errors(file):
         _check_folder(folder, create)
-        with closing(
-            sqlite3.connect(file if create or file.exists() else ":memory:", timeout=_BUSY_SECONDS)
-        ) as db:
+        location = file if create or file.exists() else ":memory:"
+        with closing(sqlite3.connect(location, timeout=_BUSY_SECONDS)) as db:
             if _is_blank(db, file):
                 db.executescript(_SCHEMA)
             yield db
@@ -58,18 +61,19 @@ def locked(file: Path, on_busy: Callable[[], None]) -> Iterator[None]:
     SQLite's own lock serves: it works on Windows, and the system frees it when its holder is killed.
     Every release takes this same lock, so two releases can share a history.
     """
-    with _explaining(file):
-        db = sqlite3.connect(file, timeout=0.5)
+    with _explaining_errors(file):
+        db = sqlite3.connect(file, timeout=_LOCK_POLL_SECONDS)
     with closing(db):
-        if not _take(db, file):
+        if not _try_lock(db, file):
             on_busy()
-            while not _take(db, file):
+            while not _try_lock(db, file):
                 pass
         yield
 
 
-def _take(db: sqlite3.Connection, file: Path) -> bool:
-    with _explaining(file):
+def _try_lock(db: sqlite3.Connection, file: Path) -> bool:
+    """Take the write lock and return True, or return False if another still holds it."""
+    with _explaining_errors(file):
         try:
             db.execute("BEGIN IMMEDIATE")
         except sqlite3.OperationalError as error:
@@ -80,6 +84,7 @@ def _take(db: sqlite3.Connection, file: Path) -> bool:
 
 
 def _check_folder(folder: Path, create: bool) -> None:
+    """Make the folder if asked to. Otherwise raise InputError unless it holds a history or is empty."""
     if folder.is_file():
         raise InputError(Finding("This is a file, not a folder", "Name the history's folder", str(folder)))
     if create:
@@ -87,14 +92,23 @@ def _check_folder(folder: Path, create: bool) -> None:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise HistoryError(f"Cannot make {folder}: {error.strerror}. Choose another folder.") from error
-    elif not (folder / NAME).exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(
-            Finding("There is no history here", "Name the folder given to --history", str(folder))
-        )
+        return
+    has_history = (folder / NAME).exists()
+    if not has_history and not _is_empty_folder(folder):
+        remedy = "Name the folder given to --history"
+        raise InputError(Finding("There is no history here", remedy, str(folder)))
+
+
+def _is_empty_folder(folder: Path) -> bool:
+    return folder.is_dir() and not any(folder.iterdir())
 
 
 def _is_blank(db: sqlite3.Connection, file: Path) -> bool:
-    """Raises InputError unless the file is blank or a history that this version can read."""
+    """Return whether the database has no tables yet.
+
+    Raise InputError unless it is blank or a history that this version can read.
+    """
+    # One query reads all three, so that another process cannot make the tables in between.
     application, version, tables = db.execute(
         "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
     ).fetchone()
@@ -109,7 +123,8 @@ def _is_blank(db: sqlite3.Connection, file: Path) -> bool:
 
 
 @contextmanager
-def _explaining(file: Path) -> Iterator[None]:
+def _explaining_errors(file: Path) -> Iterator[None]:
+    """Turn SQLite's errors within the block into ones that name the file and say what to do."""
     try:
         yield
     except sqlite3.OperationalError as error:

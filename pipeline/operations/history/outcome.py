@@ -12,7 +12,7 @@ PlanRecord = dict[str, Any]  # a plan as plan.json holds it, with its settings a
 
 @dataclass(frozen=True)
 class Difference:
-    """The last plan against the best new one. All benefits are on the new data."""
+    """How the last plan compares with the best new one. All objectives are worked out on the new data."""
 
     added: list[str]
     dropped: list[str]
@@ -26,6 +26,8 @@ class Difference:
 
 @dataclass(frozen=True)
 class Failure:
+    """Why a corridor could not be planned."""
+
     message: str
     exit_code: int
     inputs: dict[str, str]  # the hashes of the files, if they could be read
@@ -33,6 +35,8 @@ class Failure:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What became of one corridor in one run."""
+
     path: str  # absolute: this, and not the name, tells corridors apart
     name: str
     status: Status
@@ -48,6 +52,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class RecordedRun:
+    """One run, as the history holds it."""
+
     number: int
     started: str  # ISO 8601, in UTC
     finished: str | None  # None while it runs, and for good if it was killed
@@ -56,7 +62,10 @@ class RecordedRun:
 
 
 def outcome_record(outcome: Outcome, always_plan: bool = False) -> dict[str, Any]:
-    """As --json prints it. A plan that was only carried over is not repeated in full."""
+    """Return the outcome as --json prints it.
+
+    A plan that was only carried over is not repeated in full, unless `always_plan` is set.
+    """
     plan = outcome.plan or {}
     return {
         "corridor": outcome.name,
@@ -65,13 +74,14 @@ def outcome_record(outcome: Outcome, always_plan: bool = False) -> dict[str, Any
         "sites": plan.get("sites", []),
         "objective": plan.get("objective"),
         "gap": plan.get("gap"),
-        "difference": outcome.difference and dataclasses.asdict(outcome.difference),
-        "error": outcome.failure and outcome.failure.message,
+        "difference": dataclasses.asdict(outcome.difference) if outcome.difference else None,
+        "error": outcome.failure.message if outcome.failure else None,
         "plan": outcome.plan if always_plan or outcome.planned else None,
     }
 
 
 def run_record(run: RecordedRun) -> dict[str, Any]:
+    """Return the run as `history --json` prints it."""
     return {
         "run": run.number,
         "started": run.started,

@@ -22,13 +22,13 @@ class CorridorsFailedError(ReaderplanError):
     """Some corridors failed. `outcomes` holds those of all corridors, and all are recorded."""
 
     def __init__(self, outcomes: list[Outcome]) -> None:
-        paths = [each.path for each in outcomes if each.failure]
+        paths = [outcome.path for outcome in outcomes if outcome.failure]
         super().__init__(f"{len(paths)} of {len(outcomes)} corridors failed: {listing(paths)}")
         self.outcomes = outcomes
-        self.exit_code = min(each.failure.exit_code for each in outcomes if each.failure)
+        self.exit_code = min(outcome.failure.exit_code for outcome in outcomes if outcome.failure)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Prefect stores each failed flow's error on disk, for good: spare it every corridor's plan."""
+        """Pickle the message without the plans, since Prefect keeps each failed flow's error for good."""
         return ReaderplanError, self.args
 
 
@@ -40,61 +40,78 @@ def run(
     publish: Publish,
     log: Callable[[str], None],
 ) -> list[Outcome]:
-    """The outcomes, in the order given. If any is a failure they come in a CorridorsFailedError."""
+    """Re-optimize the corridors, record the run in the history in `folder`, and return their outcomes.
+
+    The outcomes are in the order given. If any is a failure, they are raised in a CorridorsFailedError.
+    """
     with (
         open_history(folder, create=True) as history,
         locked(folder / "run.lock", lambda: log(f"Waiting for another run on {folder} to finish.")),
         history.new_run() as number,
     ):
-        plans = history.register(corridors)
-        by_path = _plan_and_record(history, number, survey(plans, settings, log), plan_jobs)
-        if news := history.unpublished():
-            publish(news)
+        last_plans = history.register(corridors)
+        surveyed = survey(last_plans, settings, log)
+        outcome_by_path = _plan_and_record(history, number, surveyed, plan_jobs)
+        unpublished = history.unpublished()
+        if unpublished:
+            publish(unpublished)
             history.mark_published()
-    outcomes = [by_path[path] for path in plans]
+
+    outcomes = [outcome_by_path[path] for path in last_plans]
     log(f"Run {number}: {tally(outcomes)}.")
-    if failures := [f"{each.path} failed. {each.failure.message}" for each in outcomes if each.failure]:
+    failures = [f"{each.path} failed. {each.failure.message}" for each in outcomes if each.failure]
+    if failures:
         log("\n".join(failures))
         raise CorridorsFailedError(outcomes)
     return outcomes
 
 
 def _plan_and_record(
-    history: History, number: int, found: Iterable[Job | Outcome], plan_jobs: PlanJobs
+    history: History, number: int, surveyed: Iterable[Job | Outcome], plan_jobs: PlanJobs
 ) -> dict[str, Outcome]:
-    """Plans are recorded as they come, so a killed run keeps them; the rest go in one write at the end."""
-    settled: list[Outcome] = []
-    planned: list[Outcome] = []
+    """Plan the jobs, record every outcome under run `number`, and return the outcomes by path.
+
+    Plans are recorded as they come, so that a killed run keeps them. The rest go in one write at the end.
+    """
+    without_job: list[Outcome] = []
+    from_jobs: list[Outcome] = []
     gone = [each for each in history.current() if each.plan and not Path(each.path).exists()]
 
     def jobs() -> Iterator[Job]:
-        for each in found:
-            if isinstance(each, Job):
-                yield each
+        """Yield jobs only as they are asked for, so that few corridors' files are in memory at once."""
+        for found in surveyed:
+            if isinstance(found, Job):
+                yield found
             else:
-                settled.append(each)
+                without_job.append(found)
 
     for job, result in plan_jobs(jobs()):
         outcome = result if isinstance(result, Outcome) else failed(job.path, job.last, result, job.inputs)
-        if outcome.status == "new":
-            _note_move(outcome, gone)
+        if outcome.status == "new" and gone:
+            _warn_of_possible_move(outcome, gone)
         history.record(number, [outcome])
-        planned.append(outcome)
-    history.record(number, settled)
-    return {outcome.path: outcome for outcome in (*planned, *settled)}
+        from_jobs.append(outcome)
+    history.record(number, without_job)
+    return {outcome.path: outcome for outcome in (*from_jobs, *without_job)}
 
 
-def _note_move(outcome: Outcome, gone: list[Outcome]) -> None:
-    """Corridors are known by their path, so one that was moved looks new."""
+def _warn_of_possible_move(new: Outcome, gone: list[Outcome]) -> None:
+    """Add a warning to a new corridor's plan that it may be one of those that are gone.
+
+    Corridors are known by their path, so one that was moved looks new. The warning names those with the
+    same name or a file in common, or else all that are gone.
+    """
+    assert new.plan is not None
+    alike = [old for old in gone if old.name == new.name or _own_hashes(old) & _own_hashes(new)]
+    paths = listing(old.path for old in alike or gone)
+    new.plan["warnings"].append(
+        "This starts a new history, with no last plan to hold to. "
+        f"If the corridor was moved from {paths}, "
+        "which is gone, leave a link there and give that path to carry its history on."
+    )
+
+
+def _own_hashes(outcome: Outcome) -> set[str]:
+    """Return the hashes of a corridor's files, less the lookup tables, which many corridors share."""
     assert outcome.plan is not None
-
-    def own_files(each: Outcome) -> set[str]:
-        return {sha for name, sha in (each.plan or {})["inputs"].items() if not name.startswith("tables/")}
-
-    alike = [each for each in gone if each.name == outcome.name or own_files(each) & own_files(outcome)]
-    if paths := listing(each.path for each in alike or gone):
-        outcome.plan["warnings"].append(
-            "This starts a new history, with no last plan to hold to. "
-            f"If the corridor was moved from {paths}, "
-            "which is gone, leave a link there and give that path to carry its history on."
-        )
+    return {sha for name, sha in outcome.plan["inputs"].items() if not name.startswith("tables/")}

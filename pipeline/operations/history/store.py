@@ -17,29 +17,36 @@ from pipeline.operations.history.database import connect
 from pipeline.operations.history.outcome import Difference, Failure, Outcome, PlanRecord, RecordedRun
 
 _CURRENT_PLAN = "SELECT max(id) FROM plans WHERE corridor = ?"
+_NO_LIMIT = -1  # SQLite takes a negative LIMIT as none
 
 
 @contextmanager
 def open_history(folder: Path, create: bool = False) -> Iterator[History]:
+    """Open the history in `folder` for the length of the block. With `create`, make it if need be."""
     with connect(folder, create) as db:
         yield History(db)
 
 
 class History:
+    """The runs, outcomes and plans in one database. Each `with self._db` block is one transaction."""
+
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
 
     def register(self, corridors: Iterable[str | Path]) -> dict[str, PlanRecord | None]:
-        """The path under which each corridor is known, once each, with its current plan.
+        """Add any corridors that are new, and return each one's current plan by the path it is known under.
 
         A path is kept as given, so that a link which upstream jobs point elsewhere keeps its history.
+        A new path that leads to a known corridor stands for that corridor.
         """
         ids = dict(self._db.execute("SELECT path, id FROM corridors"))
-        places = {os.path.realpath(path): path for path in ids}
+        known_by_real_path = {os.path.realpath(path): path for path in ids}
         plans = {}
         with self._db:
-            for path in map(corridor_path, corridors):
-                path = path if path in ids else places.setdefault(os.path.realpath(path), path)
+            for corridor in corridors:
+                path = corridor_path(corridor)
+                if path not in ids:
+                    path = known_by_real_path.setdefault(os.path.realpath(path), path)
                 if path not in ids:
                     ids[path] = self._insert("corridors", path=path)
                 plans[path] = self._plan(self._value(_CURRENT_PLAN, ids[path]))
@@ -47,7 +54,7 @@ class History:
 
     @contextmanager
     def new_run(self) -> Iterator[int]:
-        """The number of a run that lasts as long as the block."""
+        """Yield the number of a new run. When the block ends, record the time and any error."""
         with self._db:
             run = self._insert("runs", started=_now())
         try:
@@ -59,6 +66,7 @@ class History:
         self._finish(run, None)
 
     def record(self, run: int, outcomes: Iterable[Outcome]) -> None:
+        """Save outcomes under a run. A plan that was only carried over is referred to, not saved again."""
         with self._db:
             for outcome in outcomes:
                 corridor = self._value("SELECT id FROM corridors WHERE path = ?", outcome.path)
@@ -77,7 +85,7 @@ class History:
                 )
 
     def unpublished(self) -> list[tuple[int, Outcome]]:
-        """With their runs, the plans that nobody has been told of: a killed run may have left some."""
+        """Return the outcomes that nobody has been told of, with their runs. A killed run may leave some."""
         return list(self._outcomes("(run, corridor) IN (SELECT run, corridor FROM unpublished)"))
 
     def mark_published(self) -> None:
@@ -85,56 +93,68 @@ class History:
             self._db.execute("DELETE FROM unpublished")
 
     def runs(self, last: int | None = None) -> list[RecordedRun]:
-        """Oldest first."""
+        """Return all runs, or only the `last` so many, oldest first."""
         query = "SELECT id, started, finished, error FROM runs ORDER BY id DESC LIMIT ?"
-        rows = self._db.execute(query, (-1 if last is None else last,)).fetchall()[::-1]
-        runs = {row[0]: RecordedRun(row[0], row[1], row[2], row[3], []) for row in rows}
-        for run, outcome in self._outcomes("run BETWEEN ? AND ?", min(runs, default=0), max(runs, default=0)):
-            runs[run].outcomes.append(outcome)
+        newest_first = self._db.execute(query, (_NO_LIMIT if last is None else last,)).fetchall()
+        runs = {
+            number: RecordedRun(number, started, finished, error, outcomes=[])
+            for number, started, finished, error in reversed(newest_first)
+        }
+        if not runs:
+            return []
+        for number, outcome in self._outcomes("run BETWEEN ? AND ?", min(runs), max(runs)):
+            runs[number].outcomes.append(outcome)
         return list(runs.values())
 
     def current(self) -> list[Outcome]:
-        """Each corridor's latest outcome, which holds its current plan."""
-        latest = "(run, corridor) IN (SELECT max(run), corridor FROM outcomes GROUP BY corridor)"
-        return sorted((outcome for _, outcome in self._outcomes(latest)), key=lambda outcome: outcome.path)
+        """Return each corridor's latest outcome, which holds its current plan, in order of path."""
+        is_latest = "(run, corridor) IN (SELECT max(run), corridor FROM outcomes GROUP BY corridor)"
+        outcomes = [outcome for _, outcome in self._outcomes(is_latest)]
+        return sorted(outcomes, key=lambda outcome: outcome.path)
 
     def _outcomes(self, condition: str, *values: object) -> Iterator[tuple[int, Outcome]]:
+        """Yield the outcomes that meet an SQL condition, each with its run's number, oldest first."""
         query = f"""SELECT run, path, status, plan, name, difference, failure FROM outcomes
             JOIN corridors ON corridors.id = corridor WHERE {condition} ORDER BY run, corridor"""
-        plan_of = cache(self._plan)
-        for run, path, status, plan, name, difference, failure in self._db.execute(query, values).fetchall():
-            record = plan_of(plan)
-            yield (
-                run,
-                Outcome(
-                    path,
-                    name or (record or {}).get("corridor", path),
-                    status,
-                    record,
-                    difference and Difference(**json.loads(difference)),
-                    failure and Failure(**json.loads(failure)),
-                ),
+        rows = self._db.execute(query, values).fetchall()
+        plan_with_id = cache(self._plan)  # an unchanged corridor refers to one plan in run after run
+        for run, path, status, plan_id, name, difference, failure in rows:
+            plan = plan_with_id(plan_id)
+            outcome = Outcome(
+                path=path,
+                name=name or (plan or {}).get("corridor", path),
+                status=status,
+                plan=plan,
+                difference=Difference(**json.loads(difference)) if difference else None,
+                failure=Failure(**json.loads(failure)) if failure else None,
             )
+            yield run, outcome
 
-    def _plan(self, plan: int | None) -> PlanRecord | None:
-        return (
-            None if plan is None else json.loads(self._value("SELECT record FROM plans WHERE id = ?", plan))
-        )
+    def _plan(self, plan_id: int | None) -> PlanRecord | None:
+        if plan_id is None:
+            return None
+        return json.loads(self._value("SELECT record FROM plans WHERE id = ?", plan_id))
 
     def _finish(self, run: int, error: str | None) -> None:
         with self._db:
             self._db.execute("UPDATE runs SET finished = ?, error = ? WHERE id = ?", (_now(), error, run))
 
     def _insert(self, table: str, **row: object) -> int:
-        statement = f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
-        return self._db.execute(statement, tuple(row.values())).lastrowid or 0
+        """Add a row to a table, and return its id."""
+        columns = ", ".join(row)
+        placeholders = ", ".join("?" for _ in row)
+        statement = f"INSERT INTO {table} ({columns}) VALUES ({placeholders})"
+        row_id = self._db.execute(statement, tuple(row.values())).lastrowid
+        assert row_id is not None
+        return row_id
 
     def _value(self, query: str, *values: object) -> Any:
+        """Return the one value that a query selects."""
         return self._db.execute(query, values).fetchall()[0][0]
 
 
 def corridor_path(corridor: str | Path) -> str:
-    """Absolute, with links left as they are. A corridor.toml stands for its folder."""
+    """Return the absolute path, with links left as they are. A corridor.toml stands for its folder."""
     path = Path(os.path.normpath(Path(corridor).absolute()))
     return str(path.parent if path.name.lower() == "corridor.toml" else path)
 

@@ -15,6 +15,7 @@ from pipeline.files.reading import ReadError
 from pipeline.operations.history.outcome import Failure, Outcome, PlanRecord
 from pipeline.version import __version__
 
+# The waits before each further reading: long enough for an upstream job to finish replacing a file.
 RETRY_SECONDS = (1.0, 2.0, 5.0)
 
 
@@ -27,69 +28,110 @@ class Job:
     last: PlanRecord | None
 
 
-def survey(
-    plans: Mapping[str, PlanRecord | None], settings: Mapping[str, Any], log: Callable[[str], None]
-) -> Iterator[Job | Outcome]:
-    """For each corridor (path: current plan), a Job, or the Outcome where there is nothing to plan.
+@dataclass(frozen=True)
+class _Attempt:
+    """What one reading of a corridor's files found."""
 
-    Those with a fault that may pass are read again after the others, so all share the same few waits.
+    found: Job | Outcome
+    reason_to_retry: str | None = None  # why another reading might find something else
+
+
+def survey(
+    last_plans: Mapping[str, PlanRecord | None], settings: Mapping[str, Any], log: Callable[[str], None]
+) -> Iterator[Job | Outcome]:
+    """Yield a Job for each corridor, or its Outcome where there is nothing to plan.
+
+    `last_plans` holds each corridor's current plan, by path. Corridors with a fault that may pass are read
+    again after the others, so that all share the same few waits.
     """
-    waiting = list(plans)
-    for pause in (*RETRY_SECONDS, None):
-        paths, waiting = waiting, []
-        for path in paths:
-            found, doubt = _look_at(path, plans[path], settings)
-            if doubt and pause is not None:
-                log(f"Reading {path} again in {pause:g} s. {doubt}")
-                waiting.append(path)
+    unread = list(last_plans)
+    for pause in RETRY_SECONDS:
+        to_retry = []
+        for path in unread:
+            attempt = _read(path, last_plans[path], settings)
+            if attempt.reason_to_retry:
+                log(f"Reading {path} again in {pause:g} s. {attempt.reason_to_retry}")
+                to_retry.append(path)
             else:
-                yield found
-        if waiting and pause is not None:
-            sleep(pause)
+                yield attempt.found
+        if not to_retry:
+            return
+        sleep(pause)
+        unread = to_retry
+
+    # Whatever the last reading finds stands.
+    for path in unread:
+        yield _read(path, last_plans[path], settings).found
 
 
 def failed(path: str, last: PlanRecord | None, error: BaseException, inputs: Inputs | None = None) -> Outcome:
-    """The outcome of a corridor that could not be planned: its last good plan stays current."""
-    if isinstance(error, ReaderplanError):
-        heading = "No plan can meet the rules. " * isinstance(error, InfeasibleError)
-        message, exit_code = f"{heading}{error}", error.exit_code
+    """Return the outcome of a corridor that could not be planned. Its last good plan stays current."""
+    if isinstance(error, InfeasibleError):
+        message = f"No plan can meet the rules. {error}"
+    elif isinstance(error, ReaderplanError):
+        message = str(error)
     else:
-        message, exit_code = f"Unexpected {error!r}", 1
-    name = last["corridor"] if last else Path(path).name
-    if inputs and (settings := _settings(inputs)):
-        name = settings.name or inputs.name
+        message = f"Unexpected {error!r}"
+    exit_code = error.exit_code if isinstance(error, ReaderplanError) else ReaderplanError.exit_code
     failure = Failure(message, exit_code, inputs.hashes if inputs else {})
-    return Outcome(path, name, "failed", last, failure=failure)
+    return Outcome(path, _best_known_name(path, last, inputs), "failed", last, failure=failure)
 
 
-def _look_at(path: str, last: PlanRecord | None, settings: Mapping[str, Any]) -> tuple[Job | Outcome, str]:
-    """What one reading finds, and any reason to think that another would find something else."""
+def _best_known_name(path: str, last: PlanRecord | None, inputs: Inputs | None) -> str:
+    """Return a corridor's name from its settings if they can be read, or else its last plan or its path."""
+    if inputs:
+        settings = _valid_settings(inputs)
+        if settings:
+            return settings.name or inputs.name
+    if last:
+        return last["corridor"]
+    return Path(path).name
+
+
+def _read(path: str, last: PlanRecord | None, settings: Mapping[str, Any]) -> _Attempt:
+    """Read a corridor's files once, and compare them with those of its last plan."""
     try:
         inputs = read_inputs(Path(path), settings)
     except Exception as error:  # whatever it is, this corridor fails alone
-        # Files that could be found last time may be half-way through being replaced.
-        passing = isinstance(error, ReadError | OSError) or (isinstance(error, InputError) and last)
-        return failed(path, last, error), str(error) if passing else ""
+        reason = str(error) if _may_pass(error, last) else None
+        return _Attempt(failed(path, last, error), reason)
+
+    job = Job(path, inputs, last)
     if last is None:
-        return Job(path, inputs, last), ""
+        return _Attempt(job)
     if _is_unchanged(inputs, last):
-        return Outcome(path, last["corridor"], "unchanged", last), ""
+        return _Attempt(Outcome(path, last["corridor"], "unchanged", last))
+
     # Without its sites.csv or corridor.toml a corridor is still valid, but quite another problem.
-    gone = sorted(last["inputs"].keys() - inputs.hashes.keys())
-    return Job(path, inputs, last), f"It no longer has {listing(gone)}." if gone else ""
+    missing = sorted(last["inputs"].keys() - inputs.hashes.keys())
+    if missing:
+        return _Attempt(job, f"It no longer has {listing(missing)}.")
+    return _Attempt(job)
+
+
+def _may_pass(error: Exception, last: PlanRecord | None) -> bool:
+    """Return whether an error in reading a corridor may be gone in a few seconds."""
+    if isinstance(error, ReadError | OSError):
+        return True
+    # Files that could be found last time may be half-way through being replaced.
+    return isinstance(error, InputError) and last is not None
 
 
 def _is_unchanged(inputs: Inputs, last: PlanRecord) -> bool:
+    """Return whether the files, the settings and readerplan's version are all those of the last plan."""
     if inputs.hashes != last["inputs"] or last["version"] != __version__:
         return False
-    settings = _settings(inputs)
-    return settings is not None and settings.model_dump(mode="json") == with_new_defaults(last["settings"])
+    settings = _valid_settings(inputs)
+    if settings is None:
+        return False
+    return settings.model_dump(mode="json") == with_new_defaults(last["settings"])
 
 
-def _settings(inputs: Inputs) -> Settings | None:
-    """None if anything is wrong with them, which planning will then report."""
+def _valid_settings(inputs: Inputs) -> Settings | None:
+    """Return the corridor's settings, or None if anything is wrong with them. Planning will report what."""
     try:
-        settings, faults = resolve(read_toml(inputs.files.get("settings"))[0], inputs.overrides)
+        written = read_toml(inputs.files.get("settings"))[0]
+        settings, faults = resolve(written, inputs.overrides)
     except InputError:
         return None
     return None if faults else settings

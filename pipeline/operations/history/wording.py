@@ -12,102 +12,135 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from pipeline.errors import counted, listing
+from pipeline.errors import listing
 from pipeline.goals import find_goal
 from pipeline.goals.goal import Goal
 from pipeline.operations.history.outcome import Difference, Outcome, PlanRecord, RecordedRun, outcome_record
 from pipeline.report.markdown import document
 from pipeline.report.sentences import share_text
 
+_STATUS_WIDTH = 10  # the column that holds "unchanged" and a space
+_MOST_SITES_NAMED = 25
+_MOST_CAUSES_NAMED = 20
+_KEY_NAME_LETTERS = 60
+_KEY_HASH_DIGITS = 8
+
 
 def sentences(outcome: Outcome) -> list[str]:
-    """What the plan is and, where it was looked at again, why it changed or did not."""
+    """Say what the plan is and, where it was looked at again, why it changed or did not."""
     plan = outcome.plan
     if outcome.failure:
         stays = f"The last good plan stays: {_sites(plan['sites'])}." if plan else "It has no plan yet."
         return [*outcome.failure.message.splitlines(), stays]
     assert plan is not None
     if outcome.difference is None:
-        return [_plan(plan)]
-    return [*_decision(outcome.difference, plan), _causes(outcome.difference), _plan(plan)]
+        return [_plan_sentence(plan)]
+    return [
+        *_decision_sentences(outcome.difference, plan),
+        _causes_sentence(outcome.difference),
+        _plan_sentence(plan),
+    ]
 
 
 def outcome_lines(outcomes: Iterable[Outcome]) -> Iterator[str]:
+    """Yield a heading for each outcome, and then its sentences, indented."""
     for outcome in outcomes:
-        yield f"{outcome.status:<10}{outcome.name} ({outcome.path})"
-        yield from (f"{'':<10}{sentence}" for sentence in sentences(outcome))
+        yield f"{outcome.status:<{_STATUS_WIDTH}}{outcome.name} ({outcome.path})"
+        for sentence in sentences(outcome):
+            yield " " * _STATUS_WIDTH + sentence
 
 
 def run_lines(runs: Iterable[RecordedRun]) -> Iterator[str]:
-    """Unchanged corridors are only counted, and runs in a row that say the same share an entry."""
-    for _, group in groupby(runs, _gist):
-        first, *others = group
-        if others:
-            heading = f"Runs {first.number} to {others[-1].number}, {_time(first)} to {_time(others[-1])}"
-        else:
-            heading = f"Run {first.number}, {_time(first)}"
-        ending = f" (stopped: {first.error})" if first.error else "" if first.finished else " (not finished)"
-        yield f"{heading}: {tally(first.outcomes)}{ending}"
-        news = (outcome for outcome in first.outcomes if outcome.status != "unchanged")
-        yield from (f"  {line}" for line in outcome_lines(news))
+    """Yield the lines of `readerplan history`.
+
+    Unchanged corridors are only counted, and runs in a row that say the same share an entry.
+    """
+    for _, group in groupby(runs, _grouping_key):
+        alike = list(group)
+        yield _runs_heading(alike)
+        news = [outcome for outcome in alike[0].outcomes if outcome.status != "unchanged"]
+        for line in outcome_lines(news):
+            yield f"  {line}"
 
 
 def tally(outcomes: Sequence[Outcome]) -> str:
+    """Count the outcomes by status, like "1 changed, 3 unchanged"."""
     counts = Counter(outcome.status for outcome in outcomes)
     return ", ".join(f"{counts[status]:,} {status}" for status in sorted(counts)) or "no corridors"
 
 
 def outcome_markdown(run: int, outcome: Outcome) -> str:
+    """Return the text of the outcome's Prefect artifact."""
     said = [*sentences(outcome), f"Run {run} of {outcome.path}."]
-    return document(
-        f"{outcome.name}: {outcome.status}", said, warnings=(outcome.plan or {}).get("warnings", ())
-    )
+    warnings = (outcome.plan or {}).get("warnings", ())
+    return document(f"{outcome.name}: {outcome.status}", said, warnings=warnings)
 
 
 def event_payload(run: int, outcome: Outcome) -> dict[str, Any]:
+    """Return the payload of the Prefect event that tells of a changed plan."""
     record = {key: value for key, value in outcome_record(outcome).items() if key not in ("plan", "error")}
     return {**record, "run": run, "summary": " ".join(sentences(outcome))}
 
 
 def key_of(kind: str, path: str) -> str:
-    """A name that Prefect accepts for a folder. The hash keeps apart those that are called the same."""
-    words = re.findall("[a-z0-9]+", Path(path).name.lower()[:60])
-    return "-".join([kind, *words, hashlib.sha256(path.encode()).hexdigest()[:8]])
+    """Return a name for a folder that Prefect accepts. A hash keeps apart those that are called the same.
+
+    Deployments and artifacts are stored under these names, so the recipe must never change.
+    """
+    words = re.findall("[a-z0-9]+", Path(path).name.lower()[:_KEY_NAME_LETTERS])
+    digest = hashlib.sha256(path.encode()).hexdigest()[:_KEY_HASH_DIGITS]
+    return "-".join([kind, *words, digest])
 
 
-def _decision(difference: Difference, plan: PlanRecord) -> Iterator[str]:
+def _decision_sentences(difference: Difference, plan: PlanRecord) -> Iterator[str]:
+    """Yield the sentences that say why the sites changed, or why they did not."""
     goal = _goal(plan)
-    old, new = difference.old_objective, difference.new_objective
-    moves = {"add": difference.added, "drop": difference.dropped}
-    gain = f" ({new / old - 1:+.2%})" if old else ""
-    against = f"On the new data the old plan's {goal.measure} is {goal.text(old)}"
-    if steps := "; ".join(f"{verb} {_sites(sites)}" for verb, sites in moves.items() if sites):
-        yield f"{steps[0].upper()}{steps[1:]}."
+    old = difference.old_objective
+    new = difference.new_objective
+    change = f" ({new / old - 1:+.2%})" if old else ""
+    opening = f"On the new data the old plan's {goal.measure} is {goal.text(old)}"
+
+    if difference.added or difference.dropped:
+        yield _moves_sentence(difference)
         if difference.broken_rules:
             yield f"The old plan is no longer allowed: {listing(difference.broken_rules)}."
-        yield f"{against} and the new plan's {goal.text(new)}{gain}."
+        yield f"{opening} and the new plan's {goal.text(new)}{change}."
     elif goal.gain(old, new) > 0:
         least = f"min_gain = {plan['settings']['min_gain']:g}"
-        yield f"{against} and the best new plan's {goal.text(new)}{gain}, too little for {least}."
+        yield f"{opening} and the best new plan's {goal.text(new)}{change}, too little for {least}."
     else:
-        yield f"{against}, and no better plan was found."
+        yield f"{opening}, and no better plan was found."
+
     if difference.unlimited_objective is not None:
         limit = f"max_moves = {plan['settings']['max_moves']}"
         yield f"Without {limit} it could reach {goal.text(difference.unlimited_objective)}."
 
 
-def _causes(difference: Difference) -> str:
-    files = (f"{name} {how}" for name, how in difference.inputs.items())
-    settings = (
-        f"{name} from {_value(old)} to {_value(new)}" for name, (old, new) in difference.settings.items()
-    )
-    return f"Inputs: {listing([*files, *settings], 20)}."
+def _moves_sentence(difference: Difference) -> str:
+    if not difference.dropped:
+        return f"Add {_sites(difference.added)}."
+    if not difference.added:
+        return f"Drop {_sites(difference.dropped)}."
+    return f"Add {_sites(difference.added)}; drop {_sites(difference.dropped)}."
 
 
-def _plan(plan: PlanRecord) -> str:
+def _causes_sentence(difference: Difference) -> str:
+    """Name the files and the settings that changed."""
+    causes = [f"{name} {how}" for name, how in difference.inputs.items()]
+    for name, (old, new) in difference.settings.items():
+        causes.append(f"{name} from {_setting_text(old)} to {_setting_text(new)}")
+    return f"Inputs: {listing(causes, _MOST_CAUSES_NAMED)}."
+
+
+def _plan_sentence(plan: PlanRecord) -> str:
+    """Give the plan's sites, its score, and how near the best it is known to be."""
     goal = _goal(plan)
-    gap = "" if plan["gap"] is None else f", gap {share_text(plan['gap'])}"
-    quality = ", proven the best" if plan["optimal"] else gap
+    if plan["optimal"]:
+        quality = ", proven the best"
+    elif plan["gap"] is not None:
+        quality = f", gap {share_text(plan['gap'])}"
+    else:
+        quality = ""
     return f"The plan: {_sites(plan['sites'])}; {goal.measure} {goal.text(plan['objective'])}{quality}."
 
 
@@ -116,17 +149,40 @@ def _goal(plan: PlanRecord) -> Goal:
 
 
 def _sites(sites: Sequence[str]) -> str:
-    return f"site{'s' * (len(sites) > 1)} {listing(sites, 25)}" if sites else counted(0, "site")
+    if not sites:
+        return "0 sites"
+    noun = "site" if len(sites) == 1 else "sites"
+    return f"{noun} {listing(sites, _MOST_SITES_NAMED)}"
 
 
-def _value(setting: object) -> str:
-    return "unset" if setting is None else json.dumps(setting, ensure_ascii=False)
+def _setting_text(value: object) -> str:
+    return "unset" if value is None else json.dumps(value, ensure_ascii=False)
 
 
-def _gist(run: RecordedRun) -> object:
+def _grouping_key(run: RecordedRun) -> object:
+    """Return a value that is equal for runs that say the same. A run that planned is like no other."""
     if any(outcome.planned for outcome in run.outcomes):
         return run.number
-    return run.error, run.finished is None, [(outcome.path, outcome.failure) for outcome in run.outcomes]
+    failures = [(outcome.path, outcome.failure) for outcome in run.outcomes]
+    return run.error, bool(run.finished), failures
+
+
+def _runs_heading(alike: Sequence[RecordedRun]) -> str:
+    """Return the heading of one run, or of several in a row that say the same."""
+    first = alike[0]
+    last = alike[-1]
+    if first is last:
+        which = f"Run {first.number}, {_time(first)}"
+    else:
+        which = f"Runs {first.number} to {last.number}, {_time(first)} to {_time(last)}"
+
+    if first.error:
+        ending = f" (stopped: {first.error})"
+    elif not first.finished:
+        ending = " (not finished)"
+    else:
+        ending = ""
+    return f"{which}: {tally(first.outcomes)}{ending}"
 
 
 def _time(run: RecordedRun) -> str:
