@@ -32,7 +32,11 @@ class Runs:
     """Re-optimization without Prefect. It notes what was planned and what was published."""
 
     def __init__(self, folder):
-        self.folder, self.planned, self.published, self.logged, self.error = folder, [], [], [], None
+        self.folder = folder
+        self.planned = []
+        self.published = []
+        self.logged = []
+        self.error = None
 
     def plan_jobs(self, jobs):
         for job in jobs:

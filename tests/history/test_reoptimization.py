@@ -1,9 +1,15 @@
 import os
+import pickle
+import re
+import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from pipeline.errors import ReaderplanError
+from pipeline.operations.history import reoptimization
+from pipeline.operations.history.outcome import Outcome
 from pipeline.operations.history.store import open_history
 
 needs_links = pytest.mark.skipif(os.name == "nt", reason="links need special rights on Windows")
@@ -40,7 +46,8 @@ def test_a_crash_in_planning_fails_one_corridor_and_passes(corridor, run, monkey
 
 def test_corridors_with_the_same_name_do_not_share_a_history(corridor, run):
     toml = 'name = "I-5"\nreaders = 2'
-    north, south = corridor("north/road", toml, ab=1.0), corridor("south/road", toml, cd=1.0)
+    north = corridor("north/road", toml, ab=1.0)
+    south = corridor("south/road", toml, cd=1.0)
     assert statuses([*run(north), *run(south)]) == ["new", "new"]
     assert [(each.status, each.plan["sites"]) for each in run(south, north)] == [
         ("unchanged", ["c", "d"]),
@@ -81,7 +88,8 @@ def test_a_change_that_could_not_be_published_is_published_by_the_next_run(corri
 
 
 def test_a_second_run_waits_for_the_first(corridor, run):
-    folder, publishing = corridor(ab=1.0), threading.Event()
+    folder = corridor(ab=1.0)
+    publishing = threading.Event()
 
     def until_the_second_waits(news):
         publishing.set()
@@ -97,13 +105,56 @@ def test_a_second_run_waits_for_the_first(corridor, run):
     assert run.logged[0].startswith("Waiting for another run")
 
 
-def test_a_moved_corridor_says_that_it_starts_a_new_history(run, corridor):
-    path = corridor(ab=1.0)
-    for each in (path, corridor("other", ab=1.0)):
-        assert "new history" not in str(run(each)[0].plan["warnings"])
-    (moved,) = run(path.rename(path.with_name("moved")))
-    assert (
-        moved.status == "new"
-        and "new history" in moved.plan["warnings"][-1]
-        and str(path) in moved.plan["warnings"][-1]
+def test_failures_are_logged_and_raised_with_the_lowest_exit_code(corridor, run):
+    impossible = corridor("impossible", toml="readers = 2\nbudget = 1", ab=1.0)
+    invalid = corridor("invalid", ab=-1.0)
+    outcomes = run(impossible, corridor("good", ab=1.0), invalid)
+    assert [outcomes[0].failure.exit_code, outcomes[2].failure.exit_code, run.error.exit_code] == [3, 2, 2]
+    assert str(run.error) == f"2 of 3 corridors failed: {impossible}, {invalid}"
+    assert run.logged[0] == "Run 1: 2 failed, 1 new."
+    assert run.logged[1].startswith(f"{impossible} failed. No plan can meet the rules.")
+
+    stored = pickle.loads(pickle.dumps(run.error))
+    assert (type(stored), str(stored)) == (ReaderplanError, str(run.error))
+
+
+def moved_from(outcome):
+    """The paths that a plan's warning names as those it may have been moved from, or None."""
+    found = re.search(
+        "starts a new history.* moved from (.*), which is gone", "\n".join(outcome.plan["warnings"])
     )
+    return found and found[1].split(", ")
+
+
+def test_only_a_new_corridor_is_suspected_of_a_move_and_only_from_a_plan_that_is_gone(
+    run, corridor, tmp_path
+):
+    run(tmp_path / "misspelt", corridor("first", ab=1.0))
+    assert moved_from(run(corridor("second", ab=1.0))[0]) is None
+    shutil.rmtree(tmp_path / "first")
+    assert moved_from(run(corridor("second", cd=1.0))[0]) is None
+
+
+def test_a_moved_corridor_names_those_gone_that_are_like_it(run, corridor):
+    north = corridor("north", "readers = 2", "abc", ab=1.0)
+    south = corridor("south", "readers = 3", "abcd", ab=2.0)
+    run(north, south)
+    same_files = north.rename(north.with_name("moved"))
+    shutil.rmtree(south)
+    same_name = corridor("elsewhere/south", "readers = 4", "abcde", ab=3.0)
+    unlike = corridor("east", "readers = 5", "abcdef", ab=4.0)
+    assert [moved_from(outcome) for outcome in run(same_files, same_name, unlike)] == [
+        [str(north)],
+        [str(south)],
+        [str(north), str(south)],
+    ]
+
+
+def test_a_table_in_common_does_not_make_corridors_alike():
+    def planned(name, own_hash):
+        inputs = {"segments.csv": own_hash, "tables/shipped/basic.csv": "shared"}
+        return Outcome(f"/{name}", name, "new", {"inputs": inputs, "warnings": []})
+
+    moved = planned("moved", "11")
+    reoptimization._warn_of_possible_move(moved, [planned("north", "11"), planned("south", "22")])
+    assert moved_from(moved) == ["/north"]

@@ -82,7 +82,8 @@ def test_decisions_agree_with_brute_force(corridor, run, seed):
     rng = random.Random(seed)
     pairs = ["".join(pair) for pair in itertools.combinations("abcdef", 2)]
     before, after = ({pair: rng.random() for pair in pairs} for _ in range(2))
-    moves, min_gain = rng.randrange(4), rng.choice([0, 0.05, 0.5])
+    moves = rng.randrange(4)
+    min_gain = rng.choice([0, 0.05, 0.5])
     last = set(run(corridor(toml="readers = 3", **before))[0].plan["sites"])
 
     def benefit(sites):
@@ -106,7 +107,8 @@ def test_a_job_needs_no_disk(corridor, run):
 
 
 def test_under_accuracy_a_plan_changes_when_its_error_can_fall(run, tmp_path):
-    (road := tmp_path / "road").mkdir()
+    road = tmp_path / "road"
+    road.mkdir()
     (road / "corridor.toml").write_text('goal = "accuracy"\nreaders = 3\nmax_moves = 1')
 
     def outcome(*deviations):
@@ -122,3 +124,51 @@ def test_under_accuracy_a_plan_changes_when_its_error_can_fall(run, tmp_path):
     assert (
         moved.difference.unlimited_objective < moved.difference.new_objective < moved.difference.old_objective
     )
+
+
+@pytest.mark.parametrize(("rival", "status"), [(1100.0, "changed"), (1099.0, "kept")])
+def test_min_gain_is_a_share_of_the_old_benefit(corridor, run, rival, status):
+    run(corridor(cd=1000.0))
+    assert run(corridor(cd=1000.0, ab=rival), min_gain=0.1)[0].status == status
+
+
+def test_a_difference_in_the_last_digits_is_a_tie(corridor, run):
+    run(corridor(cd=1000.0))
+    [kept] = run(corridor(cd=1000.0, ab=1000.0000001), min_gain=0)
+    assert (kept.status, kept.plan["optimal"], kept.plan["gap"]) == ("kept", True, 0)
+
+
+def test_a_gain_that_max_moves_puts_out_of_reach_keeps_the_plan(corridor, run):
+    run(corridor(ab=1.0))
+    [kept] = run(corridor(ab=1.0, ef=4.0), max_moves=1)
+    assert (kept.status, kept.plan["sites"], kept.plan["upper_bound"]) == ("kept", ["a", "b"], 4.0)
+    assert (kept.difference.new_objective, kept.difference.unlimited_objective) == (1.0, 4.0)
+
+
+def test_max_moves_that_holds_nothing_back_is_not_blamed(corridor, run):
+    run(corridor(ab=1.0))
+    [changed] = run(corridor(bc=2.0), max_moves=1)
+    assert (changed.plan["sites"], changed.plan["optimal"]) == (["b", "c"], True)
+    assert (changed.difference.old_objective, changed.difference.unlimited_objective) == (0, None)
+
+
+def test_a_dearer_plan_keeps_its_bound_where_cost_is_not_the_aim(corridor, run):
+    run(corridor(ab=1.0))
+    folder = corridor(ab=1.0, cd=1.005)
+    (folder / "sites.csv").write_text("site,cost\na,9\nb,9\nc,1\nd,1\n")
+    [kept] = run(folder)
+    assert (kept.status, kept.plan["upper_bound"]) == ("kept", 1.005)
+
+
+def test_a_solver_that_proves_nothing_does_not_call_a_kept_plan_the_best(corridor, run):
+    toml = 'readers = 2\nsolver = "paper-ga"\n[paper_ga]\npopulation = 4\ngenerations = 2'
+    run(corridor(toml=toml, sites="ab", ab=1.0))
+    [kept] = run(corridor(toml=toml, sites="ab", ab=0.0))
+    assert (kept.status, kept.plan["optimal"], kept.difference.new_objective) == ("kept", False, 0)
+
+
+def test_a_new_file_is_named_as_added(corridor, run):
+    folder = corridor(ab=1.0)
+    (folder / "corridor.toml").unlink()
+    run(folder, readers=2)
+    assert run(corridor(ab=1.0))[0].difference.inputs == {"corridor.toml": "added"}

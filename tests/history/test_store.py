@@ -36,7 +36,8 @@ def change(folder, statement):
 
 
 def test_a_kill_in_the_middle_of_writing_loses_no_finished_run_and_frees_the_lock(tmp_path):
-    rng, told = random.Random(0), set()
+    rng = random.Random(0)
+    told = set()
     for _ in range(20):
         with subprocess.Popen([sys.executable, "-c", WRITER, tmp_path], stdout=subprocess.PIPE) as writer:
             told.add(int(writer.stdout.readline()))

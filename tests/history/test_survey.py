@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from pipeline.corridor import read_inputs
+from pipeline.errors import Finding, InfeasibleError, InputError
 from pipeline.operations.history import survey
 
 
@@ -48,7 +50,9 @@ def test_a_changed_table_plans_again(folder, run):
 
 def test_each_input_is_read_once_and_its_hash_is_of_the_bytes_planned_on(corridor, run, monkeypatch):
     folder = corridor(ab=1.0)
-    planned_on, reads, read_bytes = (folder / "benefits.csv").read_bytes(), Counter(), Path.read_bytes
+    planned_on = (folder / "benefits.csv").read_bytes()
+    reads = Counter()
+    read_bytes = Path.read_bytes
 
     def replaced_after_reading(path):
         content = read_bytes(path)
@@ -67,7 +71,8 @@ def test_each_input_is_read_once_and_its_hash_is_of_the_bytes_planned_on(corrido
 
 @pytest.mark.parametrize(("faults", "status", "waits"), [(2, "new", 2), (99, "failed", 3)])
 def test_io_errors_are_retried_for_a_while(corridor, run, monkeypatch, pauses, faults, status, waits):
-    left, read_bytes = [OSError(errno.EIO, "Input/output error")] * faults, Path.read_bytes
+    left = [OSError(errno.EIO, "Input/output error")] * faults
+    read_bytes = Path.read_bytes
 
     def flaky(path):
         if path.parent.name == "road" and left:
@@ -101,3 +106,54 @@ def test_a_file_that_stays_away_is_reported_as_removed(corridor, run, pauses):
     (folder / "sites.csv").unlink()
     assert run(folder)[0].difference.inputs == {"sites.csv": "removed"}
     assert (run(folder)[0].status, len(pauses)) == ("unchanged", 3)
+
+
+def test_a_corridor_that_is_gone_is_read_again_after_1_2_and_5_seconds(tmp_path, pauses):
+    path = str(tmp_path / "gone")
+    logged = []
+    [outcome] = survey.survey({path: {"corridor": "I-5"}}, {}, logged.append)
+    assert (outcome.status, outcome.name, outcome.failure.inputs) == ("failed", "I-5", {})
+    assert pauses == [1, 2, 5]
+    assert len(logged) == 3
+    assert logged[2].startswith(f"Reading {path} again in 5 s. {path}: There is no such corridor.")
+
+
+def test_a_crash_in_reading_is_not_retried(monkeypatch, pauses):
+    monkeypatch.setattr(survey, "read_inputs", lambda *_: 1 / 0)
+    [outcome] = survey.survey({"/road": {"corridor": "I-5"}}, {}, print)
+    assert (outcome.status, pauses) == ("failed", [])
+
+
+@pytest.mark.parametrize(
+    ("error", "message", "exit_code"),
+    [
+        (InfeasibleError("Too few sites."), "No plan can meet the rules. Too few sites.", 3),
+        (InputError(Finding("Bad row")), "Bad row.", 2),
+        (KeyError("x"), "Unexpected KeyError('x')", 1),
+    ],
+)
+def test_each_kind_of_error_has_its_message_and_exit_code(error, message, exit_code):
+    outcome = survey.failed("/data/road", None, error)
+    assert (outcome.name, outcome.failure.message, outcome.failure.exit_code) == ("road", message, exit_code)
+
+
+@pytest.mark.parametrize(
+    ("toml", "name"),
+    [
+        ('name = "Renamed"', "Renamed"),
+        ("readers = 2", "road"),
+        ('name = "Renamed"\nreaders = -1', "As last time"),
+        ("not toml", "As last time"),
+    ],
+)
+def test_a_failed_corridor_goes_by_its_newest_name_that_can_be_read(corridor, toml, name):
+    inputs = read_inputs(corridor(toml=toml, ab=1.0))
+    outcome = survey.failed("/elsewhere", {"corridor": "As last time"}, KeyError(), inputs)
+    assert outcome.name == name
+    assert outcome.failure.inputs["corridor.toml"] == hashlib.sha256(toml.encode()).hexdigest()
+
+
+def test_a_bad_flag_fails_a_corridor_whose_files_are_unchanged(corridor, run):
+    folder = corridor(ab=1.0)
+    run(folder)
+    assert run(folder, min_gain=-1)[0].status == "failed"
