@@ -20,7 +20,9 @@ DOWNLOADS = {
 
 
 def download(bench: Workbench, name: str) -> Response:
-    if name not in DOWNLOADS or (shown := bench.road.shown) is None:
+    """Return one of DOWNLOADS for the plan that is shown. Raise a 404 if there is no such plan or file."""
+    shown = bench.road.shown
+    if name not in DOWNLOADS or shown is None:
         raise HTTPException(404)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)

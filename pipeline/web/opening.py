@@ -12,7 +12,7 @@ from pipeline import Finding
 from pipeline.web.uploads import MOST_FILES, UPLOAD_MB, RoadFiles, safe_name
 from pipeline.web.workbench import Workbench
 
-_LISTED = 100
+_MOST_PROBLEMS_LISTED = 100
 _IMPORT_FIELDS = {
     "road": "Road, like I-95",
     "direction": "Direction: N, S, E, W or both",
@@ -25,6 +25,8 @@ _IMPORT_FIELDS = {
 
 
 def chooser(bench: Workbench, chosen: Callable[[], object]) -> None:
+    """Show the place to drop files, and the examples. `chosen` is called once a road is being opened."""
+
     async def dropped(event: events.MultiUploadEventArguments) -> None:
         folder = bench.new_folder(event.files[0].name)
         for file in event.files:
@@ -40,8 +42,7 @@ def chooser(bench: Workbench, chosen: Callable[[], object]) -> None:
     ui.label("Open a road").classes("heading").props("role=heading aria-level=2")
     ui.label(
         "A workbook of segments and poles, a zipped corridor, or the files of an export: NPMRDS, "
-        "INRIX XD, PeMS, "
-        "GMNS, FREEVAL or OpenStreetMap. They stay on this machine, and are never changed."
+        "INRIX XD, PeMS, GMNS, FREEVAL or OpenStreetMap. They stay on this machine, and are never changed."
     )
     upload = ui.upload(
         label="Drop files here",
@@ -62,47 +63,53 @@ def chooser(bench: Workbench, chosen: Callable[[], object]) -> None:
 
 
 def problems(bench: Workbench) -> None:
-    if not (findings := bench.problems):
+    """Show what stands in the way of a plan, if anything does."""
+    findings = bench.problems
+    if not findings:
         return
     with ui.column().classes("problems").props("role=alert"):
         if findings[0].kind == "rules":
-            ui.label("These rules clash").classes("heading")
+            heading = "These rules clash"
+        elif len(findings) == 1:
+            heading = "A problem"
         else:
-            ui.label(f"{len(findings):,} problems" if findings[1:] else "A problem").classes("heading")
-        for finding in findings[:_LISTED]:
+            heading = f"{len(findings):,} problems"
+        ui.label(heading).classes("heading")
+        for finding in findings[:_MOST_PROBLEMS_LISTED]:
             _problem(bench, finding)
         if bench.road.shown:
             ui.label("Below is the last plan that worked.").classes("hint")
 
 
 def _problem(bench: Workbench, finding: Finding) -> None:
+    """Show one problem. Where it comes down to a choice, a button for each answer replaces the remedy."""
     if not finding.choices:
         ui.label(str(finding))
         return
-    ui.label(f"{Finding(finding.message, '', finding.file, finding.row, finding.column)} Which is meant?")
+    without_remedy = Finding(finding.message, file=finding.file, row=finding.row, column=finding.column)
+    ui.label(f"{without_remedy} Which is meant?")
     with ui.row().classes("gap-2"):
         for label, choice in finding.choices.items():
             ui.button(label, on_click=partial(bench.answer, choice))
 
 
 def import_form(bench: Workbench) -> None:
-    """For an agency's export."""
+    """Show the flags of `readerplan import` as a form, if the road is an agency's export."""
     road = bench.road
     if not (road.source and road.source.export):
         return
 
-    def again() -> None:
+    def import_again() -> None:
         flags = {name: field.value.strip() for name, field in fields.items()}
         periods = [each for each in flags["period"].split(",") if each.strip()]
         bench.answer(flags | {"period": periods, "demand_vphpl": demand.value})
 
-    with ui.expansion(f"How to import these {road.source.export} files", value=road.corridor is None).classes(
-        "w-full"
-    ):
+    title = f"How to import these {road.source.export} files"
+    with ui.expansion(title, value=road.corridor is None).classes("w-full"):
         given = road.answers | {"period": ",".join(road.answers.get("period", ()))}
         with ui.grid(columns=4).classes("w-full"):
             fields = {
                 name: ui.input(label, value=given.get(name) or "") for name, label in _IMPORT_FIELDS.items()
             }
             demand = ui.number("Veh/h a lane (--demand-vphpl)", value=road.answers.get("demand_vphpl"))
-        ui.button("Import", on_click=again)
+        ui.button("Import", on_click=import_again)

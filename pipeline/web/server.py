@@ -25,36 +25,23 @@ HOST = "127.0.0.1"
 
 
 def serve(corridor: Path | None, port: int, browser: bool) -> None:
-    """Until Ctrl-C. Uploads live in a temporary folder, which goes then. Port 0 is any that is free."""
+    """Serve the page until Ctrl-C, and then delete the uploads. Port 0 is any that is free."""
     if corridor and not corridor.exists():
         raise InputError(Finding("There is no such corridor", "Check the path", str(corridor)))
     try:
         listener = socket.create_server((HOST, port))
     except OSError as error:
         raise ReaderplanError(f"Port {port} cannot be used ({error.strerror}). Leave out --port.") from None
-    port, token, source = (
-        listener.getsockname()[1],
-        secrets.token_urlsafe(24),
-        corridor and corridor.resolve(),
-    )
+    port = listener.getsockname()[1]
+    token = secrets.token_urlsafe(24)
+    source = corridor.resolve() if corridor else None  # before the working folder changes
+
     with (
         tempfile.TemporaryDirectory(prefix="readerplan-", ignore_cleanup_errors=True) as folder,
         contextlib.chdir(folder),  # so that messages name the user's files, and not this folder
         contextlib.closing(Workbench(Path())) as bench,
     ):
-        app = FastAPI(openapi_url=None)
-
-        @app.get("/download/{name}")
-        def send(name: str) -> Response:
-            return download(bench, name)
-
-        @ui.page("/")
-        def page() -> None:
-            Page(bench)
-
-        ui.run_with(
-            app, title="readerplan", language="en-US", reconnect_timeout=30, show_welcome_message=False
-        )
+        app = _make_app(bench)
         if source:
             bench.open(RoadFiles(source, trusted=True))
         address = f"http://{HOST}:{port}/?token={token}"
@@ -66,3 +53,19 @@ def serve(corridor: Path | None, port: int, browser: bool) -> None:
         )
         with contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
+
+
+def _make_app(bench: Workbench) -> FastAPI:
+    """Return the web application, which has the page and its downloads."""
+    app = FastAPI(openapi_url=None)
+
+    @app.get("/download/{name}")
+    def send(name: str) -> Response:
+        return download(bench, name)
+
+    @ui.page("/")
+    def page() -> None:
+        Page(bench)
+
+    ui.run_with(app, title="readerplan", language="en-US", reconnect_timeout=30, show_welcome_message=False)
+    return app

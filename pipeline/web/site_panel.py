@@ -13,11 +13,13 @@ _MARKS = {"required": "Require", "forbidden": "Forbid", "existing": "Existing", 
 
 
 class SitePanel:
+    """The row of controls that act on the selected site."""
+
     def __init__(self, bench: Workbench) -> None:
         self._bench = bench
         with ui.row().classes("items-center gap-2 w-full") as self.element:
             self.site = ui.select(
-                {}, label="Site (or click one)", with_input=True, on_change=self._offer
+                {}, label="Site (or click one)", with_input=True, on_change=self._update_controls
             ).classes("w-80")
             self._marks = {
                 status: ui.button(label, on_click=partial(self._mark, status))
@@ -29,14 +31,15 @@ class SitePanel:
             ).classes("w-52")
 
     def show(self, shown: Shown) -> None:
+        """List the sites of a new plan, and keep the selected one if it is still there."""
         labels = site_labels(shown.view)
         self.site.set_options(labels, value=self.site.value if self.site.value in labels else None)
-        self._move.set_options(
-            {site: label for site, label in labels.items() if site not in shown.plan.sites}, value=None
-        )
-        self._offer()
+        without_reader = {site: label for site, label in labels.items() if site not in shown.plan.sites}
+        self._move.set_options(without_reader, value=None)
+        self._update_controls()
 
     def choose(self, site: str) -> None:
+        """Select a site, and scroll the controls into view."""
         self.site.value = site
         ui.run_javascript(f"getHtmlElement({self.element.id}).scrollIntoView({{block: 'nearest'}})")
 
@@ -44,7 +47,7 @@ class SitePanel:
         shown = self._bench.road.shown
         return shown is not None and self.site.value in shown.plan.sites
 
-    def _offer(self) -> None:
+    def _update_controls(self) -> None:
         for button in (*self._marks.values(), self._toggle):
             button.set_enabled(self.site.value is not None)
         self._toggle.text = "Remove reader" if self._has_reader() else "Add reader"
@@ -54,9 +57,13 @@ class SitePanel:
         self._bench.mark(self.site.value, status)
 
     def _add_or_remove(self) -> None:
-        self._bench.place(**{"without" if self._has_reader() else "at": self.site.value})
+        if self._has_reader():
+            self._bench.place(without=self.site.value)
+        else:
+            self._bench.place(at=self.site.value)
 
     def _moved(self) -> None:
-        if (target := self._move.value) is not None:
+        target = self._move.value
+        if target is not None:
             self._bench.place(without=self.site.value, at=target)
             self.site.value = target

@@ -15,9 +15,16 @@ from pipeline import Finding, InputError
 UPLOAD_MB = 500
 UNPACKED_MB = 1_000
 MOST_FILES = 2_000
+_MOST_PATH_PARTS = 9
+_MOST_NAME_LETTERS = 120
+_HEADER_BYTES = 5_000  # enough to hold a line of column names
+_FREEVAL_BYTES = 20_000  # enough to reach the mark of a FREEVAL file
+_FREEVAL_MARK = b"# of Segments"
+
+# Files are told apart by these patterns for their names.
 _LITTER = re.compile(r"__MACOSX|\.DS_Store|Thumbs\.db|\._.*")
-_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.I)
-_PARTS = r"(segments|benefits)\.|corridor\.toml"
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.I)  # reserved on Windows
+_CORRIDOR_FILES = r"(segments|benefits)\.|corridor\.toml"
 _INVENTORIES = {
     "npmrds": r".*(tmc|xd)_?identification.*",
     "pems": r".*_meta_.*",
@@ -28,11 +35,14 @@ _HEADERS = {  # of an inventory that has been renamed
     "npmrds": {"tmc", "road", "direction", "miles", "road_order"},
     "pems": {"id", "fwy", "dir", "abs_pm", "type"},
 }
+_EXPORTS_WITH_READINGS = ("npmrds", "pems")
 _PAPERS = re.compile(r"(contents|readme|licen[cs]e)(\.txt)?|.*\.(pdf|docx?|html?|md|png|jpe?g)", re.I)
 
 
 @dataclass(frozen=True)
 class RoadFiles:
+    """The files of a road to be opened: a corridor, or the inventory and readings of an export."""
+
     path: Path
     trusted: bool = False  # named on the command line, or shipped
     export: str | None = None  # its format, if it must be imported
@@ -40,70 +50,112 @@ class RoadFiles:
 
 
 def safe_name(name: str) -> str:
-    """One part of a path, harmless on any system."""
-    name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(" .")[-120:]
-    return f"_{name}" if not name or _DEVICE.fullmatch(name) else name
+    """Return the name as one part of a path that is harmless on any system."""
+    name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name)
+    name = name.strip(" .")[-_MOST_NAME_LETTERS:]
+    if not name or _DEVICE.fullmatch(name):
+        return f"_{name}"
+    return name
 
 
 def source_in(folder: Path) -> RoadFiles:
-    """`folder` holds the dropped files and nothing else."""
-    room = UNPACKED_MB * 1e6
-    for archive in [path for path in folder.iterdir() if path.suffix.lower() == ".zip"]:
-        room -= _unpack(archive, folder, room)
-        archive.unlink()
-    while len(inside := _without_papers(folder.iterdir())) == 1 and inside[0].is_dir():
-        folder = inside[0]
-    files = _without_papers(path for path in folder.rglob("*") if path.is_file())
-    if any(re.match(_PARTS, path.name.lower()) for path in inside):
+    """Unpack any archives in `folder`, and return what it holds. It must hold only the dropped files."""
+    _unpack_archives(folder)
+    folder = _innermost(folder)
+    if any(re.match(_CORRIDOR_FILES, path.name.lower()) for path in _without_papers(folder.iterdir())):
         return RoadFiles(folder)
-    for export in _INVENTORIES:
-        if inventory := next((path for path in files if _is_inventory(path, export)), None):
-            others = [path for path in files if path != inventory]
-            return RoadFiles(
-                inventory, export=export, readings=tuple(others * (export in ("npmrds", "pems")))
-            )
+
+    files = _without_papers(path for path in folder.rglob("*") if path.is_file())
+    export = _find_export(files)
+    if export:
+        return export
     if len(files) != 1:
         return RoadFiles(folder)
-    with files[0].open("rb") as file:
-        return RoadFiles(files[0], export="freeval" if b"# of Segments" in file.read(20_000) else None)
+    return RoadFiles(files[0], export="freeval" if _is_freeval(files[0]) else None)
+
+
+def _innermost(folder: Path) -> Path:
+    """Go down through folders that hold only another folder, as archives often do."""
+    while True:
+        inside = _without_papers(folder.iterdir())
+        if len(inside) != 1 or not inside[0].is_dir():
+            return folder
+        folder = inside[0]
 
 
 def _without_papers(paths: Iterable[Path]) -> list[Path]:
+    """Return the paths in order, less the documents and pictures that come with data."""
     return sorted(path for path in paths if path.is_dir() or not _PAPERS.fullmatch(path.name))
 
 
+def _find_export(files: list[Path]) -> RoadFiles | None:
+    """Return the first kind of export whose inventory is among the files, if there is one."""
+    for export in _INVENTORIES:
+        for inventory in files:
+            if _is_inventory(inventory, export):
+                others = tuple(path for path in files if path != inventory)
+                readings = others if export in _EXPORTS_WITH_READINGS else ()
+                return RoadFiles(inventory, export=export, readings=readings)
+    return None
+
+
 def _is_inventory(path: Path, export: str) -> bool:
+    """Return whether a file has the name, or else the columns, of this export's inventory."""
     if re.fullmatch(_INVENTORIES[export], path.name.lower()):
         return True
+    if export not in _HEADERS:
+        return False
     with path.open("rb") as file:
-        headers = re.findall(r"\w+", file.readline(5_000).decode("ascii", "ignore").lower())
-    return export in _HEADERS and _HEADERS[export] <= set(headers)
+        first_line = file.readline(_HEADER_BYTES).decode("ascii", "ignore")
+    return _HEADERS[export] <= set(re.findall(r"\w+", first_line.lower()))
+
+
+def _is_freeval(path: Path) -> bool:
+    with path.open("rb") as file:
+        return _FREEVAL_MARK in file.read(_FREEVAL_BYTES)
+
+
+def _unpack_archives(folder: Path) -> None:
+    """Replace each .zip in the folder by its contents. All share one limit on size."""
+    room = UNPACKED_MB * 1e6
+    archives = [path for path in folder.iterdir() if path.suffix.lower() == ".zip"]
+    for archive in archives:
+        try:
+            room -= _unpack(archive, folder, room)
+        except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
+            message = f"Cannot be unpacked ({error})"
+            raise InputError(Finding(message, "Zip it again, with no password", archive.name)) from None
+        archive.unlink()
 
 
 def _unpack(archive: Path, folder: Path, room: float) -> int:
-    """Returns the bytes written.
+    """Unpack an archive of at most `room` bytes into `folder`, and return its unpacked size in bytes.
 
-    A link comes out as a plain file, and zipfile reads no more than is declared.
+    A link comes out as a plain file. The declared sizes can be trusted, since zipfile reads no more.
     """
+    with zipfile.ZipFile(archive) as packed:
+        members = [member for member in packed.infolist() if not member.is_dir()]
+        size = sum(member.file_size for member in members)
+        if size > room or len(members) > MOST_FILES:
+            message = f"It unpacks to more than {UNPACKED_MB:,} MB or {MOST_FILES:,} files"
+            remedy = "Leave some out, or use the command readerplan import"
+            raise InputError(Finding(message, remedy, archive.name))
 
-    def refusal(message: str, remedy: str) -> InputError:
-        return InputError(Finding(message, remedy, archive.name))
-
-    try:
-        with zipfile.ZipFile(archive) as packed:
-            members = [member for member in packed.infolist() if not member.is_dir()]
-            if (size := sum(member.file_size for member in members)) > room or len(members) > MOST_FILES:
-                message = f"It unpacks to more than {UNPACKED_MB:,} MB or {MOST_FILES:,} files"
-                raise refusal(message, "Leave some out, or use the command readerplan import")
-            for member in members:
-                path = PureWindowsPath(member.filename)
-                if path.anchor or ".." in path.parts or not 0 < len(path.parts) < 10:
-                    raise refusal(f"{member.filename!r} would lie outside its folder", "Zip the folder again")
-                if not any(map(_LITTER.fullmatch, path.parts)):
-                    target = folder.joinpath(*map(safe_name, path.parts))
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                    with packed.open(member) as content, target.open("xb") as file:
-                        shutil.copyfileobj(content, file)
-    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
-        raise refusal(f"Cannot be unpacked ({error})", "Zip it again, with no password") from None
+        for member in members:
+            parts = _path_parts(member, archive)
+            if any(_LITTER.fullmatch(part) for part in parts):
+                continue
+            target = folder.joinpath(*map(safe_name, parts))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with packed.open(member) as content, target.open("xb") as file:
+                shutil.copyfileobj(content, file)
     return size
+
+
+def _path_parts(member: zipfile.ZipInfo, archive: Path) -> tuple[str, ...]:
+    """Return the parts of a member's path. Raise InputError if it leads out of its folder, or is too deep."""
+    path = PureWindowsPath(member.filename)  # which knows both kinds of slash, and drives
+    if path.anchor or ".." in path.parts or not 1 <= len(path.parts) <= _MOST_PATH_PARTS:
+        message = f"{member.filename!r} would lie outside its folder"
+        raise InputError(Finding(message, "Zip the folder again", archive.name))
+    return path.parts
