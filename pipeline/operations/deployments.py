@@ -30,8 +30,12 @@ from pipeline.version import __version__
 
 
 def server_url() -> str | None:
-    """The server that the environment or the user's Prefect profile names, if any. It must answer."""
-    if url := get_current_settings().api.url:
+    """Return the address of the server that the environment or the user's Prefect profile names, if any.
+
+    Raise ReaderplanError if it does not answer, or if there is none and the embedded one is forbidden.
+    """
+    url = get_current_settings().api.url
+    if url:
         try:
             with get_client(sync_client=True) as client:
                 client.hello()
@@ -49,6 +53,7 @@ def server_url() -> str | None:
 
 
 def schedule_of(timetable: Timetable) -> Schedule:
+    """Return the timetable as a Prefect schedule. Raise InputError if its cron line cannot be read."""
     if timetable.cron is None:
         return Interval(timetable.every or 0, timezone=timetable.timezone)
     try:
@@ -77,6 +82,7 @@ def serve(
             version=__version__,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
+        # Runs that were missed under an earlier command line would plan what is no longer asked for.
         drop_overdue(deployment, lambda run: run.parameters != parameters)
         try:
             asyncio.run(runner.start())
@@ -90,6 +96,7 @@ def serve(
 
 
 def drop_overdue(deployment: UUID | str, which: Callable[[FlowRun], bool]) -> None:
+    """Delete those of the schedule's overdue runs that `which` picks. Runs started by hand stay."""
     overdue = {
         "deployment_id": {"any_": [deployment]},
         "state": {"type": {"any_": ["SCHEDULED"]}},
@@ -107,10 +114,11 @@ def prefect_home() -> Path:
 
 
 def own_server_settings(home: Path) -> dict[str, str]:
-    """For a server that we start in `home`: old runs are cleared out, but only from the database made there.
+    """Return the environment variables for a server that we start in `home`.
 
-    Prefect takes a database's name from the environment, prefect.toml, pyproject.toml, .env or a profile,
-    so it is asked what it resolves. Whatever the user has set for the clearing itself stands.
+    They have it clear out old runs, but only from the database that is made there. Prefect takes a
+    database's name from the environment, prefect.toml, pyproject.toml, .env or a profile, so it is asked
+    what it resolves. Whatever the user has set for the clearing itself stands.
     """
     with mock.patch.dict(os.environ, PREFECT_HOME=str(home)):
         server = Settings().server
@@ -123,15 +131,28 @@ def own_server_settings(home: Path) -> dict[str, str]:
 
 
 def prepare_embedded_server() -> None:
-    """Allow it unless the user has said no, and see that it ends with this process even after kill -9."""
+    """Allow Prefect's embedded server unless the user has said no, and see that it ends with us."""
     ephemeral = get_current_settings().server.ephemeral
     if "enabled" not in ephemeral.model_fields_set:  # only Prefect's own default profile allows it
         ephemeral.enabled = True
     if not get_current_settings().api.url:
-        from prefect.server.api.server import SubprocessASGIServer
+        _tie_embedded_server_to_us()
 
-        if (start := getattr(SubprocessASGIServer, "_run_uvicorn_command", None)) and not hasattr(
-            start, "__wrapped__"
-        ):
-            tied = wraps(start)(lambda server: end_with_us(start(server)))
-            SubprocessASGIServer._run_uvicorn_command = tied  # type: ignore[method-assign, assignment]
+
+def _tie_embedded_server_to_us() -> None:
+    """Make the embedded server end with this process, even after kill -9.
+
+    Prefect has no hook for this, so the private method that starts the server is wrapped, if it exists.
+    """
+    from prefect.server.api.server import SubprocessASGIServer
+
+    start = getattr(SubprocessASGIServer, "_run_uvicorn_command", None)
+    is_already_tied = hasattr(start, "__wrapped__")
+    if start is None or is_already_tied:
+        return
+
+    @wraps(start)
+    def start_tied(server: SubprocessASGIServer) -> Any:
+        return end_with_us(start(server))
+
+    SubprocessASGIServer._run_uvicorn_command = start_tied  # type: ignore[method-assign, assignment]

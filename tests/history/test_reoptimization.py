@@ -158,3 +158,21 @@ def test_a_table_in_common_does_not_make_corridors_alike():
     moved = planned("moved", "11")
     reoptimization._warn_of_possible_move(moved, [planned("north", "11"), planned("south", "22")])
     assert moved_from(moved) == ["/north"]
+
+
+def test_a_run_records_publishes_once_and_logs(corridor, run):
+    """Planning is left out, so that this tests the run alone."""
+    road = corridor(ab=1.0)
+    plan = {"corridor": "road", "inputs": {}, "warnings": []}
+    run.plan_jobs = lambda jobs: [(job, Outcome(job.path, "road", "new", plan)) for job in jobs]
+    [new] = run(road)
+    [failed] = run(road.with_name("misspelt"))
+    assert run.published == [(1, new)]
+    assert run.logged == [
+        "Run 1: 1 new.",
+        "Run 2: 1 failed.",
+        f"{failed.path} failed. {failed.failure.message}",
+    ]
+    assert run.error.outcomes == [failed]
+    with open_history(run.folder) as history:
+        assert [each.outcomes for each in history.runs()] == [[new], [failed]]

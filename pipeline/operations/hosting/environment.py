@@ -11,11 +11,15 @@ _LOOPBACK = "127.0.0.1"
 
 
 def prepare_environment() -> None:
-    """A value that the user has set stands."""
+    """Set our defaults for Prefect. A value that the user has set stands."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
-    # An office proxy cannot reach a server on this machine's loopback.
-    if {"http_proxy", "https_proxy", "all_proxy"} & {name.lower() for name in os.environ}:
-        direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
-        if direct != "*" and _LOOPBACK not in direct:
-            os.environ["no_proxy"] = f"{direct},{_LOOPBACK}".lstrip(",")
+    _exempt_loopback_from_proxy()
+
+
+def _exempt_loopback_from_proxy() -> None:
+    """Add this machine to no_proxy, since an office proxy cannot reach a server on its loopback."""
+    has_proxy = any(name.lower() in ("http_proxy", "https_proxy", "all_proxy") for name in os.environ)
+    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
+    if has_proxy and exempt != "*" and _LOOPBACK not in exempt:
+        os.environ["no_proxy"] = f"{exempt},{_LOOPBACK}".lstrip(",")

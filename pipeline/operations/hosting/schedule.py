@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 import zoneinfo
 from collections.abc import Callable
@@ -11,7 +10,7 @@ from dataclasses import dataclass
 from pipeline.errors import Finding, InputError, closest
 
 RESTART_SECONDS = 15.0
-_LONGEST_INTERVAL = 366 * 86_400
+_LONGEST_INTERVAL = 366 * 86_400  # a year, in seconds
 
 
 @dataclass(frozen=True)
@@ -26,11 +25,10 @@ class Timetable:
         if (self.cron is None) == (self.every is None):
             remedy = 'For example --cron "0 3 * * 1" (Mondays at 03:00) or --every 3600'
             raise InputError(Finding("Give one of --cron and --every", remedy))
-        if self.every is not None and not (
-            math.isfinite(self.every) and 1 <= self.every <= _LONGEST_INTERVAL
-        ):
+        if self.every is not None and not 1 <= self.every <= _LONGEST_INTERVAL:  # NaN fails this too
             raise InputError(Finding(f"--every {self.every:g} is out of range", "Give from 1 s to a year"))
-        if self.timezone not in (zones := zoneinfo.available_timezones()):
+        zones = zoneinfo.available_timezones()
+        if self.timezone not in zones:
             meant = closest(self.timezone, zones, cutoff=0.5)
             remedy = f"Did you mean {meant!r}?" if meant else "Write it like America/Chicago"
             raise InputError(Finding(f"There is no time zone {self.timezone!r}", remedy))

@@ -26,7 +26,10 @@ _WATCH_SECONDS = 3
 
 
 class LocalServer:
-    """Keeps its database in `home`. Without a `port` it takes Prefect's usual one, or else any free one."""
+    """A Prefect server that keeps its database in `home`.
+
+    Without a `port` it takes Prefect's usual one, or else any free one.
+    """
 
     def __init__(
         self,
@@ -37,11 +40,12 @@ class LocalServer:
     ) -> None:
         self.home = home
         self.port = port
-        self._log, self._settings = log, dict(settings)
+        self._log = log
+        self._settings = dict(settings)
         self._stopping = threading.Event()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._process: BaseProcess | None = None
-        self._line: Any = None  # our end of a pipe: the server stops when it closes
+        self._pipe: Any = None  # our end of a pipe: the server stops when it closes
 
     @property
     def address(self) -> str:
@@ -52,7 +56,7 @@ class LocalServer:
         return f"{self.address}/api"
 
     def start(self) -> None:
-        """Should it then crash, it is started again at the same address, until `stop`."""
+        """Start the server. Should it then crash, it is started again at the same address, until `stop`."""
         self._launch()
         self._watcher.start()
 
@@ -72,9 +76,10 @@ class LocalServer:
                     self._log(str(error))
 
     def _launch(self) -> None:
+        """Start the server's process, and wait until it answers with its port."""
         self._end()
         context = multiprocessing.get_context("spawn")
-        self._line, theirs = context.Pipe()
+        self._pipe, theirs = context.Pipe()
         ports = [USUAL_PORT, 0] if self.port is None else [self.port]
         process = context.Process(target=_serve, args=(self.home, ports, self._settings, theirs))
         process.start()
@@ -82,31 +87,34 @@ class LocalServer:
         theirs.close()
         answer: int | str = "see the messages above"
         with suppress(EOFError, OSError):
-            answer = self._line.recv() if self._line.poll(_START_SECONDS) else "it did not answer in time"
+            answer = self._pipe.recv() if self._pipe.poll(_START_SECONDS) else "it did not answer in time"
         if isinstance(answer, str):
             self._end()
             raise ReaderplanError(f"The Prefect server did not start: {answer}.")
         self.port = answer
 
     def _end(self) -> None:
+        """Ask the server's process to stop, and kill it if it has not in time."""
         if self._process:
-            self._line.close()
+            self._pipe.close()
             self._process.join(_STOP_SECONDS + 5)
             self._process.kill()
             self._process = None
 
 
-def _serve(home: Path, ports: list[int], settings: Mapping[str, str], line: Any) -> None:
-    """The server's process. It answers with its port once it is up, or with why it cannot start."""
+def _serve(home: Path, ports: list[int], settings: Mapping[str, str], pipe: Any) -> None:
+    """Run the server in this process until the other end of `pipe` closes.
+
+    Send the port down the pipe once the server is up, or else a text that says why it cannot start.
+    """
     import uvicorn
 
-    for number in (
-        signal.SIGINT,
-        signal.SIGTERM,
-    ):  # they may reach us all, and a stopping run needs the server
+    # These signals may reach all of our processes, and a run that is stopping still needs the server.
+    for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    if (listener := _listen(ports)) is None:
-        line.send(f"port {ports[-1]} is in use or not allowed. Choose another with --port")
+    listener = _listen(ports)
+    if listener is None:
+        pipe.send(f"port {ports[-1]} is in use or not allowed. Choose another with --port")
         return
     port = listener.getsockname()[1]
     home.mkdir(parents=True, exist_ok=True)
@@ -119,9 +127,9 @@ def _serve(home: Path, ports: list[int], settings: Mapping[str, str], line: Any)
     thread.start()
     with suppress(OSError):  # how Windows says that the other end has closed
         told = False
-        while thread.is_alive() and not line.poll(0.2):
+        while thread.is_alive() and not pipe.poll(0.2):
             if server.started and not told:
-                line.send(port)
+                pipe.send(port)
                 told = True
     server.should_exit = True
     thread.join(_STOP_SECONDS)
@@ -129,6 +137,7 @@ def _serve(home: Path, ports: list[int], settings: Mapping[str, str], line: Any)
 
 
 def _listen(ports: list[int]) -> socket.socket | None:
+    """Return a socket on the first of the ports that is free, or None. Port 0 is any that is free."""
     for port in ports:
         with suppress(OSError):
             listener = socket.create_server((HOST, port))
@@ -138,6 +147,7 @@ def _listen(ports: list[int]) -> socket.socket | None:
 
 
 def _configure(home: Path, port: int, settings: Mapping[str, str]) -> None:
+    """Set the environment that Prefect will read when this process imports it."""
     prepare_environment()
     os.environ.update(settings, PREFECT_HOME=str(home), PREFECT_API_URL=f"http://{HOST}:{port}/api")
     os.environ.setdefault("PREFECT_UI_STATIC_DIRECTORY", str(home / "ui"))  # the install may be read-only

@@ -20,6 +20,7 @@ if not sys.stdin.read():
 
 
 def end_with_us(process: subprocess.Popen[bytes]) -> subprocess.Popen[bytes]:
+    """Start a small watchdog process that ends `process` if ours dies first, and return `process`."""
     command = [sys.executable, "-I", "-S", "-c", _WATCH, str(process.pid)]
     quiet = subprocess.DEVNULL
     watchdog = subprocess.Popen(
@@ -27,6 +28,7 @@ def end_with_us(process: subprocess.Popen[bytes]) -> subprocess.Popen[bytes]:
     )
 
     def stand_down() -> None:
+        """Dismiss the watchdog once the process has ended, since its id may then be given to another."""
         process.wait()
         with suppress(OSError):
             watchdog.communicate(b"ended")

@@ -22,11 +22,13 @@ _LEAST_ON_CLUSTER = 16  # calls at once: a cluster that scales up must see work 
 
 @dataclass(frozen=True)
 class Workers:
+    """Makes calls in this process or, given a client, on a Dask cluster."""
+
     width: int  # how many calls to have under way at once
     client: Any = None  # Dask's
 
     def call(self, function: Callable[[Item], Any], item: Item) -> Any:
-        """`function(item)`. Dask makes the call again elsewhere if its worker dies."""
+        """Return `function(item)`. Dask makes the call again elsewhere if its worker dies."""
         if self.client is None:
             return function(item)
         try:
@@ -43,7 +45,7 @@ class Workers:
     def each_finished(
         self, submit: Callable[[Item], Future], items: Iterable[Item]
     ) -> Iterator[tuple[Item, Future]]:
-        """Items with their futures, as they finish. Items are drawn only as there is room for them."""
+        """Yield items with their futures, as they finish. Items are drawn only as there is room for them."""
         finished: queue.SimpleQueue[tuple[Item, Future]] = queue.SimpleQueue()
         under_way = 0
         for item in items:
@@ -56,25 +58,31 @@ class Workers:
             yield finished.get()
 
     def _wait(self, future: Any) -> Any:
-        """Dask alone would wait for ever on a cluster that has lost all its workers."""
-        deserted = 0
-        while deserted < 2:
+        """Return the future's result. Give up if two checks in a row find the cluster without workers.
+
+        Dask alone would wait for ever on such a cluster.
+        """
+        empty_checks = 0
+        while empty_checks < 2:
             try:
                 return future.result(timeout=PATIENCE_SECONDS / 2)
             except TimeoutError:
-                if future.done():
+                if future.done():  # it has just finished, or the call itself raised TimeoutError
                     return future.result()
-                deserted = 0 if self.client.nthreads() else deserted + 1
+                has_workers = bool(self.client.nthreads())
+                empty_checks = 0 if has_workers else empty_checks + 1
         future.cancel()
         raise ReaderplanError("The Dask cluster has no workers. Start some, or run without --dask.")
 
 
 def on_this_machine(width: int | None = None) -> Workers:
+    """Return workers that make `width` calls at once: by default one a core, and at least two."""
     return Workers(width or max(2, os.cpu_count() or 2))
 
 
 @contextmanager
 def on_cluster(client_class: Callable[..., Any], address: str, width: int | None = None) -> Iterator[Workers]:
+    """Connect to the Dask scheduler at `address` for the length of the block."""
     try:
         client = client_class(address, set_as_default=False)
     except ValueError as error:
@@ -85,10 +93,14 @@ def on_cluster(client_class: Callable[..., Any], address: str, width: int | None
             f"Cannot reach the Dask scheduler at {address}. Check the address, and that it is running."
         ) from error
     with client:
-        yield Workers(width or max(_LEAST_ON_CLUSTER, 2 * sum(client.nthreads().values())), client)
+        if not width:
+            threads = sum(client.nthreads().values())
+            width = max(_LEAST_ON_CLUSTER, 2 * threads)  # so that each thread has its next call waiting
+        yield Workers(width, client)
 
 
 def _on_worker(version: str, function: Callable[[Item], Any], item: Item) -> Any:
+    """Make the call, unless this worker has another version of readerplan than the one that sent it."""
     if version != __version__:
         raise ReaderplanError(f"A Dask worker has readerplan {__version__}, not {version}. Install the same.")
     return function(item)
