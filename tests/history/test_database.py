@@ -1,5 +1,6 @@
 """Opening and locking the history's file, and what goes into it and comes back."""
 
+import os
 import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
@@ -41,7 +42,7 @@ def test_a_new_history_is_marked_as_ours_and_of_format_1(tmp_path):
 
 
 def test_reading_an_empty_folder_leaves_it_empty(tmp_path):
-    with open_history(tmp_path) as history:
+    with connect(tmp_path), open_history(tmp_path) as history:
         assert (history.runs(), history.current(), history.unpublished()) == ([], [], [])
     assert not list(tmp_path.iterdir())
 
@@ -132,3 +133,11 @@ def test_what_stopped_a_run_is_recorded_and_raised(history, error, recorded):
 @pytest.mark.parametrize("spelling", ["road", "other/../road", "road/Corridor.TOML"])
 def test_a_corridors_path_is_that_of_its_folder(tmp_path, spelling):
     assert corridor_path(tmp_path / spelling) == str(tmp_path / "road")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need special rights on Windows")
+def test_a_link_to_a_known_corridor_stands_for_it(history, tmp_path):
+    road = tmp_path / "road"
+    link = tmp_path / "link"
+    link.symlink_to(road)
+    assert history.register([road]) == history.register([link]) == {str(road): None}

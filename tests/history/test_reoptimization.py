@@ -126,12 +126,10 @@ def moved_from(outcome):
     return found and found[1].split(", ")
 
 
-def test_only_a_new_corridor_is_suspected_of_a_move_and_only_from_a_plan_that_is_gone(
-    run, corridor, tmp_path
-):
-    run(tmp_path / "misspelt", corridor("first", ab=1.0))
-    assert moved_from(run(corridor("second", ab=1.0))[0]) is None
-    shutil.rmtree(tmp_path / "first")
+def test_only_a_new_corridor_is_suspected_of_a_move(run, corridor):
+    first = corridor("first", ab=1.0)
+    run(first, corridor("second", ab=1.0))
+    shutil.rmtree(first)
     assert moved_from(run(corridor("second", cd=1.0))[0]) is None
 
 
@@ -160,11 +158,21 @@ def test_a_table_in_common_does_not_make_corridors_alike():
     assert moved_from(moved) == ["/north"]
 
 
-def test_a_run_records_publishes_once_and_logs(corridor, run):
-    """Planning is left out, so that this tests the run alone."""
+@pytest.fixture
+def run_without_planning(run):
+    """Gives every job an empty new plan, so that a test is of the run alone."""
+
+    def plan_jobs(jobs):
+        for job in jobs:
+            yield job, Outcome(job.path, "road", "new", {"corridor": "road", "inputs": {}, "warnings": []})
+
+    run.plan_jobs = plan_jobs
+    return run
+
+
+def test_a_run_records_publishes_once_and_logs(corridor, run_without_planning):
+    run = run_without_planning
     road = corridor(ab=1.0)
-    plan = {"corridor": "road", "inputs": {}, "warnings": []}
-    run.plan_jobs = lambda jobs: [(job, Outcome(job.path, "road", "new", plan)) for job in jobs]
     [new] = run(road)
     [failed] = run(road.with_name("misspelt"))
     assert run.published == [(1, new)]
@@ -176,3 +184,11 @@ def test_a_run_records_publishes_once_and_logs(corridor, run):
     assert run.error.outcomes == [failed]
     with open_history(run.folder) as history:
         assert [each.outcomes for each in history.runs()] == [[new], [failed]]
+
+
+def test_a_move_is_suspected_only_once_a_corridor_with_a_plan_is_gone(corridor, run_without_planning):
+    run = run_without_planning
+    first = corridor("first", ab=1.0)
+    run(first, first.with_name("misspelt"))
+    assert moved_from(run(corridor("second", ab=1.0))[0]) is None
+    assert moved_from(run(first.rename(first.with_name("third")))[0]) == [str(first)]
