@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from pipeline.corridor.notes import PLACEHOLDER_COSTS_STAMP
 from pipeline.files.spreadsheet import csv_file
 from pipeline.files.units import METRES, standard
 
@@ -51,7 +52,7 @@ class Draft:
     def all_notes(self) -> list[str]:
         """Return the notes, each once and on one line, and then those on the placeholders."""
         placeholders = [
-            "The source has no costs, so every site costs 1, a placeholder. Put yours in sites.csv.",
+            f"The source has no costs, so {PLACEHOLDER_COSTS_STAMP}, a placeholder. Put yours in sites.csv.",
             f"readers = {self.readers} is a placeholder. Set your own count or budget in corridor.toml, "
             'and goal = "accuracy": without it, readers crowd where travel times vary most.',
         ]

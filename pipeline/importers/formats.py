@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pipeline.corridor.notes import IMPORT_STAMP
 from pipeline.errors import Finding, InputError, listing, suggest
 from pipeline.importers import freeval, gmns, npmrds, osm, pems
 from pipeline.importers.draft import Draft
@@ -79,7 +80,7 @@ def run_import(
     check_destination(out, sources, force)
 
     draft = _draft(FORMATS[key], request, progress)
-    notes = [f"Imported as {key} from {listing(path.resolve().name for path in sources)}.", *draft.notes]
+    notes = [f"{IMPORT_STAMP}{key} from {listing(path.resolve().name for path in sources)}.", *draft.notes]
     if unheeded:
         notes.append(f"Not used by the {key} format: {', '.join(map(flag, unheeded))}.")
     draft = dataclasses.replace(draft, notes=notes)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pipeline.corridor import Corridor
 from pipeline.errors import counted, listing
 from pipeline.goals import find_goal
-from pipeline.goals.standing import Standing, share_text  # noqa: F401
+from pipeline.goals.standing import Standing
 from pipeline.network.distances import Road
 from pipeline.planning.result import Plan
 from pipeline.report.coverage import timed_sentences

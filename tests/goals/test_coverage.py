@@ -123,10 +123,10 @@ def any_batch_size(request, monkeypatch):
 
 
 def test_pairs_that_pass_the_same_sites_become_one(five_pairs, any_batch_size):
-    passing = passing_sites(Study(five_pairs))
-    assert passing.readings.tolist() == [15, 30, 10]
-    assert passing.passing.toarray().tolist() == [[1, 1, 1], [1, 1, 0]]
-    assert passing.share_of_pairs.tolist() == [2 / 5, 1 / 5]
+    found = passing_sites(Study(five_pairs))
+    assert found.readings.tolist() == [15, 30, 10]
+    assert found.passing.toarray().tolist() == [[1, 1, 1], [1, 1, 0]]
+    assert found.share_of_pairs.tolist() == [2 / 5, 1 / 5]
 
 
 def test_a_trip_is_timed_from_its_first_reader_to_its_last(five_pairs, any_batch_size):

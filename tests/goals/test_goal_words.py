@@ -92,9 +92,8 @@ def test_a_target_error_is_a_mean_square_with_room_for_rounding():
     ],
 )
 def test_a_flag_wins_where_the_goal_takes_no_target(written, flags, goal, has_target, folder):
-    settings = pipeline.load_corridor(
-        folder(segments=ROAD.to_csv(index=False), toml=written), **flags
-    ).settings
+    path = folder(segments=ROAD.to_csv(index=False), toml=written)
+    settings = pipeline.load_corridor(path, **flags).settings
     assert (settings.goal, settings.max_error is not None) == (goal, has_target)
 
 

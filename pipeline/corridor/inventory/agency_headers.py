@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 from pipeline.corridor.inventory import header_patterns
 from pipeline.errors import Finding, Findings, InputError, Question, listing, suggest
 from pipeline.files.reading.names import snake_case
-from pipeline.files.reading.sheet import Sheet
+from pipeline.files.reading.sheet import Sheet, UnusedColumn
 from pipeline.files.units import spellings
 
 IGNORE = "ignore"  # in [columns], in place of one of our names
@@ -115,11 +115,8 @@ def say_how_read(sheet: Sheet, used: Collection[str], found: Findings) -> None:
 
 
 def with_column_hints(sheet: Sheet, hints: list[Finding]) -> Sheet:
-    """Replace the table reader's warnings on columns that may be meant as ours, once some are renamed.
-
-    Of the warnings that `read_sheet` gives, only those name a column.
-    """
-    others = [warning for warning in sheet.warnings if not warning.column]
+    """Replace the table reader's warnings on columns that may be meant as ours, once some are renamed."""
+    others = [warning for warning in sheet.warnings if not isinstance(warning, UnusedColumn)]
     return dataclasses.replace(sheet, warnings=(*others, *hints))
 
 

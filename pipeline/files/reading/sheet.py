@@ -12,7 +12,6 @@ from pipeline.errors import Finding
 from pipeline.files.reading.names import Vocabulary
 from pipeline.files.units import spellings
 
-NOT_USED = "This column is not used"
 _MOST_FINDINGS = 100  # of one kind; the rest are counted, so that other faults stay in sight
 
 
@@ -79,6 +78,6 @@ def likely_columns(sheet: Sheet, schema: pa.DataFrameSchema) -> list[Finding]:
         meant = vocabulary.perhaps_meant(column, sheet.cells)
         if meant:
             remedy = f"If it is meant as {' or '.join(meant)}, give it that name"
-            finding = sheet.finding(NOT_USED, remedy, sheet.header_row, column)
+            finding = sheet.finding("This column is not used", remedy, sheet.header_row, column)
             warnings.append(UnusedColumn(**vars(finding)))
     return warnings

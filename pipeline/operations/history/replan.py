@@ -67,17 +67,12 @@ def replan(job: Job) -> Outcome:
     return Outcome(job.path, corridor.name, "changed" if is_changed else "kept", record, difference)
 
 
-def _seeks_cheapest(choice: Choice) -> bool:
-    """Return whether the settings ask for the cheapest plan that is good enough, as max_error does."""
-    return choice.goal.enough(choice.study.corridor.settings) is not None
-
-
 def _gains_enough(choice: Choice, old: Chromosome, new: Chromosome) -> bool:
     """Return whether `new` is better than `old` by at least the share `min_gain` of what `old` has.
 
     A tie is no gain, even where min_gain is 0. A gain of exactly min_gain is enough.
     """
-    if _seeks_cheapest(choice):
+    if choice.target is not None:
         # Both plans are good enough, so only money can be gained.
         before = choice.cost(old)
         gain = before - choice.cost(new)
@@ -112,7 +107,7 @@ def _measured_against(best: Solution, choice: Choice, adopted: Chromosome) -> So
     """
     objective = choice.problem.objective(adopted)
     is_as_good = objective + abs(objective) * TOLERANCE >= best.objective
-    if _seeks_cheapest(choice) and choice.cost(adopted) > choice.cost(best.chromosome):
+    if choice.target is not None and choice.cost(adopted) > choice.cost(best.chromosome):
         # The bound holds for plans that cost what `best` does, and says nothing of a dearer one.
         optimal = False
         bound = None

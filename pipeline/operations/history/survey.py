@@ -9,10 +9,11 @@ from time import sleep
 from typing import Any
 
 from pipeline.corridor import Inputs, read_inputs
-from pipeline.corridor.settings import Settings, read_toml, resolve, with_new_defaults
+from pipeline.corridor.settings import Settings, with_new_defaults
 from pipeline.errors import InfeasibleError, InputError, ReaderplanError, listing
 from pipeline.files.reading import ReadError
 from pipeline.operations.history.outcome import Failure, Outcome, PlanRecord
+from pipeline.planning.loading import settings_of
 from pipeline.version import __version__
 
 # The waits before each further reading: long enough for an upstream job to finish replacing a file.
@@ -130,8 +131,7 @@ def _is_unchanged(inputs: Inputs, last: PlanRecord) -> bool:
 def _valid_settings(inputs: Inputs) -> Settings | None:
     """Return the corridor's settings, or None if anything is wrong with them. Planning will report what."""
     try:
-        written = read_toml(inputs.files.get("settings"))[0]
-        settings, faults = resolve(written, inputs.overrides)
+        settings, faults = settings_of(inputs)
     except InputError:
         return None
     return None if faults else settings

@@ -12,12 +12,13 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from pipeline.corridor.settings import DEFAULT_GOAL
 from pipeline.errors import listing
 from pipeline.goals import find_goal
 from pipeline.goals.goal import Goal
+from pipeline.goals.standing import share_text
 from pipeline.operations.history.outcome import Difference, Outcome, PlanRecord, RecordedRun, outcome_record
 from pipeline.report.markdown import document
-from pipeline.report.sentences import share_text
 
 _STATUS_WIDTH = 10  # the column that holds "unchanged" and a space
 _MOST_SITES_NAMED = 25
@@ -145,7 +146,7 @@ def _plan_sentence(plan: PlanRecord) -> str:
 
 
 def _goal(plan: PlanRecord) -> Goal:
-    return find_goal(plan.get("goal", "benefit"))
+    return find_goal(plan.get("goal", DEFAULT_GOAL))
 
 
 def _sites(sites: Sequence[str]) -> str:
