@@ -1,9 +1,13 @@
-"""Problem -> Solution. This package knows arrays only: no tables, files or roads."""
+"""The solvers, which turn a Problem into a Solution. They know arrays only: no tables, files or roads.
+
+Start reading at `solvers.py`. docs/solvers.md says which method runs when.
+"""
 
 from pipeline.solve.check import broken_rules
+from pipeline.solve.objective import Objective
 from pipeline.solve.pairs import PairSum
 from pipeline.solve.paper_ga import PaperSettings
-from pipeline.solve.problem import Loosening, Objective, Problem, Rule, Solution
+from pipeline.solve.problem import Loosening, Problem, Rule, Solution
 from pipeline.solve.solvers import SOLVERS, solve
 
 __all__ = [

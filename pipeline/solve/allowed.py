@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from pipeline.solve.problem import Chromosome, Floats, Integers
+from pipeline.solve.arrays import Chromosome, Flags, Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,14 +17,17 @@ class Limits:
 
     cost: Floats
     budget: float  # with no budget, this and all costs are 0
-    fewest: int
+    fewest: int  # readers
     most: int
-    groups: csr_array  # group g holds low[g] to high[g] readers
+    groups: csr_array  # groups x sites; group g holds low[g] to high[g] readers
     low: Integers
     high: Integers
 
     def allows(self, plan: Chromosome) -> bool:
-        if not self.fewest <= np.count_nonzero(plan) <= self.most or self.cost[plan].sum() > self.budget:
+        """Return whether the plan keeps the count, the budget and every rule."""
+        if not self.fewest <= np.count_nonzero(plan) <= self.most:
+            return False
+        if self.cost[plan].sum() > self.budget:
             return False
         if not len(self.low):
             return True
@@ -32,28 +35,60 @@ class Limits:
         return bool(((self.low <= held) & (held <= self.high)).all())
 
     def held(self, plan: Chromosome) -> Integers:
-        """The plan's readers in each group."""
+        """Return the number of the plan's readers in each group."""
         return self.groups @ plan.astype(np.int64)
 
+    def count_within(self, fixed: Chromosome, free: Chromosome) -> tuple[int, int]:
+        """Return the fewest and the most readers that the free sites may add to the fixed ones."""
+        readers = int(fixed.sum())
+        fewest = max(self.fewest - readers, 0)
+        most = min(self.most - readers, int(free.sum()))
+        return fewest, most
+
     def narrow(self, fixed: Chromosome, free: Chromosome) -> tuple[Chromosome, Chromosome] | None:
-        """Fix the free sites that must have a reader and drop those that cannot. None: no plan is left."""
+        """Fix the free sites that must have a reader, and drop those that cannot have one.
+
+        This is constraint propagation: it repeats until nothing changes. It returns the new `fixed` and
+        `free`, or None if it finds that no plan is left.
+        """
         while True:
-            readers, left = int(fixed.sum()), self.budget - self.cost[fixed].sum()
-            missing, choices = max(self.fewest - readers, 0), int(free.sum())
-            cheapest = np.sort(self.cost[free])[:missing]
-            if readers > self.most or missing > choices or cheapest.sum() > left:
+            forced = self._forced_sites(fixed, free)
+            if forced is None:
                 return None
-            barred = (self.cost > left - cheapest[:-1].sum()) | (readers == self.most)
-            needed = np.full(len(free), missing == choices)
-            if len(self.low):
-                held, room = self.held(fixed), self.held(free)
-                if (held > self.high).any() or (held + room < self.low).any():
-                    return None
-                barred |= self._by_site @ (held == self.high).astype(np.int64) > 0
-                needed |= self._by_site @ (held + room == self.low).astype(np.int64) > 0
-            if not (free & (barred | needed)).any():
+            barred, needed = forced
+            decided = barred | needed
+            if not (free & decided).any():
                 return fixed, free
-            fixed, free = fixed | (free & needed), free & ~(barred | needed)
+            fixed = fixed | (free & needed)
+            free = free & ~decided
+
+    def _forced_sites(self, fixed: Chromosome, free: Chromosome) -> tuple[Flags, Flags] | None:
+        """Return the sites that some limit bars and those that one needs, or None if one cannot be met."""
+        readers = int(fixed.sum())
+        money_left = self.budget - self.cost[fixed].sum()
+        missing = max(self.fewest - readers, 0)
+        choices = int(free.sum())
+        cheapest = np.sort(self.cost[free])[:missing]
+        if readers > self.most or missing > choices or cheapest.sum() > money_left:
+            return None
+
+        # A site is too dear if it leaves too little for the other readers that are missing.
+        too_dear = self.cost > money_left - cheapest[:-1].sum()
+        barred = too_dear | (readers == self.most)
+        needed = np.full(len(free), missing == choices)
+
+        if len(self.low):
+            held = self.held(fixed)
+            room = self.held(free)
+            if (held > self.high).any() or (held + room < self.low).any():
+                return None
+            barred |= self._sites_in(held == self.high)
+            needed |= self._sites_in(held + room == self.low)
+        return barred, needed
+
+    def _sites_in(self, groups: Flags) -> Flags:
+        """Return whether each site is in any of the marked groups."""
+        return self._by_site @ groups.astype(np.int64) > 0
 
     @cached_property
     def _by_site(self) -> csc_array:

@@ -1,4 +1,4 @@
-"""What the compiled kernels share: how they are compiled, and the rules in the layout they read."""
+"""What the compiled kernels share: how they are compiled, and the rules in the layout that they read."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ import numpy as np
 from numba.core import event
 from scipy.sparse import csr_array
 
+from pipeline.solve.arrays import Floats, Integers
 from pipeline.solve.model import Model
-from pipeline.solve.problem import Floats, Integers
 from pipeline.solve.run import SolverRun
 
 COMPILING = "compiling the solver (first run only)"
@@ -38,7 +38,8 @@ def kernel(function: Callable[..., Any]) -> Any:
     numba's cache watches the kernel's own file only, but its steps lie in others. So its name in the
     cache holds a checksum of the source of its whole folder and of this file.
     """
-    if package := (function.__module__ or "").rpartition(".")[0]:
+    package = (function.__module__ or "").rpartition(".")[0]
+    if package:
         function.__qualname__ += f"_{_checksum(package):08x}"
     try:
         return numba.njit(cache=True, **OPTIONS)(function)
@@ -48,31 +49,36 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 @cache
 def _checksum(package: str) -> int:
-    sources = [file for file in files(package).iterdir() if file.name.endswith(".py")]
-    sources = [*sorted(sources, key=str), files(__package__) / "compiled.py"]
+    """Return the CRC-32 of the package's source files and of this one."""
+    sources = sorted((file for file in files(package).iterdir() if file.name.endswith(".py")), key=str)
+    sources.append(files(__package__) / "compiled.py")
     return zlib.crc32(b"".join(file.read_bytes() for file in sources))
 
 
 def step(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call. It is cached as a part of them."""
+    """Compile a function that only kernels call. It is inlined into them, and cached as a part of them."""
     options = {**OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
     return numba.njit(**options)(function)
 
 
 @contextmanager
 def loading(run: SolverRun) -> Iterator[None]:
-    """Around a kernel's first call: stop the clock, and tell the user if it has to be compiled."""
+    """Stop the clock during a kernel's first call, and tell the user if it has to be compiled."""
     with run.off_the_clock(), event.install_listener("numba:compile", _Announcer(run)):
         yield
 
 
 class _Announcer(event.Listener):
+    """This reports the first compilation on the thread that made it. Listeners hear every thread's."""
+
     def __init__(self, run: SolverRun) -> None:
-        self._run, self._thread = run, threading.get_ident()
+        self._run = run
+        self._thread = threading.get_ident()
+        self._announced = False
 
     def on_start(self, _: event.Event) -> None:
-        if threading.get_ident() == self._thread:  # listeners hear every thread's compiling
-            self._thread = 0
+        if threading.get_ident() == self._thread and not self._announced:
+            self._announced = True
             self._run.report(COMPILING)
 
     def on_end(self, _: event.Event) -> None:
@@ -82,26 +88,40 @@ class _Announcer(event.Listener):
 class Groups(NamedTuple):
     """Each group as runs of consecutive sites. Along a road a group is one run, however many sites it has."""
 
-    low: Floats
+    low: Floats  # group g holds low[g] to high[g] readers
     high: Floats
-    runs: Integers  # group g has the runs runs[g] to runs[g + 1]
-    first: Integers  # run r is the sites first[r] to end[r], the end left out
+    runs: Integers  # group g has the runs runs[g] to runs[g + 1], the last left out
+    first: Integers  # run r is the sites first[r] to end[r], the last left out
     end: Integers
     memberships: Integers  # site j is in the groups member_of[memberships[j] : memberships[j + 1]]
     member_of: Integers
 
     @classmethod
     def of(cls, model: Model) -> Groups:
+        runs, first, end = runs_of(model.groups)
         by_site = model.groups.tocsc()
-        memberships = by_site.indptr.astype(np.int64), by_site.indices.astype(np.int64)
-        return cls(model.low.astype(float), model.high.astype(float), *runs_of(model.groups), *memberships)
+        return cls(
+            low=model.low.astype(float),
+            high=model.high.astype(float),
+            runs=runs,
+            first=first,
+            end=end,
+            memberships=by_site.indptr.astype(np.int64),
+            member_of=by_site.indices.astype(np.int64),
+        )
 
 
 def runs_of(groups: csr_array) -> tuple[Integers, Integers, Integers]:
-    """The `runs`, `first` and `end` of Groups."""
+    """Return the `runs`, `first` and `end` of Groups, for a table whose indices are sorted."""
     sites = groups.indices.astype(np.int64)
+
+    # A run opens with each group, and wherever a site does not follow the one before it.
     opens = np.ones(len(sites) + 1, bool)
     opens[1:-1] = np.diff(sites) != 1
     opens[groups.indptr] = True
     breaks = np.flatnonzero(opens)
-    return breaks.searchsorted(groups.indptr), sites[breaks[:-1]], sites[breaks[1:] - 1] + 1
+
+    runs = breaks.searchsorted(groups.indptr)
+    first = sites[breaks[:-1]]
+    end = sites[breaks[1:] - 1] + 1
+    return runs, first, end

@@ -1,18 +1,30 @@
-"""The genetic algorithm of section III of Arafeh and Rakha's paper."""
+"""The genetic algorithm of section III of Arafeh and Rakha's paper. It works under any objective.
+
+A chromosome has a gene for each site, which is 1 where there is a reader. The functions follow the order of
+the paper: the flow chart of Figure 1, the initial population, selection, crossover, repair and mutation.
+The paper fixes the number of readers and has no siting rules. Comments say where we go beyond it.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.random import Generator
 
+from pipeline.solve.arrays import Chromosome, Flags, Floats, Integers
 from pipeline.solve.model import Model
-from pipeline.solve.problem import Chromosome, Floats, Integers
 from pipeline.solve.run import SolverRun
 
 STAGE = "paper's GA"
-TRIES = 10  # at making a child that is allowed and new, before its parents are given up
+TRIES = 10  # matings for each child wanted, before a generation makes do with fewer
+
+# The paper's eight batches, counted from 0. Six of them take every site, every other or every third.
+BATCHES = 8
+RANDOM_BATCH = 0
+CHEAPEST_BATCH = 3
+STRIDE_OF_BATCH = {1: 1, 2: 1, 4: 2, 5: 2, 6: 3, 7: 3}
+BATCHES_FROM_THE_RIGHT = (2, 5, 7)
 
 
 @dataclass(frozen=True)
@@ -30,95 +42,133 @@ class PaperSettings:
 def evolve(
     model: Model, settings: PaperSettings, start: Chromosome | None, rng: Generator, run: SolverRun
 ) -> int:
-    """Breed from the eight batches, offering each generation's best to `run`. Returns how many were made."""
+    """Run Figure 1, offering each generation's best to `run`. Returns how many chromosomes were made."""
+    breeder = _Breeder(model, settings, rng, run)
+    # As in the paper, no more chromosomes are made than a complete enumeration would score.
     allowance = model.count_plans(limit=settings.population * settings.generations)
-    made: set[bytes] = set()
-    best: list[tuple[float, Chromosome]] = []
+    elite: list[tuple[float, Chromosome]] = []  # with their fitness, best first
+
     for _ in range(settings.generations):
-        wanted = min(settings.population, allowance - len(made))
-        if best:
-            population = _children([plan for _, plan in best], wanted, made, model, settings, rng, run)
+        # Create the initial population, or a new one from the best chromosomes.
+        wanted = min(settings.population, allowance - len(breeder.made))
+        if elite:
+            population = breeder.children([plan for _, plan in elite], wanted)
         else:
-            population = _initial_population(start, wanted, made, model, rng, run)
+            population = breeder.initial_population(start, wanted)
         if not population:
             break
-        best += [(model.objective(plan), plan) for plan in population]
-        best = sorted(best, key=lambda scored: -scored[0])[: settings.elite]
-        run.offer(model, best[0][1])
+
+        # Evaluate their fitness, sort, keep the best and remove the unfit.
+        elite += [(model.objective(plan), plan) for plan in population]
+        elite.sort(key=lambda scored: -scored[0])
+        del elite[settings.elite :]
+
+        _, fittest = elite[0]
+        run.offer(model, fittest)
         run.end_generation()
-    return len(made)
+    return len(breeder.made)
 
 
-def _initial_population(
-    start: Chromosome | None, wanted: int, made: set[bytes], model: Model, rng: Generator, run: SolverRun
-) -> list[Chromosome]:
-    population: list[Chromosome] = []
-    if start is not None:
-        plan = start.copy()
-        repair(plan, model.fewest, model.most, rng)
-        if _admit(_afford(plan, model, rng), made, model):
+@dataclass(frozen=True)
+class _Breeder:
+    """The breeder makes populations. Every chromosome in one is feasible, and has not been made before."""
+
+    model: Model
+    settings: PaperSettings
+    rng: Generator
+    run: SolverRun
+    made: set[bytes] = field(default_factory=set)
+
+    def initial_population(self, start: Chromosome | None, wanted: int) -> list[Chromosome]:
+        """Return up to so many chromosomes: `start`, if given, and then the eight batches in turn."""
+        model = self.model
+        population: list[Chromosome] = []
+        if start is not None:
+            plan = start.copy()
+            repair(plan, model.fewest, model.most, self.rng)
+            self._admit(plan, population)
+
+        for attempt in range(BATCHES * wanted):
+            if len(population) == wanted:
+                return population
+            self.run.tick(STAGE)
+            order = batch_order(attempt % BATCHES, model.true_cost, self.rng)
+            self._admit(_allocate_readers(order, model), population)
+
+        # Siting rules can bar every batch. The plan in hand always keeps them.
+        if len(population) < wanted and self.run.plan is not None:
+            self._admit(self.run.plan, population)
+        return population
+
+    def children(self, elite: list[Chromosome], wanted: int) -> list[Chromosome]:
+        """Return up to so many children of the best chromosomes, which are given best first."""
+        settings = self.settings
+        rng = self.rng
+        cumulative = rank_probabilities(len(elite)).cumsum()[:-1]  # the last rank takes what is left
+        children: list[Chromosome] = []
+        for _ in range(wanted * TRIES):
+            if len(children) == wanted:
+                break
+            self.run.tick(STAGE)
+
+            # Each parent is the first whose cumulative probability passes a random number.
+            mother, father = (elite[rank] for rank in cumulative.searchsorted(rng.random(2)))
+
+            crossings = settings.crossover_points if rng.random() < settings.crossover_rate else 0
+            points = rng.integers(self.model.sites + 1, size=crossings)
+            for child in crossover(mother, father, points):
+                repair(child, self.model.fewest, self.model.most, rng)
+                if rng.random() < settings.mutation_rate:
+                    mutate(child, rng)
+                if len(children) < wanted:
+                    self._admit(child, children)
+        return children
+
+    def _admit(self, plan: Chromosome, population: list[Chromosome]) -> None:
+        """Bring the plan within the budget, and add it to the population if it is then allowed and new."""
+        _bring_within_budget(plan, self.model, self.rng)
+        key = np.packbits(plan).tobytes()
+        if key not in self.made and self.model.allows(plan):
+            self.made.add(key)
             population.append(plan)
-    for batch in range(8 * wanted):
-        if len(population) == wanted:
-            return population
-        run.tick(STAGE)
-        plan = np.zeros(model.sites, bool)
-        order = batch_order(batch % 8, model.problem.cost[model.free], rng)[: model.most]
-        plan[order[: max(model.fewest, (model.cost[order].cumsum() <= model.budget).sum())]] = True
-        if _admit(_afford(plan, model, rng), made, model):
-            population.append(plan)
-    # Siting rules, which the paper does not have, can bar every batch. The plan in hand always keeps them.
-    if len(population) < wanted and run.plan is not None and _admit(run.plan, made, model):
-        population.append(run.plan)
-    return population
-
-
-def _children(
-    best: list[Chromosome],
-    wanted: int,
-    made: set[bytes],
-    model: Model,
-    settings: PaperSettings,
-    rng: Generator,
-    run: SolverRun,
-) -> list[Chromosome]:
-    cumulative = rank_probabilities(len(best)).cumsum()[:-1]
-    children: list[Chromosome] = []
-    for _ in range(wanted * TRIES):
-        if len(children) == wanted:
-            break
-        run.tick(STAGE)
-        mother, father = (best[rank] for rank in cumulative.searchsorted(rng.random(2)))
-        points = settings.crossover_points if rng.random() < settings.crossover_rate else 0
-        for child in crossover(mother, father, rng.integers(model.sites + 1, size=points)):
-            repair(child, model.fewest, model.most, rng)
-            if rng.random() < settings.mutation_rate:
-                mutate(child, rng)
-            if len(children) < wanted and _admit(_afford(child, model, rng), made, model):
-                children.append(child)
-    return children
 
 
 def batch_order(batch: int, cost: Floats, rng: Generator) -> Integers:
-    """The order in which each of the eight initial batches (0 to 7) hands out its readers."""
+    """Return the sites in the order in which an initial batch (0 to 7) gives them readers."""
     sites = np.arange(len(cost))
-    if batch == 0:
+    if batch == RANDOM_BATCH:
         return rng.permutation(sites)
-    if batch == 3:
+    if batch == CHEAPEST_BATCH:
         return np.argsort(cost, kind="stable")
-    stride, from_right = {1: (1, 0), 2: (1, 1), 4: (2, 0), 5: (2, 1), 6: (3, 0), 7: (3, 1)}[batch]
-    order = np.argsort(sites % stride, kind="stable")  # at the far end, start again one site along
-    return sites[::-1][order] if from_right else order
+
+    # At the far end, a batch that skips sites starts again one site along.
+    order = np.argsort(sites % STRIDE_OF_BATCH[batch], kind="stable")
+    if batch in BATCHES_FROM_THE_RIGHT:
+        return sites[::-1][order]
+    return order
+
+
+def _allocate_readers(order: Integers, model: Model) -> Chromosome:
+    """Give readers to the first sites of this order.
+
+    Where the count is open, as many get one as the budget allows. That suits an objective under which more
+    readers are better. Under any other, only crossover brings the count down.
+    """
+    candidates = order[: model.most]
+    affordable = (model.cost[candidates].cumsum() <= model.budget).sum()
+    plan = np.zeros(model.sites, bool)
+    plan[candidates[: max(model.fewest, affordable)]] = True
+    return plan
 
 
 def rank_probabilities(chromosomes: int) -> Floats:
-    """Table 1: the chance of each rank, best first, to be a parent."""
+    """Return the chance of each rank to be a parent (Table 1): P_n = (N - n + 1) / (1 + 2 + ... + N)."""
     weights = np.arange(chromosomes, 0, -1)
     return weights / weights.sum()
 
 
 def crossover(mother: Chromosome, father: Chromosome, points: Integers) -> tuple[Chromosome, Chromosome]:
-    """Two children, which change parent at each crossing point."""
+    """Return two children, which change parent at each crossing point."""
     crossed = np.zeros(len(mother), bool)
     for point in points:
         crossed[point:] ^= True
@@ -126,42 +176,41 @@ def crossover(mother: Chromosome, father: Chromosome, points: Integers) -> tuple
 
 
 def repair(plan: Chromosome, fewest: int, most: int, rng: Generator) -> None:
-    """Flip random genes until the number of readers is right."""
+    """Flip random genes, in place, until the number of readers is right."""
     readers = np.count_nonzero(plan)
     if readers > most:
-        plan[rng.permutation(np.flatnonzero(plan))[: readers - most]] = False
+        leaving = rng.permutation(np.flatnonzero(plan))[: readers - most]
+        plan[leaving] = False
     elif readers < fewest:
-        plan[rng.permutation(np.flatnonzero(~plan))[: fewest - readers]] = True
+        entering = rng.permutation(np.flatnonzero(~plan))[: fewest - readers]
+        plan[entering] = True
 
 
 def mutate(plan: Chromosome, rng: Generator) -> None:
-    """Exchange two dissimilar genes."""
+    """Exchange two dissimilar genes, in place, which keeps the number of readers."""
     if plan.any() and not plan.all():
-        leaving, entering = _pick(plan, rng), _pick(~plan, rng)
-        plan[leaving], plan[entering] = False, True
+        leaving = _random_site(plan, rng)
+        entering = _random_site(~plan, rng)
+        plan[leaving] = False
+        plan[entering] = True
 
 
-def _afford(plan: Chromosome, model: Model, rng: Generator) -> Chromosome:
-    """Bring a plan within budget: random readers go where the count allows, or move to cheaper sites."""
-    while model.cost[plan].sum() > model.budget:
+def _bring_within_budget(plan: Chromosome, model: Model, rng: Generator) -> None:
+    """Make a plan keep Eq. 5, in place. The paper says that this is done, but not how.
+
+    Random readers are dropped while the count allows it, and after that they move to cheaper sites.
+    """
+    cost = model.cost
+    while cost[plan].sum() > model.budget:
         if np.count_nonzero(plan) > model.fewest:
-            plan[_pick(plan, rng)] = False
+            plan[_random_site(plan, rng)] = False
             continue
-        leaving = _pick(plan & (model.cost > model.cost[~plan].min()), rng)
-        entering = _pick(~plan & (model.cost < model.cost[leaving]), rng)
-        plan[leaving], plan[entering] = False, True
-    return plan
+        leaving = _random_site(plan & (cost > cost[~plan].min()), rng)
+        entering = _random_site(~plan & (cost < cost[leaving]), rng)
+        plan[leaving] = False
+        plan[entering] = True
 
 
-def _admit(plan: Chromosome, made: set[bytes], model: Model) -> bool:
-    """Count the plan as made, if it is allowed and has not been made before."""
-    key = np.packbits(plan).tobytes()
-    if key in made or not model.allows(plan):
-        return False
-    made.add(key)
-    return True
-
-
-def _pick(among: Chromosome, rng: Generator) -> int:
+def _random_site(among: Flags, rng: Generator) -> int:
     sites = among.nonzero()[0]
     return int(sites[int(rng.random() * len(sites))])

@@ -10,13 +10,15 @@ import numpy as np
 
 from pipeline.errors import Finding, InfeasibleError, InputError, ReaderplanError, suggest
 from pipeline.solve import paper_ga as paper
+from pipeline.solve.arrays import Chromosome
 from pipeline.solve.check import broken_rules
 from pipeline.solve.clash import explain
 from pipeline.solve.feasibility import find_plan
-from pipeline.solve.model import Model, reduce
+from pipeline.solve.model import Model
 from pipeline.solve.paper_ga import PaperSettings
-from pipeline.solve.problem import Chromosome, Problem, Solution
-from pipeline.solve.run import OutOfTimeError, Progress, SolverRun
+from pipeline.solve.problem import Problem, Solution
+from pipeline.solve.reduction import reduce
+from pipeline.solve.run import INTERRUPTED, TIME_LIMIT, OutOfTimeError, Progress, SolverRun
 
 SOLVERS = ("auto", "ga", "paper-ga", "exact")
 
@@ -33,7 +35,7 @@ def solve(
     cancel: Event | None = None,
     quick: bool = False,
 ) -> Solution:
-    """The best plan that `solver` finds, checked against the rules. docs/solvers.md describes each solver.
+    """Return the best plan that `solver` finds, checked against the rules. See docs/solvers.md.
 
     `start` is a plan to go on from. It may break the rules; if it keeps them, the answer is no worse.
     At the time limit, on Ctrl-C or once `cancel` is set, the best plan so far is returned and
@@ -44,46 +46,72 @@ def solve(
         raise InputError(Finding("There is no such solver", suggest(solver, SOLVERS), value=solver))
     if start is not None and np.shape(start) != (problem.sites,):
         raise ValueError(f"start has {np.size(start)} genes, but the problem has {problem.sites} sites")
-    run = SolverRun(time_limit, progress, cancel, quick)
-    if (model := reduce(problem)) is None:
+
+    run = SolverRun(time_limit=time_limit, progress=progress, cancel=cancel, quick=quick)
+    model = reduce(problem)
+    if model is None:
         raise InfeasibleError(explain(problem, run))
     model = problem.objective.prepare(model)
-    genes = None if start is None else np.asarray(start, dtype=bool)[model.free]
+    if start is not None:
+        start = np.asarray(start, dtype=bool)[model.free]
+
     try:
         with suppress(OutOfTimeError):
-            _first_plan(model, genes, run)
+            _first_plan(problem, model, start, run)
             rng = np.random.default_rng(seed)
+            # With no free site there is one plan, and only the paper's GA can do without genes.
             if solver == "paper-ga" or (solver == "ga" and not model.sites):
-                paper.evolve(model, paper_ga, genes, rng, run)
+                paper.evolve(model, paper_ga, start, rng, run)
             else:
-                problem.objective.improve(model, solver, genes, rng, run)
+                problem.objective.improve(model, solver, start, rng, run)
     except KeyboardInterrupt:
         if run.plan is None:
             raise
-        run.stopped = "interrupted"
-    return _solution(model, solver, run)
+        run.stopped = INTERRUPTED
+    return _solution(problem, model, solver, run)
 
 
-def _first_plan(model: Model, start: Chromosome | None, run: SolverRun) -> None:
+def _first_plan(problem: Problem, model: Model, start: Chromosome | None, run: SolverRun) -> None:
     """Have a plan in hand before any search, so that a search can fail or be stopped without harm."""
     if start is not None:
         run.offer(model, start)
     if run.plan is None:
-        if (plan := find_plan(model, run)) is None:
-            raise InfeasibleError(explain(model.problem, run))
+        plan = find_plan(model, run)
+        if plan is None:
+            raise InfeasibleError(explain(problem, run))
         run.offer(model, plan)
 
 
-def _solution(model: Model, solver: str, run: SolverRun) -> Solution:
+def _solution(problem: Problem, model: Model, solver: str, run: SolverRun) -> Solution:
+    """Return the run's best plan, checked and scored afresh on the problem itself."""
     if run.plan is None:
         raise ReaderplanError(
             "The time limit passed before a plan was found or shown not to exist. Allow more time."
         )
     chromosome = model.chromosome(model.without_idle_readers(run.plan))
-    if broken := broken_rules(model.problem, chromosome):
+    broken = broken_rules(problem, chromosome)
+    if broken:
         raise ReaderplanError(f"The solver's plan breaks {', '.join(broken)}. Please report this as a bug.")
-    objective = model.problem.objective(chromosome)
-    bound = objective if run.proven else float(run.bound) if math.isfinite(run.bound) else None
-    progress = tuple(min(best, objective) for best in run.generations)  # they differ in order of summing
-    stopped = None if run.proven and run.stopped == "time limit" else run.stopped
-    return Solution(chromosome, objective, solver, bound, bool(run.proven), progress, stopped, run.seconds)
+    objective = problem.objective(chromosome)
+
+    bound = None
+    if run.proven:
+        bound = objective
+    elif math.isfinite(run.bound):
+        bound = float(run.bound)
+
+    stopped = run.stopped
+    if run.proven and stopped == TIME_LIMIT:  # more time would have found nothing better
+        stopped = None
+
+    return Solution(
+        chromosome=chromosome,
+        objective=objective,
+        solver=solver,
+        upper_bound=bound,
+        optimal=bool(run.proven),
+        # The run sums in another order, so its values may pass the objective by a rounding error.
+        progress=tuple(min(best, objective) for best in run.generations),
+        stopped=stopped,
+        seconds=run.seconds,
+    )

@@ -6,10 +6,10 @@ import pytest
 from pipeline.errors import InfeasibleError
 from pipeline.solve import SOLVERS, PairSum, PaperSettings, Problem, Rule, broken_rules, enumeration, solve
 from pipeline.solve.feasibility import find_plan
-from pipeline.solve.model import reduce
 from pipeline.solve.proof import proving, relaxation, tree
 from pipeline.solve.proof.row_bound import row_bound
-from pipeline.solve.proof.site_prices import tighten_by_site_prices
+from pipeline.solve.proof.site_multipliers import tighten_by_site_multipliers
+from pipeline.solve.reduction import reduce
 from pipeline.solve.run import SolverRun
 from tests.solve.problems import allowed_plans, dense, gap, random_problem, sites_of, spacing, worth
 
@@ -67,9 +67,12 @@ def prove_from_any_plan(model):
 
 
 def feasible_models(seeds, most_sites):
-    models = (reduce(random_problem(seed, most_sites)) for seed in seeds)
-    models = (model and model.problem.objective.prepare(model) for model in models)
-    return [model for model in models if model and model.sites and find_plan(model, SolverRun()) is not None]
+    """Yield the models of the random problems that have a plan, and a choice left."""
+    for seed in seeds:
+        problem = random_problem(seed, most_sites)
+        model = reduce(problem)
+        if model and model.sites and find_plan(model, SolverRun()) is not None:
+            yield problem.objective.prepare(model)
 
 
 @pytest.mark.parametrize("seeds", SEEDS)
@@ -83,7 +86,7 @@ def test_the_bound_for_very_large_problems_holds_and_is_close():
     for model in feasible_models(range(100), 14):
         run, optimum = SolverRun(), model.objective(enumeration.best_plan(model))
         run.offer(model, find_plan(model, run))
-        tighten_by_site_prices(model, run)
+        tighten_by_site_multipliers(model, run)
         assert run.bound >= optimum * (1 - 1e-12)
         gaps += [run.bound / optimum] if optimum else []
     assert np.median(gaps) < 1.25
@@ -92,7 +95,7 @@ def test_the_bound_for_very_large_problems_holds_and_is_close():
 @pytest.mark.slow
 def test_the_proof_holds_when_short_of_memory(monkeypatch):
     monkeypatch.setattr(relaxation, "DOUBLE_PRECISION_ENTRIES", 60)
-    monkeypatch.setattr(relaxation, "MOST_PRICES", 100)
+    monkeypatch.setattr(relaxation, "MOST_MULTIPLIERS", 100)
     monkeypatch.setattr(tree, "WARM_START_BYTES", 0)
     for model in feasible_models(range(200), 16):
         prove_from_any_plan(model)

@@ -5,8 +5,8 @@ import pytest
 
 import pipeline
 from pipeline.solve import SOLVERS, PaperSettings, solve
-from pipeline.solve.model import reduce
 from pipeline.solve.paper_ga import batch_order, crossover, evolve, mutate, rank_probabilities, repair
+from pipeline.solve.reduction import reduce
 from pipeline.solve.run import SolverRun
 from tests.solve.problems import TABLE_3, dense, i35
 

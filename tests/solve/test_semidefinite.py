@@ -7,10 +7,10 @@ import pytest
 
 from pipeline.solve import PairSum, Problem, enumeration, solve
 from pipeline.solve.feasibility import find_plan
-from pipeline.solve.model import reduce
-from pipeline.solve.proof.semidefinite import splitting
-from pipeline.solve.proof.semidefinite.branch import Lifting
+from pipeline.solve.proof.semidefinite import admm
+from pipeline.solve.proof.semidefinite.branch import SemidefiniteBound
 from pipeline.solve.proof.tree import Node, Tree
+from pipeline.solve.reduction import reduce
 from pipeline.solve.run import SolverRun
 from tests.solve.problems import dense, gap, random_problem, spacing
 
@@ -35,7 +35,7 @@ def models(seeds, most_sites):
 def either_method(request, monkeypatch):
     if request.param != "whole":
         for name, value in (("WHOLE_SITES", 0), ("DOUBLE_PRECISION_SITES", 0), ("SPARE_VECTORS", 1)):
-            monkeypatch.setattr(splitting, name, value)
+            monkeypatch.setattr(admm, name, value)
 
 
 @pytest.mark.parametrize("seeds", SEEDS)
@@ -47,10 +47,10 @@ def test_no_plan_passes_a_bound_whenever_the_method_is_stopped(seeds, either_met
             if model.allows(plan)
         ]
         values = np.array([model.objective(plan) for plan in plans])[:, None] * (1 - 1e-13)
-        branch = Lifting.of(model, model.objective(first)).branch(nothing, ~nothing, None)
+        branch = SemidefiniteBound.of(model, model.objective(first)).branch(nothing, ~nothing, None)
         for iterations in (0, 1, 2, 10, 150):
             branch.iterate(iterations)
-            bound, with_reader, without = branch.look()
+            bound, with_reader, without = branch.certify()
             assert bound >= values.max()
             assert (np.where(plans, with_reader, without) >= values).all()
 
@@ -60,7 +60,7 @@ def test_its_tree_alone_finds_and_proves_the_optimum(seeds, either_method):
     for model, first, nothing in models(seeds, 13):
         optimum, run = model.objective(enumeration.best_plan(model)), SolverRun()
         run.offer(model, first)
-        tree = Tree(model, Lifting.of(model, run.best), Node(np.inf, nothing, ~nothing), run)
+        tree = Tree(model, SemidefiniteBound.of(model, run.best), Node(np.inf, nothing, ~nothing), run)
         while not run.proven:
             tree.step()
             assert run.bound >= optimum * (1 - 1e-9)
@@ -71,9 +71,9 @@ def test_the_rules_tighten_it():
     def bound(*rules):
         problem = dense(30, readers=8, rules=rules)
         model, nothing = problem.objective.prepare(reduce(problem)), np.zeros(30, bool)
-        branch = Lifting.of(model, solve(problem).objective).branch(nothing, ~nothing, None)
+        branch = SemidefiniteBound.of(model, solve(problem).objective).branch(nothing, ~nothing, None)
         branch.iterate(300)
-        return branch.look()[0]
+        return branch.certify().bound
 
     assert bound(spacing(30, 3), gap(30, 6)) < 0.97 * bound()
 

@@ -1,114 +1,160 @@
-"""The error that the search minimizes: the same, with different sections' errors taken as independent."""
+"""The squared error that the search minimizes, in which different sections' errors count as independent.
+
+A section's time is known, and each of its segments is estimated from it by linear regression. The error of a
+plan is then a sum over its sections, which on roads makes the best plan a shortest path.
+"""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from pipeline.network.graph import Network
+from pipeline.goals.road_chain import road_chain
 from pipeline.scoring.variation import assumed_correlation, exact_variation
 from pipeline.solve import Objective
-from pipeline.solve.paths.chain import Chain
 from pipeline.solve.paths.objective import PathSum
 from pipeline.study import Study
 from pipeline.traffic.covariance import shrunk
 
 _SHORT_ROAD = 250  # segments: up to here plain numpy is quicker than loading the kernel
 
-Matrices = list[tuple[np.ndarray, np.ndarray]]  # for each period: covariance, and usage times its weight
+
+class PeriodMatrices(NamedTuple):
+    """What the search knows of one period. Both are segments x segments."""
+
+    covariance: np.ndarray  # C, of the segments' times, in s^2
+    usage: np.ndarray  # W: the share of trips that drive both segments, times the period's weight
+
+    def along(self, road: np.ndarray) -> PeriodMatrices:
+        """Return the matrices of these segments alone, in this order."""
+        among = np.ix_(road, road)
+        return PeriodMatrices(self.covariance[among], self.usage[among])
 
 
 def search_objective(study: Study) -> Objective:
-    network, matrices = study.network, search_matrices(study)
-    stops = [_stops(network, road) for road in network.roads or ()]
-    if network.roads is None or any(len(set(sites)) < len(sites) for _, sites in stops):
-        return _on_network(study, matrices)
-    roads = []
-    for road, (places, sites) in zip(network.roads, stops, strict=True):
-        roads.append(
-            (
-                sites,
-                _arcs(
-                    [(each[np.ix_(road, road)], use[np.ix_(road, road)]) for each, use in matrices], places
-                ),
-            )
-        )
-    return PathSum(Chain.of(roads))
+    """Return minus the squared error, in s^2: as a path on roads, and as a sum of sections on a network."""
+    periods = search_matrices(study)
+
+    def costs_on(road: np.ndarray, reader_positions: np.ndarray) -> np.ndarray:
+        return section_costs([period.along(road) for period in periods], reader_positions)
+
+    chain = road_chain(study.network, costs_on)
+    if chain is None:
+        return _network_objective(study, periods)
+    return PathSum(chain)
 
 
-def search_matrices(study: Study) -> Matrices:
-    assumed, length = study.once(assumed_correlation), study.network.segments["length_m"].to_numpy()
-    return [
-        (shrunk(each.fit, each.days, assumed, length) if each.days else each.fit, each.weight * each.usage)
-        for each in study.once(exact_variation)
-    ]
+def search_matrices(study: Study) -> list[PeriodMatrices]:
+    """Return each period's matrices. A covariance that comes from readings is shrunk toward a smooth one."""
+    assumed = study.once(assumed_correlation)
+    length = study.network.segments["length_m"].to_numpy()
+    periods = []
+    for variation in study.once(exact_variation):
+        covariance = variation.fit
+        if variation.days:
+            covariance = shrunk(variation.fit, variation.days, assumed, length)
+        periods.append(PeriodMatrices(covariance, variation.weight * variation.usage))
+    return periods
 
 
-def _stops(network: Network, road: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The sites on a road in driving order: how many segments lie before each, and its position."""
-    nodes = network.nodes[[network.start[road[0]], *network.end[road]]]
-    stops = [(place, site) for place, node in enumerate(nodes) for site in network.sites_at.get(node, ())]
-    places, sites = np.array(stops, dtype=int).reshape(-1, 2).T
-    return places, sites
+def section_costs(periods: list[PeriodMatrices], reader_positions: np.ndarray) -> np.ndarray:
+    """Return cost[i, j], the squared error in s^2 of a road between stops i and j with no reader between.
+
+    The stops are the road's start, the readers' positions and its end. Only i < j has a meaning.
+    With C the covariance and W the usage, a stretch S costs, summed over the periods,
+
+        unmeasured:  sum(W * C over S x S)
+        measured:    that - c'Wc / sum(c),    where c = C[S, S] @ 1
+    """
+    segment_count = len(periods[0].covariance)
+    stops = np.concatenate([[0], reader_positions, [segment_count]])
+    weighted_covariance = sum(period.covariance * period.usage for period in periods)
+    cost = _block_sums(np.asarray(weighted_covariance), stops)
+
+    # Only a stretch with a reader at both ends is measured. This is a view into `cost`.
+    measured = cost[1:-1, 1:-1]
+    among_readers = np.ix_(reader_positions, reader_positions)
+    measured -= sum(_explained(period)[among_readers] for period in periods)
+
+    # A section of one segment is known exactly, and no error is negative. Only rounding says otherwise.
+    segments_between = reader_positions - reader_positions[:, None]
+    measured[segments_between <= 1] = 0.0
+    return np.asarray(cost.clip(0))
 
 
-def _arcs(matrices: Matrices, places: np.ndarray) -> np.ndarray:
-    """The squared error between each two stops. From the road's start, or to its end, nothing is measured."""
-    size = len(matrices[0][0])
-    places = np.concatenate([[0], places, [size]])
-    among = np.ix_(places, places)
-    sums = (
-        np.pad(sum(covariance * usage for covariance, usage in matrices), (1, 0))
-        .cumsum(axis=0)
-        .cumsum(axis=1)[among]
-    )
-    arcs = sums.diagonal() + sums.diagonal()[:, None] - 2 * sums
-    arcs[1:-1, 1:-1] -= sum(_explained(*each)[among][1:-1, 1:-1] for each in matrices)
-    arcs[1:-1, 1:-1][places[1:-1] - places[1:-1, None] <= 1] = 0.0  # but for rounding, it is so already
-    return np.asarray(arcs.clip(0))
+def _block_sums(matrix: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """Return, at [i, j], the sum of a symmetric matrix over the square from stops[i] up to stops[j].
+
+    With T the summed-area table, that is T[j, j] + T[i, i] - 2 T[i, j].
+    """
+    table = np.pad(matrix, (1, 0)).cumsum(axis=0).cumsum(axis=1)
+    corners = table[np.ix_(stops, stops)]
+    return corners.diagonal() + corners.diagonal()[:, None] - 2 * corners
 
 
-def _explained(covariance: np.ndarray, usage: np.ndarray) -> np.ndarray:
-    """[i, j]: the part of the squared error on the segments i to j - 1 that knowing their sum removes."""
+def _explained(period: PeriodMatrices) -> np.ndarray:
+    """Return, at [i, j], c'Wc / sum(c) for the segments i to j - 1.
+
+    That is the part of their squared error which knowing their total time removes.
+    """
+    covariance, usage = period
     size = len(usage)
     explained = np.zeros((size + 1, size + 1))
     if size > _SHORT_ROAD:
-        from pipeline.solve.paths.explained import fill_explained
+        from pipeline.goals.accuracy.explained import fill_explained
 
-        fill_explained(covariance, usage, *np.zeros((2, size, size)), np.zeros(size), explained)
+        links, weighted = np.zeros((2, size, size))
+        fill_explained(covariance, usage, links, weighted, np.zeros(size), explained)
         return explained
+
     for first in range(size):
+        # Column k holds c of the section that starts at `first` and has k + 1 segments.
         links = np.triu(covariance[first:, first:].cumsum(axis=1))
         variance = links.sum(axis=0)
-        weighed = (links * (usage[first:, first:] @ links)).sum(axis=0)
-        explained[first, first + 1 :] = weighed / np.where(variance > 0, variance, np.inf)
+        product = (links * (usage[first:, first:] @ links)).sum(axis=0)
+        # A section whose time never varies explains nothing.
+        explained[first, first + 1 :] = product / np.where(variance > 0, variance, np.inf)
     return explained
 
 
-def _on_network(study: Study, matrices: Matrices) -> Objective:
+def _network_objective(study: Study, periods: list[PeriodMatrices]) -> Objective:
+    """Return the objective for a network, which needs the quickest routes from every node that is read."""
     from pipeline.solve.sections.objective import SectionSum
-    from pipeline.solve.sections.scoring import Roads
+    from pipeline.solve.sections.scoring import RouteTrees, section_keys
 
-    network, router = study.network, study.router
-    nodes = network.nodes.get_indexer(list(network.sites_at))
-    row = np.full(len(network.nodes), len(nodes))
-    row[nodes] = np.arange(len(nodes))
-    trees = router.trees(nodes)
-    covariance, usage = (np.array(each) for each in zip(*matrices, strict=True))
-    last = np.ascontiguousarray(trees.last[:, nodes])
-    roads = Roads(
-        router.graph.indptr.astype(np.int64),
-        router.graph.indices.astype(np.int64),
-        router.segments + nodes,
-        row[network.end],
-        trees.before,
-        trees.seconds,
-        last,
-        covariance,
-        usage,
-        np.einsum("pij,pij->ij", covariance, usage),
-        np.random.default_rng(0).integers(2**62, size=router.segments),
+    network = study.network
+    router = study.router
+
+    # Each node that a site reads has a row in the trees. All other nodes share one spare row.
+    read_nodes = network.nodes.get_indexer(list(network.sites_at))
+    row_of_node = np.full(len(network.nodes), len(read_nodes))
+    row_of_node[read_nodes] = np.arange(len(read_nodes))
+    site_rows = [row_of_node[network.nodes.get_indexer(nodes)] for nodes in network.site_nodes.values()]
+
+    trees = router.trees(read_nodes)
+    last = np.ascontiguousarray(trees.last[:, read_nodes])
+    covariance = np.array([period.covariance for period in periods])
+    usage = np.array([period.usage for period in periods])
+    routes = RouteTrees(
+        onward_from=router.graph.indptr.astype(np.int64),
+        onward=router.graph.indices.astype(np.int64),
+        root=router.segments + read_nodes,
+        row_at_end=row_of_node[network.end],
+        before=trees.before,
+        seconds=trees.seconds,
+        last=last,
+        covariance=covariance,
+        usage=usage,
+        unmeasured=np.einsum("pij,pij->ij", covariance, usage),
+        keys=section_keys(router.segments),
     )
-    site_rows = [row[network.nodes.get_indexer(each)] for each in network.site_nodes.values()]
-    firsts = np.ix_(*[[rows[0] for rows in site_rows]] * 2)
-    apart = np.where(last >= 0, np.take_along_axis(trees.seconds, last, axis=1), np.inf)[firsts]
-    return SectionSum(roads, site_rows, np.minimum(apart, apart.T))
+    return SectionSum(routes, site_rows, _seconds_apart(trees.seconds, last, site_rows))
+
+
+def _seconds_apart(seconds: np.ndarray, last: np.ndarray, site_rows: list[np.ndarray]) -> np.ndarray:
+    """Return sites x sites: the drive between their first nodes, the quicker way. Without one it is inf."""
+    between_rows = np.where(last >= 0, np.take_along_axis(seconds, last, axis=1), np.inf)
+    first_rows = [rows[0] for rows in site_rows]
+    one_way = between_rows[np.ix_(first_rows, first_rows)]
+    return np.minimum(one_way, one_way.T)

@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.solve.arrays import Chromosome, Floats
 from pipeline.solve.compiled import kernel, step
-from pipeline.solve.problem import Chromosome, Floats
+
+READERS_TO_COVER = 2  # a time is taken between two readers
 
 
 class CoveredRoutes(NamedTuple):
+    """Which routes pass which sites, listed both ways."""
+
     worth: Floats  # of each route, once it is covered
     starts: np.ndarray  # route r passes sites[starts[r] : starts[r + 1]]
     sites: np.ndarray
@@ -19,38 +23,47 @@ class CoveredRoutes(NamedTuple):
 
 
 class Counts(NamedTuple):
+    """A plan, and what the routes make each flip of it worth."""
+
     plan: Chromosome
     readers: np.ndarray  # on each route
-    one: Floats  # by site: the worth of its routes that have one reader, and so lack one
-    two: Floats  # and of those that have two, and so can spare none
+    to_gain: Floats  # by site: the worth of its routes that lack just one reader
+    to_lose: Floats  # by site: the worth of its routes that are covered, but can spare no reader
 
 
 @kernel
 def flip(routes: CoveredRoutes, counts: Counts, site: int) -> None:
+    """Add a reader at the site, or drop the one that is there, and bring the counts up to date."""
     change = -1 if counts.plan[site] else 1
     counts.plan[site] = change > 0
     for at in range(routes.site_starts[site], routes.site_starts[site + 1]):
         route = routes.routes[at]
         before = counts.readers[route]
-        after = counts.readers[route] = before + change
-        if min(before, after) <= 2:
+        after = before + change
+        counts.readers[route] = after
+        if min(before, after) <= READERS_TO_COVER:  # a route with readers to spare changes no gain
             worth = routes.worth[route]
-            one, two = (
-                worth * ((after == 1) * 1.0 - (before == 1)),
-                worth * ((after == 2) * 1.0 - (before == 2)),
-            )
-            _spread(routes, counts, route, one, two)
+            to_gain = worth * _arrival(before, after, READERS_TO_COVER - 1)
+            to_lose = worth * _arrival(before, after, READERS_TO_COVER)
+            _add_to_sites(routes, counts, route, to_gain, to_lose)
 
 
 @step
-def _spread(routes: CoveredRoutes, counts: Counts, route: int, one: float, two: float) -> None:
+def _arrival(before: int, after: int, readers: int) -> float:
+    """Return 1 if a count has just come to so many readers, -1 if it has just left that, and otherwise 0."""
+    return 1.0 * (after == readers) - (before == readers)
+
+
+@step
+def _add_to_sites(routes: CoveredRoutes, counts: Counts, route: int, to_gain: float, to_lose: float) -> None:
     for at in range(routes.starts[route], routes.starts[route + 1]):
-        counts.one[routes.sites[at]] += one
-        counts.two[routes.sites[at]] += two
+        counts.to_gain[routes.sites[at]] += to_gain
+        counts.to_lose[routes.sites[at]] += to_lose
 
 
 @kernel
 def count_readers(routes: CoveredRoutes, plan: Chromosome, readers: np.ndarray) -> None:
+    """Add the plan's readers on each route to `readers`."""
     for site in range(len(plan)):
         if plan[site]:
             for at in range(routes.site_starts[site], routes.site_starts[site + 1]):

@@ -1,62 +1,74 @@
-"""Making the plans that the tabu search starts from."""
+"""Making the plans that the tabu search starts from. They keep the count, but may break the other limits."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy.random import Generator
 
+from pipeline.solve.arrays import Chromosome, Integers
 from pipeline.solve.memetic.tabu import Individual
 from pipeline.solve.memetic.walk import Landscape
 from pipeline.solve.paper_ga import crossover, repair
-from pipeline.solve.problem import Chromosome, Integers
+
+# The first penalties are low, so that a search begins with much freedom. They adapt as it goes.
+FIRST_PRICE_DIVISOR = 2  # of the unit price
+FIRST_FINE_DIVISOR = 100  # of the unit
+TRIES_AT_A_COUNT = 2
 
 
 def founder(land: Landscape, rng: Generator) -> Individual:
-    """A plan with no parents: scattered at random, or gathered around one site.
+    """Return a plan with no parents: scattered at random, or half of the time gathered around one site.
 
     Benefits often lie in separate clusters, and a search from scattered readers tends to the widest of them.
     """
-    sites = len(land.own)
-    order = rng.permutation(sites)
+    order = rng.permutation(len(land.own))
     if rng.random() < 0.5:
-        order = order[np.argsort(-land.benefit[order[0], order], kind="stable")]
+        benefit_with_first = land.benefit[order[0], order]
+        order = order[np.argsort(-benefit_with_first, kind="stable")]
     return adopt(land, _first_affordable(land, order), rng)
 
 
 def adopt(land: Landscape, plan: Chromosome, rng: Generator) -> Individual:
-    """Any plan as a starting point, with its number of readers put right."""
+    """Return any plan as a starting point, with its number of readers put right."""
     plan = plan.copy()
     repair(plan, land.fewest, land.most, rng)
-    return Individual(plan, land.unit_price / 2, np.full(len(land.groups.low), land.unit / 100))
+    fines = np.full(len(land.groups.low), land.unit / FIRST_FINE_DIVISOR)
+    return Individual(plan, price=land.unit_price / FIRST_PRICE_DIVISOR, fines=fines)
 
 
 def child(land: Landscape, mother: Individual, father: Individual, rng: Generator) -> Individual:
-    """A child keeps what its parents share. The rest it takes in stretches of road, or site by site."""
+    """Return a child by two-point or by uniform crossover, with the mean of its parents' penalties."""
     differing = np.flatnonzero(mother.plan != father.plan)
     if len(differing) and rng.random() < 0.5:
-        plan, _ = crossover(mother.plan, father.plan, rng.choice(differing, 2))
+        plan, _ = crossover(mother.plan, father.plan, points=rng.choice(differing, 2))
     else:
-        plan = np.where(rng.random(len(land.own)) < 0.5, mother.plan, father.plan)
+        from_mother = rng.random(len(land.own)) < 0.5
+        plan = np.where(from_mother, mother.plan, father.plan)
     repair(plan, land.fewest, land.most, rng)
-    return Individual(plan, (mother.price + father.price) / 2, (mother.fines + father.fines) / 2)
+    return Individual(plan, price=(mother.price + father.price) / 2, fines=(mother.fines + father.fines) / 2)
 
 
 def other_counts(land: Landscape, champion: Individual, rng: Generator) -> list[Individual]:
-    """The champion with one reader more and one fewer, twice each, where the count is open.
+    """Return variants of the champion with one reader fewer and one more, where the count is open.
 
-    A search that may change the count seldom stays long at one where the budget is harder to fill.
+    A search that may change the count seldom stays long at one where the budget is harder to fill. So the
+    searches from these must keep theirs.
     """
-    readers, variants = int(champion.plan.sum()), []
-    for count in (readers - 1, readers + 1) * 2:
-        if max(land.fewest, 1) <= count <= land.most:
-            plan = champion.plan.copy()
-            repair(plan, count, count, rng)
-            variants.append(Individual(plan, champion.price, champion.fines, pinned=True))
+    readers = int(champion.plan.sum())
+    variants = []
+    for _ in range(TRIES_AT_A_COUNT):
+        for count in (readers - 1, readers + 1):
+            if max(land.fewest, 1) <= count <= land.most:
+                plan = champion.plan.copy()
+                repair(plan, count, count, rng)
+                variants.append(Individual(plan, champion.price, champion.fines, keeps_count=True))
     return variants
 
 
 def _first_affordable(land: Landscape, order: Integers) -> Chromosome:
-    plan = np.zeros(len(order), bool)
+    """Return the plan of the first sites of this order: as many as the budget buys and the count allows."""
     affordable = np.count_nonzero(land.cost[order].cumsum() <= land.budget)
-    plan[order[: np.clip(affordable, land.fewest, land.most)]] = True
+    readers = np.clip(affordable, land.fewest, land.most)
+    plan = np.zeros(len(order), bool)
+    plan[order[:readers]] = True
     return plan

@@ -6,28 +6,42 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.solve.arrays import Floats
 from pipeline.solve.compiled import Groups, step
-from pipeline.solve.problem import Floats
 
 
 class Penalties(NamedTuple):
-    held: Floats  # for each group: its readers,
-    fine: Floats  # the fine for each reader too few or too many,
-    up: Floats  # and what one more, or one fewer, would add to its fines
-    down: Floats
-    adding: Floats  # for each site: `up` and `down` summed over its groups
-    dropping: Floats
+    """The first four arrays have an entry for each group, and the rest one for each site and one more."""
+
+    held: Floats  # the group's readers
+    fine: Floats  # for each reader too few or too many
+    one_more: Floats  # what one more reader would add to the group's fines
+    one_fewer: Floats  # and what one fewer would
+    adding: Floats  # `one_more` summed over the site's groups
+    dropping: Floats  # `one_fewer` summed likewise
     refund: Floats  # scratch, all zero between uses
 
     @classmethod
     def of(cls, fines: Floats, sites: int) -> Penalties:
-        held, up, down = np.zeros((3, len(fines)))
-        return cls(held, fines.copy(), up, down, *np.zeros((3, sites + 1)))
+        """Return the arrays of a plan with no readers. Each group must be repriced before they are used."""
+        held, one_more, one_fewer = np.zeros((3, len(fines)))
+        adding, dropping, refund = np.zeros((3, sites + 1))
+        return cls(
+            held=held,
+            fine=fines.copy(),
+            one_more=one_more,
+            one_fewer=one_fewer,
+            adding=adding,
+            dropping=dropping,
+            refund=refund,
+        )
 
 
 @step
 def is_broken(groups: Groups, penalties: Penalties, group: int) -> bool:
-    return (penalties.held[group] < groups.low[group]) | (penalties.held[group] > groups.high[group])
+    """Return whether the group has too few readers or too many."""
+    held = penalties.held[group]
+    return (held < groups.low[group]) | (held > groups.high[group])
 
 
 @step
@@ -45,26 +59,34 @@ def recount(groups: Groups, penalties: Penalties, site: int, change: float) -> i
 @step
 def reprice(groups: Groups, penalties: Penalties, group: int) -> None:
     """Pass a change in the group's count or fine on to its sites."""
-    held, low, high = penalties.held[group], groups.low[group], groups.high[group]
-    up = penalties.fine[group] * (int(held >= high) - int(held < low))
-    down = penalties.fine[group] * (int(held <= low) - int(held > high))
-    more_up, more_down = up - penalties.up[group], down - penalties.down[group]
-    if more_up != 0 or more_down != 0:
-        penalties.up[group], penalties.down[group] = up, down
+    held = penalties.held[group]
+    low = groups.low[group]
+    high = groups.high[group]
+
+    # A change adds a fine if it leads away from the allowed range, and saves one if it leads toward it.
+    one_more = penalties.fine[group] * (int(held >= high) - int(held < low))
+    one_fewer = penalties.fine[group] * (int(held <= low) - int(held > high))
+    adding_change = one_more - penalties.one_more[group]
+    dropping_change = one_fewer - penalties.one_fewer[group]
+    if adding_change != 0 or dropping_change != 0:
+        penalties.one_more[group] = one_more
+        penalties.one_fewer[group] = one_fewer
         for run in range(groups.runs[group], groups.runs[group + 1]):
             for site in range(np.uint64(groups.first[run]), np.uint64(groups.end[run])):
-                penalties.adding[site] += more_up
-                penalties.dropping[site] += more_down
+                penalties.adding[site] += adding_change
+                penalties.dropping[site] += dropping_change
 
 
 @step
 def reprice_around(groups: Groups, penalties: Penalties, site: int) -> None:
+    """Reprice each of the site's groups."""
     for membership in range(groups.memberships[site], groups.memberships[site + 1]):
         reprice(groups, penalties, groups.member_of[membership])
 
 
 @step
 def raise_fines(groups: Groups, penalties: Penalties, factor: float, ceiling: float) -> None:
+    """Multiply the fine of each broken group by the factor, up to the ceiling."""
     for group in range(len(groups.low)):
         if is_broken(groups, penalties, group):
             penalties.fine[group] = min(penalties.fine[group] * factor, ceiling)
@@ -73,6 +95,7 @@ def raise_fines(groups: Groups, penalties: Penalties, factor: float, ceiling: fl
 
 @step
 def lower_fines(groups: Groups, penalties: Penalties, factor: float, floor: float) -> None:
+    """Multiply every group's fine by the factor, down to the floor."""
     for group in range(len(groups.low)):
         penalties.fine[group] = max(penalties.fine[group] * factor, floor)
         reprice(groups, penalties, group)
@@ -80,17 +103,19 @@ def lower_fines(groups: Groups, penalties: Penalties, factor: float, floor: floa
 
 @step
 def mark_refunds(groups: Groups, penalties: Penalties, reader: int) -> tuple[int, int]:
-    """A reader that moves within a group leaves its count alone, so that group's fines are refunded.
+    """Mark the fines that a move of this reader is spared, because it stays within a group.
 
-    Leaves in `refund` the differences from one site to the next, and returns the range of sites they span.
+    It leaves in `refund` the differences from one site to the next, and returns the range that they span.
     """
-    first, end = len(penalties.refund), 0
+    first = len(penalties.refund)
+    end = 0
     for membership in range(groups.memberships[reader], groups.memberships[reader + 1]):
         group = groups.member_of[membership]
-        refund = penalties.up[group] + penalties.down[group]
+        refund = penalties.one_more[group] + penalties.one_fewer[group]
         if refund > 0:
             for run in range(groups.runs[group], groups.runs[group + 1]):
                 penalties.refund[groups.first[run]] += refund
                 penalties.refund[groups.end[run]] -= refund
-                first, end = min(first, groups.first[run]), max(end, groups.end[run])
+                first = min(first, groups.first[run])
+                end = max(end, groups.end[run])
     return first, end

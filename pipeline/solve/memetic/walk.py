@@ -5,15 +5,18 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pipeline.solve.arrays import Flags, Floats, Integers
 from pipeline.solve.compiled import Groups, step
 from pipeline.solve.memetic.penalties import Penalties, recount
 from pipeline.solve.pair_model import PairModel
-from pipeline.solve.problem import Floats, Integers
+
+FLAGS_A_WORD = 8  # booleans in one 64-bit integer
 
 
 class Landscape(NamedTuple):
+    """A PairModel in the form that the kernels read."""
+
     benefit: Floats
     own: Floats
     cost: Floats
@@ -25,37 +28,61 @@ class Landscape(NamedTuple):
 
     @classmethod
     def of(cls, model: PairModel) -> Landscape:
-        unit = float(model.own.mean() + model.benefit.mean() * model.most) or 1.0
-        limits = float(model.budget), int(model.fewest), int(model.most)
-        return cls(model.benefit, model.own, model.cost, *limits, Groups.of(model), unit)
+        return cls(
+            benefit=model.benefit,
+            own=model.own,
+            cost=model.cost,
+            budget=float(model.budget),
+            fewest=int(model.fewest),
+            most=int(model.most),
+            groups=Groups.of(model),
+            unit=float(model.own.mean() + model.benefit.mean() * model.most) or 1.0,
+        )
 
     @property
     def unit_price(self) -> float:
-        """Benefit for each unit of cost, if the budget bought as many readers as it can."""
-        return self.unit * self.most / self.budget if self.budget else 0.0
+        """The benefit for each unit of cost, if the budget bought as many readers as it can."""
+        if not self.budget:
+            return 0.0
+        return self.unit * self.most / self.budget
 
 
 class Walk(NamedTuple):
+    """The state of one search. The first five arrays have an entry for each site."""
+
     sign: Floats  # what flipping the site does to the number of readers: 1 or -1
     gain: Floats  # what a reader at the site is worth, given the other readers
     tabu_until: Floats  # the move from which the site may be flipped again
-    score: Floats  # what flipping the site alone is worth, after prices and fines
-    listed: NDArray[np.bool_]  # whether the score makes the shortlist
-    listed_by_eights: Integers  # the same bytes, so that empty stretches can be skipped
-    leaving: Integers  # the two shortlists
-    entering: Integers
+    score: Floats  # what flipping the site alone is worth, after the price and the fines
+    listed: Flags  # whether the score makes a shortlist; padded to a whole number of words
+    listed_words: Integers  # the same bytes, so that eight unlisted sites are skipped with one test
+    leaving: Integers  # the shortlist of readers
+    entering: Integers  # the shortlist of empty sites
     penalties: Penalties
 
     @classmethod
     def without_readers(cls, land: Landscape, fines: Floats) -> Walk:
+        """Return a walk at the empty plan, with these fines on the groups."""
         sites = len(land.own)
-        listed = np.zeros(sites + -sites % 8, bool)
+        padding = -sites % FLAGS_A_WORD
+        listed = np.zeros(sites + padding, bool)
         leaving, entering = np.zeros((2, len(listed) + 1), np.int64)
-        scores = np.ones(sites), land.own.copy(), np.zeros(sites), np.zeros(sites)
-        return cls(*scores, listed, listed.view(np.int64), leaving, entering, Penalties.of(fines, sites))
+        return cls(
+            sign=np.ones(sites),
+            gain=land.own.copy(),
+            tabu_until=np.zeros(sites),
+            score=np.zeros(sites),
+            listed=listed,
+            listed_words=listed.view(np.int64),
+            leaving=leaving,
+            entering=entering,
+            penalties=Penalties.of(fines, sites),
+        )
 
 
 class Totals(NamedTuple):
+    """The running sums of the plan at which a walk stands."""
+
     benefit: float
     spent: float
     readers: int
@@ -64,14 +91,16 @@ class Totals(NamedTuple):
 
 @step
 def flip(land: Landscape, walk: Walk, totals: Totals, site: int) -> Totals:
-    """Add a reader at the site, or drop the one that is there."""
-    sign, gain = walk.sign[site], walk.gain[site]
+    """Add a reader at the site, or drop the one that is there, and return the new totals."""
+    sign = walk.sign[site]
+    gain = walk.gain[site]
     for other in range(len(walk.gain)):
         walk.gain[other] += sign * land.benefit[site, other]
-    walk.sign[site], walk.gain[site] = -sign, gain
+    walk.gain[site] = gain  # a site is not its own partner
+    walk.sign[site] = -sign
     return Totals(
-        totals.benefit + sign * gain,
-        totals.spent + sign * land.cost[site],
-        totals.readers + int(sign),
-        totals.broken + recount(land.groups, walk.penalties, site, sign),
+        benefit=totals.benefit + sign * gain,
+        spent=totals.spent + sign * land.cost[site],
+        readers=totals.readers + int(sign),
+        broken=totals.broken + recount(land.groups, walk.penalties, site, sign),
     )

@@ -1,98 +1,193 @@
-"""The exact shortest path within a count and a budget, by keeping at each stop the part-plans
-worth keeping.
+"""The exact shortest path within a count and a budget, by a labelling algorithm.
+
+This is the shortest path problem with resource constraints (Irnich and Desaulniers, 2005). A label is a path
+from the first stop to some stop. Each is extended to the later stops, and two tests keep their number down:
+
+- Bounding: a label goes if, by the Lagrangian bound, no path that begins with it costs `ceiling` or less.
+- Dominance: a label goes if another at its stop has as many readers, and has spent and cost no more.
+
+Only labels with the same number of readers are compared, so a reader need not lower the cost.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
+from pipeline.solve.arrays import Flags, Floats, Integers
 from pipeline.solve.model import Model
-from pipeline.solve.paths.chain import STAGE, Course, Prices, cheapest_onward
-from pipeline.solve.problem import Floats, Integers
+from pipeline.solve.paths.course import Course
+from pipeline.solve.paths.lagrangian import ROUNDING, STAGE, Penalized
 from pipeline.solve.run import SolverRun
 
-_STOP, _COST, _TOLLED, _COUNT, _SPENT, _PARENT = range(6)  # the rows of the table of labels
-_ROUNDING = 1e-11  # of the tolls and costs summed
+# Labels are the columns of one table, whose rows are:
+_STOP = 0  # where the path ends
+_COST = 1  # of its arcs and surcharges
+_PENALIZED = 2  # that cost with the penalties
+_COUNT = 3  # its readers
+_SPENT = 4  # what they cost in money
+_PARENT = 5  # the column of the label that it extends
+_ROWS = 6
+_FIRST_COLUMNS = 1024  # the table grows as needed
+
+# A low ceiling leaves few labels, so the first is just above the bound, and it is raised from there.
+_FIRST_MARGIN = 2e-4  # of the bound
+_LEAST_MARGIN = 1e-9  # of the gap, for when the bound is zero
+_MARGIN_GROWTH = 2.5
 
 
 class TooManyLabelsError(Exception):
-    pass
+    """The search would take more memory than it is allowed."""
 
 
-def close_gap(course: Course, prices: Prices, model: Model, run: SolverRun, most_labels: int) -> None:
-    """Look among the paths within a margin of the bound, and widen it until the best of them is inside."""
-    margin = max(2e-4 * prices.bound, 1e-9 * (-run.best - prices.bound))
-    so_far = cheapest_onward(course.arcs[::-1, ::-1].T, prices.tolls[::-1])[0][::-1] + prices.tolls
+def close_gap(course: Course, penalized: Penalized, model: Model, run: SolverRun, most_labels: int) -> None:
+    """Search the paths within a margin of the bound, and widen it until the best path is inside.
+
+    The course must be simple. The run is left unproven if that takes more than `most_labels`, or if the best
+    path is no allowed plan.
+    """
+    gap = -run.best - penalized.bound
+    margin = max(_FIRST_MARGIN * penalized.bound, _LEAST_MARGIN * gap)
+    search = _LabelSearch(course, penalized, model, most_labels)
     while not run.proven:
-        ceiling = min(prices.bound + margin, -run.best)
+        ceiling = min(penalized.bound + margin, -run.best)
         try:
-            path = _best_path(course, prices, so_far, ceiling, model, run, most_labels)
+            found = search.best_path(ceiling, run)
         except TooManyLabelsError:
             return
-        if path is None:
+
+        if found is None:
             run.tighten(-ceiling)
         else:
-            stops, cost = path
-            run.offer(model, course.plan(stops, model.sites))
+            path, cost = found
+            run.offer(model, course.plan(path, model.sites))
             run.tighten(-min(cost, ceiling))
             if cost <= ceiling or run.quick:
                 return
-        margin = 2.5 * margin or np.inf
+        margin = _MARGIN_GROWTH * margin if margin else np.inf
 
 
-def _best_path(
-    course: Course, prices: Prices, so_far: Floats, ceiling: float, model: Model, run: SolverRun, most: int
-) -> tuple[Integers, float] | None:
-    """The best of some allowed paths, among which is every one that costs at most `ceiling`."""
-    limit = ceiling + prices.refund + _ROUNDING * (ceiling + np.abs(prices.tolls).sum())
-    labels, used, firsts = np.zeros((6, 1024)), 1, [0]
-    for stop in range(1, len(course.site)):
-        run.tick(STAGE)
-        firsts.append(used)
-        arcs, room = course.arcs[:stop, stop], limit - prices.onward[stop] - prices.tolls[stop]
-        if not len(sources := np.flatnonzero(so_far[:stop] + arcs <= room)):
-            continue
-        first = firsts[sources[0]]
-        known = labels[:, first : firsts[sources[-1] + 1]]
-        step = arcs[known[_STOP].astype(int)]
-        parents = np.flatnonzero(
-            (known[_TOLLED] + step <= room)
-            & (known[_COUNT] + course.share[stop] <= model.most)
-            & (known[_SPENT] + course.price[stop] <= model.budget)
-        )
-        new, step = known[:, parents], step[parents]
-        before = new[_STOP].astype(int)
-        if course.border[stop]:
-            step = (
-                step
-                + course.lone[before] * course.border[labels[_STOP, new[_PARENT].astype(int)].astype(int)]
-            )
-        new[_COST] += step
-        new[_TOLLED] += step + prices.tolls[stop]
-        new[_COUNT] += course.share[stop]
-        new[_SPENT] += course.price[stop]
-        new[_STOP], new[_PARENT] = stop, first + parents
-        new = new[:, _undominated(new, course.border[before] & ~course.border[stop])]
-        if used + new.shape[1] > most:
+class _LabelTable:
+    """The labels of one search, in the order of their stops. Column 0 is the empty path at the first stop."""
+
+    def __init__(self, most: int) -> None:
+        self.labels = np.zeros((_ROWS, _FIRST_COLUMNS))
+        self.used = 1
+        self.first_column = [0]  # of each stop's labels
+        self._most = most
+
+    def begin_stop(self) -> None:
+        """Note that the labels from now on end at the next stop."""
+        self.first_column.append(self.used)
+
+    def add(self, labels: Floats) -> None:
+        """Append these labels, or raise TooManyLabelsError."""
+        end = self.used + labels.shape[1]
+        if end > self._most:
             raise TooManyLabelsError
-        if used + new.shape[1] > labels.shape[1]:
-            labels = np.pad(labels, ((0, 0), (0, used + new.shape[1])))
-        labels[:, used : used + new.shape[1]] = new
-        used += new.shape[1]
-    finished = firsts[-1] + np.flatnonzero(labels[_COUNT, firsts[-1] : used] >= model.fewest)
-    if not len(finished):
-        return None
-    path = [finished[np.lexsort(labels[[_SPENT, _COST]][:, finished])[0]]]
-    while path[-1]:
-        path.append(int(labels[_PARENT, path[-1]]))
-    return labels[_STOP, path].astype(int), float(labels[_COST, path[0]])
+        if end > self.labels.shape[1]:
+            self.labels = np.pad(self.labels, ((0, 0), (0, end)))
+        self.labels[:, self.used : end] = labels
+        self.used = end
+
+    def cheapest_finished(self, fewest: int) -> tuple[Integers, float] | None:
+        """Return the stops and the cost of the best label at the last stop with at least so many readers.
+
+        Of two that cost the same, the one that spends less wins. The stops come last to first.
+        """
+        first = self.first_column[-1]
+        finished = first + np.flatnonzero(self.labels[_COUNT, first : self.used] >= fewest)
+        if not len(finished):
+            return None
+        order = np.lexsort((self.labels[_SPENT, finished], self.labels[_COST, finished]))
+        best = finished[order[0]]
+
+        columns = [best]
+        while columns[-1] != 0:
+            columns.append(int(self.labels[_PARENT, columns[-1]]))
+        return self.labels[_STOP, columns].astype(int), float(self.labels[_COST, best])
 
 
-def _undominated(labels: Floats, may_be_lone: np.ndarray) -> Integers:
-    """Those for which no other with as many readers has both spent no more and cost no more."""
+class _LabelSearch:
+    """What the searches under successive ceilings have in common."""
+
+    def __init__(self, course: Course, penalized: Penalized, model: Model, most_labels: int) -> None:
+        self._course = course
+        self._penalized = penalized
+        self._model = model
+        self._most_labels = most_labels
+        self._from_start = penalized.from_start(course)
+
+    def best_path(self, ceiling: float, run: SolverRun) -> tuple[Integers, float] | None:
+        """Return the stops and the cost of the best path that survives, or None if none does.
+
+        If some path within the count and the budget costs `ceiling` or less, this is the best of them all.
+        Otherwise it is None, or just some path that costs more.
+        """
+        penalized = self._penalized
+        rounding = ROUNDING * (ceiling + np.abs(penalized.penalties).sum())
+        limit = ceiling + penalized.offset + rounding  # on a whole path's cost with the penalties
+
+        table = _LabelTable(self._most_labels)
+        for stop in range(1, len(self._course.site)):
+            run.tick(STAGE)
+            table.begin_stop()
+            room = limit - penalized.to_end[stop] - penalized.penalties[stop]
+            parents = self._extendable(table, stop, room)
+            if len(parents):
+                table.add(self._extended(table, parents, stop))
+        return table.cheapest_finished(self._course.fewest)
+
+    def _extendable(self, table: _LabelTable, stop: int, room: float) -> Integers:
+        """Return the columns of the labels that reach the stop within `room`, the count and the budget."""
+        course = self._course
+        arcs = course.arcs[:stop, stop]
+
+        # Only the labels of the stops whose very best path is cheap enough need a look.
+        sources = np.flatnonzero(self._from_start[:stop] + arcs <= room)
+        if not len(sources):
+            return sources
+        first = table.first_column[sources[0]]
+        end = table.first_column[sources[-1] + 1]
+        labels = table.labels[:, first:end]
+
+        fits = labels[_PENALIZED] + arcs[labels[_STOP].astype(int)] <= room
+        fits &= labels[_COUNT] + course.count[stop] <= self._model.most
+        fits &= labels[_SPENT] + course.spending[stop] <= self._model.budget
+        return first + np.flatnonzero(fits)
+
+    def _extended(self, table: _LabelTable, parents: Integers, stop: int) -> Floats:
+        """Return the labels that extend these columns to the stop, less those that are dominated."""
+        course = self._course
+        labels = table.labels[:, parents]
+        previous = labels[_STOP].astype(int)
+        added = course.arcs[previous, stop]
+        if course.is_border[stop]:
+            # The road ends here. The previous stop was a lone reader if a border came just before it.
+            before_previous = table.labels[_STOP, labels[_PARENT].astype(int)].astype(int)
+            added += course.lone[previous] * course.is_border[before_previous]
+
+        labels[_STOP] = stop
+        labels[_COST] += added
+        labels[_PENALIZED] += added + self._penalized.penalties[stop]
+        labels[_COUNT] += course.count[stop]
+        labels[_SPENT] += course.spending[stop]
+        labels[_PARENT] = parents
+
+        may_be_lone = course.is_border[previous] & ~course.is_border[stop]
+        return labels[:, _undominated(labels, may_be_lone)]
+
+
+def _undominated(labels: Floats, may_be_lone: Flags) -> Integers:
+    """Return the columns of the labels that no other of their kind matches in both spending and cost.
+
+    Labels are of one kind if they have as many readers, and are alike in whether a surcharge may yet come.
+    """
     kind = 2 * labels[_COUNT] + may_be_lone
     order = np.lexsort((labels[_COST], labels[_SPENT], kind))
-    rank = np.empty(len(order))
-    rank[np.argsort(labels[_COST, order], kind="stable")] = np.arange(len(order))
-    key = rank - kind[order] * len(order)  # so that one running minimum serves all kinds
+
+    # In this order, a label survives if it costs less than all of its kind before it. Each kind's ranks are
+    # moved below those of the kinds before it, so that one running minimum serves them all.
+    cost_rank = np.empty(len(order))
+    cost_rank[np.argsort(labels[_COST, order], kind="stable")] = np.arange(len(order))
+    key = cost_rank - kind[order] * len(order)
     return np.asarray(order[key <= np.minimum.accumulate(key)])

@@ -1,4 +1,12 @@
-"""The path as a 0-1 program, for sites that stop on several roads and rules that bar no arcs."""
+"""The path as a 0-1 program for HiGHS, for sites that stop on several roads and rules that bar no arcs.
+
+It is an arc-flow model. Its columns are y for each site, x for each arc, and z for each stop, which is 1
+where the stop is a lone reader. Only y must be whole, since the sites settle the path. It minimizes
+`arcs . x + lone . z` within the rules, and at each stop:
+
+    x into it  =  x out of it  =  y of its site, or 1 if the stop is compulsory
+    x into it from a border  +  x out of it to a border  -  z  <=  1
+"""
 
 from __future__ import annotations
 
@@ -6,42 +14,73 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from pipeline.solve.highs import improve_with, rules_program
+from pipeline.solve.arrays import Integers
+from pipeline.solve.highs import LinearObjective, add_columns, maximize, rules_program
 from pipeline.solve.model import Model
-from pipeline.solve.paths.chain import Course, Prices, cheapest_onward
+from pipeline.solve.paths.course import COMPULSORY, Course
+from pipeline.solve.paths.lagrangian import Penalized
 from pipeline.solve.run import SolverRun
 
-AUTO_ARCS, AUTO_NODES = 15_000, 200
+# A program with more arcs is not tried. `auto` also limits the nodes of HiGHS's branch and bound.
+AUTO_ARCS = 15_000
+AUTO_NODES = 200
 EXACT_ARCS = 1_000_000
+_ROUNDING = 1e-7  # of the best plan's cost, so that its own arcs are surely kept
 
 
-def solve_program(course: Course, prices: Prices, model: Model, run: SolverRun, exact: bool) -> None:
-    """Over only those arcs that, by the prices, a better plan could use."""
-    so_far = cheapest_onward(course.arcs[::-1, ::-1].T, prices.tolls[::-1])[0][::-1] + prices.tolls
-    through = so_far[:, None] + course.arcs + prices.tolls + prices.onward - prices.refund
-    start, end = np.nonzero(np.maximum(through, course.arcs) <= -run.best * (1 + 1e-7))
-    if len(start) > (EXACT_ARCS if exact else AUTO_ARCS):
+def solve_program(course: Course, penalized: Penalized, model: Model, run: SolverRun, *, exact: bool) -> None:
+    """Let HiGHS improve the plan and the bound in `run`, unless the program would be too large."""
+    tails, heads = _useful_arcs(course, penalized, best_cost=-run.best)
+    if len(tails) > (EXACT_ARCS if exact else AUTO_ARCS):
         return
-    stops, arcs, free = len(course.site), np.arange(len(start)), np.flatnonzero(course.site >= 0)
-
-    def incidence(at: np.ndarray, where: np.ndarray | bool = True) -> csr_array:
-        return csr_array((np.ones(len(at)) * where, (at, arcs)), (stops, len(arcs)))
-
-    # The columns are the sites, the arcs, and for each stop whether it is its road's only one.
-    readers = csr_array((-np.ones(len(free)), (free, course.site[free])), (stops, model.sites))
-    none, lone = csr_array((stops, stops)), csr_array(-np.eye(stops))
-    from_and_to_border = incidence(end, course.border[start]) + incidence(start, course.border[end])
-    rows = vstack(
-        [
-            hstack([readers, incidence(end), none]).tocsr()[1:],
-            hstack([readers, incidence(start), none]).tocsr()[:-1],
-            hstack([0 * readers, from_and_to_border, lone]),
-        ]
-    ).tocsr()
-    compulsory = (course.site < 0).astype(float)
-    high = np.concatenate([compulsory[1:], compulsory[:-1], np.ones(stops)])
-    low = np.concatenate([high[:-stops], np.full(stops, -highspy.kHighsInf)])
-    worth = -np.concatenate([np.zeros(model.sites), course.arcs[start, end], course.lone])
     highs = rules_program(model)
-    highs.addVars(len(arcs) + stops, np.zeros(len(arcs) + stops), np.ones(len(arcs) + stops))
-    improve_with(highs, worth, rows, low, high, 0.0, model, run, None if exact else AUTO_NODES)
+    add_columns(highs, len(tails) + len(course.site), integer=False)
+    objective = _arc_flow(course, tails, heads, model.sites)
+    maximize(highs, objective, model, run, most_nodes=None if exact else AUTO_NODES)
+
+
+def _useful_arcs(course: Course, penalized: Penalized, best_cost: float) -> tuple[Integers, Integers]:
+    """Return the stops at which the arcs begin and end that a plan as good as the best could use.
+
+    This is reduced-cost fixing. A plan that uses an arc costs at least the Lagrangian bound of the paths
+    through it. It also costs at least the arc itself, because no cost is negative.
+    """
+    from_start = penalized.from_start(course)
+    through = from_start[:, None] + course.arcs + penalized.penalties + penalized.to_end - penalized.offset
+    tails, heads = np.nonzero(np.maximum(through, course.arcs) <= best_cost * (1 + _ROUNDING))
+    return tails, heads
+
+
+def _arc_flow(course: Course, tails: Integers, heads: Integers, sites: int) -> LinearObjective:
+    """Return the rows and the objective of the program, over these arcs."""
+    stops = len(course.site)
+    arcs = len(tails)
+
+    def incidence(stop_of_arc: Integers, counts: np.ndarray) -> csr_array:
+        """Return stops x arcs, with a 1 at the given stop of each arc that counts."""
+        return csr_array((counts.astype(float), (stop_of_arc, np.arange(arcs))), (stops, arcs))
+
+    free = np.flatnonzero(course.site != COMPULSORY)
+    minus_y = csr_array((-np.ones(len(free)), (free, course.site[free])), (stops, sites))
+    no_y = csr_array((stops, sites))
+    minus_z = csr_array(-np.eye(stops))
+    no_z = csr_array((stops, stops))
+    every_arc = np.ones(arcs, bool)
+
+    # Nothing enters the first stop, and nothing leaves the last.
+    entering = hstack([minus_y, incidence(heads, every_arc), no_z]).tocsr()[1:]
+    leaving = hstack([minus_y, incidence(tails, every_arc), no_z]).tocsr()[:-1]
+    is_compulsory = (course.site == COMPULSORY).astype(float)
+    flow = np.concatenate([is_compulsory[1:], is_compulsory[:-1]])
+
+    from_border = incidence(heads, course.is_border[tails])
+    to_border = incidence(tails, course.is_border[heads])
+    lone = hstack([no_y, from_border + to_border, minus_z])
+
+    return LinearObjective(
+        worth=-np.concatenate([np.zeros(sites), course.arcs[tails, heads], course.lone]),
+        constant=0.0,
+        rows=vstack([entering, leaving, lone]).tocsr(),
+        low=np.concatenate([flow, np.full(stops, -highspy.kHighsInf)]),
+        high=np.concatenate([flow, np.ones(stops)]),
+    )

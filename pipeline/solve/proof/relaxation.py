@@ -7,23 +7,27 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from pipeline.solve.arrays import Chromosome, Floats
 from pipeline.solve.compiled import runs_of
 from pipeline.solve.pair_model import PairModel
-from pipeline.solve.problem import Chromosome, Floats
-from pipeline.solve.proof.primal_dual import BUDGET, COUNT, Point, Rows, Steps
+from pipeline.solve.proof.primal_dual import BUDGET, COUNT, Point, Rows, StepLengths
+from pipeline.solve.proof.scaling import ScaledBudget, typical_pair
 
-MOST_PRICES = 60_000_000  # beyond this, groups are left out: the bound is weaker but still holds
+MOST_MULTIPLIERS = 60_000_000  # beyond this, groups are left out: the bound is weaker but still holds
 DOUBLE_PRECISION_ENTRIES = 10_000_000  # larger relaxations are held in single precision
+UNBOUNDED = -1e30  # the least multiplier of an equality; single precision holds it too
 
-# Any positive values here converge. These were the fastest on corridor-like problems.
-PRICE_PACE = 0.2  # of the prices' steps against those of x and y
-SITE_PACE = 4.0  # of y against x
-PLAIN_PACE = 0.5  # for each reader: of the limits as they are against their products
-RULE_PACE = 2.5  # of the rules against the count and the budget
+# Ratios of step lengths. Any positive values converge. These were the fastest on corridor-like problems.
+DUAL_STEP = 0.2  # of the multipliers against x and y, in typical pairs' benefits
+SITE_STEP = 4.0  # of y against x
+PLAIN_STEP = 0.5  # for each reader: of the limits as they are against their products
+RULE_STEP = 2.5  # of the rules against the count and the budget
 
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
+    """What all branches of the linear tree share. `primal_dual.py` states the linear program."""
+
     model: PairModel
     rows: Rows
     members: csr_array  # rows x sites: ones on each row's runs
@@ -34,86 +38,113 @@ class Relaxation:
 
     @classmethod
     def of(cls, model: PairModel, best: float) -> Relaxation:
+        """Set up the rows of a model whose best plan so far is worth `best`."""
         members, sign, limit, weight = _counting_rows(model)
-        exact_count = model.fewest == model.most
-        # With the count fixed, costs can be measured from the average. Then the two rows do not pull alike.
-        centre = model.budget / model.most if exact_count else 0.0
-        spread = np.abs(model.cost - centre).mean() or 1.0
-        cost = (model.cost - centre) / spread
-        limit[BUDGET] = (model.budget - centre * model.most) / spread
-        least_price = np.zeros(len(limit))
-        least_price[COUNT] = -1e30 if exact_count else 0.0
-        rows = Rows(cost, sign, *runs_of(members), limit, least_price)
+        budget = ScaledBudget.of(model)
+        limit[BUDGET] = budget.limit
+        least_multiplier = np.zeros(len(limit))
+        if model.fewest == model.most:
+            least_multiplier[COUNT] = UNBOUNDED
+        runs, first, end = runs_of(members)
+        rows = Rows(
+            cost=budget.cost,
+            sign=sign,
+            runs=runs,
+            first=first,
+            end=end,
+            limit=limit,
+            least_multiplier=least_multiplier,
+        )
         return cls(
-            model,
-            rows,
-            members,
-            weight,
-            weight @ members + np.abs(cost),
-            typical_pair(model, best),
-            float((model.cost.max(initial=0) + centre) / spread),
+            model=model,
+            rows=rows,
+            members=members,
+            weight=weight,
+            load=weight @ members + np.abs(budget.cost),
+            scale=typical_pair(model, best),
+            cost_size=float((model.cost.max(initial=0) + budget.centre) / budget.spread),
         )
 
     def precision(self, sites: int) -> type[np.floating]:
-        return (
-            np.float64 if sites * (sites + len(self.rows.limit)) <= DOUBLE_PRECISION_ENTRIES else np.float32
-        )
+        """Return the type of the matrices of a branch with so many free sites."""
+        entries = sites * (sites + len(self.rows.limit))
+        return np.float64 if entries <= DOUBLE_PRECISION_ENTRIES else np.float32
 
     def first_point(self) -> Point:
-        sites, most = self.model.sites, self.model.most
+        """Return the cold start: readers spread evenly over the sites, and x = y y'."""
+        sites = self.model.sites
+        most = self.model.most
         dtype = self.precision(sites)
-        prices = np.zeros((len(self.rows.limit), sites + 1), dtype)
-        if self.model.fewest == most:
-            prices[COUNT] = self.scale / 2
-            prices[COUNT, -1] *= most
-        x, ties = np.full((sites, sites), (most / sites) ** 2, dtype), np.zeros((sites, sites), dtype)
-        return Point(np.full(sites, most / sites), x, ties, prices)
+        multipliers = np.zeros((len(self.rows.limit), sites + 1), dtype)
+        if self.model.fewest == most:  # these would be optimal if every pair were a typical one
+            multipliers[COUNT] = self.scale / 2
+            multipliers[COUNT, -1] *= most
+        return Point(
+            y=np.full(sites, most / sites),
+            x=np.full((sites, sites), (most / sites) ** 2, dtype),
+            ties=np.zeros((sites, sites), dtype),
+            multipliers=multipliers,
+        )
 
     def rows_within(self, fixed: Chromosome, free: Chromosome) -> Rows:
-        """The rows over the free sites, with limits net of the fixed readers."""
+        """Return the rows over the free sites, with limits net of the fixed readers."""
         rows = self.rows
         limit = rows.limit - rows.sign * (self.members @ fixed.astype(float))
         limit[BUDGET] -= rows.cost[fixed].sum()
-        place = np.concatenate([[0], free.cumsum()])
-        return rows._replace(cost=rows.cost[free], first=place[rows.first], end=place[rows.end], limit=limit)
+        free_before = np.concatenate([[0], free.cumsum()])
+        return rows._replace(
+            cost=rows.cost[free], first=free_before[rows.first], end=free_before[rows.end], limit=limit
+        )
 
-    def steps(self, rows: Rows, free: Chromosome) -> Steps:
-        """Pock and Chambolle's diagonal step lengths: one over the weight on each variable or row."""
-        size = self.members @ free.astype(float)
-        size[BUDGET] = np.abs(rows.cost).sum()
-        load, limit, pace = self.load[free].max(), np.abs(rows.limit), PRICE_PACE * self.scale
-        plain = PLAIN_PACE * rows.limit[COUNT]
-        return Steps(
-            pair=1 / (2 + 2 * load) / pace,
-            site=SITE_PACE / (len(rows.cost) + self.weight @ limit + (1 + plain) * load) / pace,
-            tie=pace / (1 + SITE_PACE),
-            row=pace * self.weight / (size + SITE_PACE * (limit + 1)),
-            plain=plain / SITE_PACE,
+    def step_lengths(self, rows: Rows, free: Chromosome) -> StepLengths:
+        """Return a branch's step lengths, by diagonal preconditioning (Pock and Chambolle, 2011).
+
+        Each is one over the total weight of the coefficients in that variable's column, or in that row.
+        """
+        row_size = self.members @ free.astype(float)
+        row_size[BUDGET] = np.abs(rows.cost).sum()
+        load = self.load[free].max()
+        limit = np.abs(rows.limit)
+        dual = DUAL_STEP * self.scale
+        plain = PLAIN_STEP * rows.limit[COUNT]
+
+        # An x is in two ties, and in the rows' products with each of its two sites.
+        pair_weight = 2 + 2 * load
+        # A y is in a tie with every site, on the right of each row's product, and on the left of its rows.
+        site_weight = len(rows.cost) + self.weight @ limit + (1 + plain) * load
+        return StepLengths(
+            pair=1 / pair_weight / dual,
+            site=SITE_STEP / site_weight / dual,
+            tie=dual / (1 + SITE_STEP),
+            row=dual * self.weight / (row_size + SITE_STEP * (limit + 1)),
+            plain=plain / SITE_STEP,
         )
 
 
 def _counting_rows(model: PairModel) -> tuple[csr_array, Floats, Floats, Floats]:
-    """Members, signs, limits and weights: an empty row for the budget, the count, then the groups."""
+    """Return the members, sign, limit and weight of each row.
+
+    The first row is empty and keeps the place of the budget. The count follows, then the groups that need
+    readers, then the groups that limit them.
+    """
     members = [csr_array((1, model.sites)), csr_array(np.ones((1, model.sites)))]
-    signs, limits, weights = [np.array([0.0, 1.0])], [np.array([0.0, model.most])], [np.ones(2)]
-    for sign, limit, binds in (
-        (-1.0, model.low, model.low > 0),
-        (1.0, model.high, model.high < np.diff(model.groups.indptr)),
-    ):
+    signs = [np.array([0.0, 1.0])]
+    limits = [np.array([0.0, model.most])]
+    weights = [np.ones(2)]
+
+    group_sizes = np.diff(model.groups.indptr)
+    sides = [(-1.0, model.low, model.low > 0), (1.0, model.high, model.high < group_sizes)]
+    for sign, limit, binds in sides:
         chosen = np.flatnonzero(binds)
-        chosen = chosen[:: 1 + 2 * len(chosen) * model.sites // MOST_PRICES]
-        members.append(model.groups[chosen])
+        stride = 1 + len(sides) * len(chosen) * model.sites // MOST_MULTIPLIERS
+        chosen = chosen[::stride]
+        groups = model.groups[chosen]
+        most_at_a_site = groups.sum(axis=0).max()
+        members.append(groups)
         signs.append(np.full(len(chosen), sign))
         limits.append(sign * limit[chosen])
-        weights.append(np.full(len(chosen), RULE_PACE / max(members[-1].sum(axis=0).max(), RULE_PACE)))
+        weights.append(np.full(len(chosen), RULE_STEP / max(most_at_a_site, RULE_STEP)))
+
     table = csr_array(vstack(members))
     table.sort_indices()
     return table, np.concatenate(signs), np.concatenate(limits), np.concatenate(weights)
-
-
-def typical_pair(model: PairModel, best: float) -> float:
-    """The best plan's average pair; or, where most pairs are worth nothing, a typical one of the others."""
-    benefit, alone = model.benefit, model.benefit.diagonal()
-    total = benefit.sum() - alone.sum()
-    typical = (np.einsum("ij,ij", benefit, benefit) - (alone**2).sum()) / total if total > 0 else 0.0
-    return float(max(2 * (best - model.base) / model.most**2, typical)) or 1.0

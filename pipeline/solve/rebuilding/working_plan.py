@@ -1,4 +1,7 @@
-"""A plan being worked on: take some readers out, and put the best ones back within the rules."""
+"""A plan being worked on: take some readers out, and put the best ones back within the rules.
+
+A reader may make the plan worse. One is added only if it gains something, or if a limit needs it.
+"""
 
 from __future__ import annotations
 
@@ -7,85 +10,126 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.random import Generator
 
+from pipeline.solve.arrays import Chromosome, Floats, Integers
 from pipeline.solve.model import Model
-from pipeline.solve.problem import Chromosome, Integers
 
-# Of the sites that could get a reader, those worth scoring, given the ones that just lost theirs.
-Shortlist = Callable[[Integers, Integers, Generator], Integers]
+# It is given the sites that could get a reader and those that just lost theirs, and returns those of the
+# first that are worth scoring. All are places in the problem's chromosome.
+SiteFilter = Callable[[Integers, Integers, Generator], Integers]
 
-_NOISE = 1e-10  # running sums drift, and that is no improvement
+_NOISE = 1e-10  # of the value: running sums drift, and that is no improvement
+_COST_EXPONENTS = (0.0, 0.5, 1.0)  # sites are ranked by gain / cost^k, with one of these for each rebuilding
+_LEAST_COST_RATIO = 20  # no site counts as more than so many times cheaper than the mean, nor as free
 
 
 class WorkingPlan:
-    def __init__(self, model: Model, plan: Chromosome, rng: Generator, shortlist: Shortlist | None) -> None:
-        self.model, self.plan, self.rng, self._shortlist = model, plan.copy(), rng, shortlist
-        self.tracker = model.problem.objective.tracker(model.chromosome(plan))
+    """The plan is changed in place, and its tracker and its groups' counts follow each change."""
+
+    def __init__(
+        self, model: Model, plan: Chromosome, rng: Generator, site_filter: SiteFilter | None
+    ) -> None:
+        self.model = model
+        self.plan = plan.copy()
+        self.rng = rng
+        self.tracker = model.scorer.tracker(model.chromosome(plan))
         self.flips = 0  # the measure of work done
-        self._held, self._by_site = model.held(plan), model.groups.T.tocsr()
+        self._site_filter = site_filter
+        self._held = model.held(plan)  # readers in each group
+        self._by_site = model.groups.T.tocsr()  # sites x groups
         self._by_cost = np.argsort(model.cost, kind="stable")
-        self._least_cost = (model.cost.mean() or 1.0) / 20  # so that a free site is not infinitely good value
+        self._least_cost = (model.cost.mean() or 1.0) / _LEAST_COST_RATIO
 
     def flip(self, site: int) -> None:
+        """Add a reader at the site, or drop the one that is there."""
         self.plan[site] ^= True
         self.tracker.flip(self.model.free[site])
-        groups = self._by_site.indices[self._by_site.indptr[site] : self._by_site.indptr[site + 1]]
+        by_site = self._by_site
+        groups = by_site.indices[by_site.indptr[site] : by_site.indptr[site + 1]]
         self._held[groups] += 1 if self.plan[site] else -1
         self.flips += 1
 
     def become(self, plan: Chromosome) -> None:
+        """Flip every site at which this plan differs from the other."""
         for site in np.flatnonzero(self.plan != plan).tolist():
             self.flip(site)
 
     def rebuild(self, dropped: Sequence[int] | Integers, preferred: Sequence[int] | Integers = ()) -> bool:
         """Drop some readers, and add others while that pays or is needed. Returns whether the rules hold.
 
-        `preferred` sites go first, as far as they fit. Then the dropped ones sit out one turn.
+        The `preferred` sites go first, as far as they fit.
         """
-        model, dropped = self.model, np.asarray(dropped, dtype=np.int64)
+        dropped = np.asarray(dropped, dtype=np.int64)
         for site in dropped:
             self.flip(site)
         for site in preferred:
-            if site in self._open_sites()[0]:
+            open_sites, _ = self._open_sites()
+            if site in open_sites:
                 self.flip(site)
-        thrift = self.rng.choice([0.0, 0.5, 1.0]) if model.budget else 0.0  # how much cost counts
-        barred = dropped
-        while True:
-            sites, needed = self._open_sites()
-            if len(barred):
-                sites, barred = sites[(sites[:, None] != barred).all(axis=1)], barred[:0]
-            if not len(sites):
-                return not needed and model.allows(self.plan)
-            if self._shortlist:
-                sites = self._shortlist(model.free[sites], model.free[dropped], self.rng)
-                sites = model.free.searchsorted(sites)
-            gains = self.tracker.gains(model.free[sites])
-            if not needed and gains.max() <= 0:
-                return model.allows(self.plan)
-            worth = gains / np.maximum(model.cost[sites], self._least_cost) ** thrift
-            ties = np.flatnonzero(worth == worth.max())
-            self.flip(sites[ties[int(self.rng.random() * len(ties))]])
+        return self._add_greedily(dropped)
 
     def try_moving(self, readers: Sequence[int] | Integers) -> bool:
-        """Rebuild without these readers, and keep the result if it is better."""
-        before, value = self.plan.copy(), self.tracker.value
+        """Rebuild without these readers. Keep the result and return True if it is better, or else undo it."""
+        before = self.plan.copy()
+        value = self.tracker.value
         if self.rebuild(readers) and self.tracker.value > value + _NOISE * abs(value):
             return True
         self.become(before)
         return False
 
+    def _add_greedily(self, dropped: Integers) -> bool:
+        """Add the best reader again and again. Returns whether the rules hold in the end.
+
+        The dropped sites sit out the first turn, or the plan would mostly come back as it was.
+        """
+        model = self.model
+        cost_exponent = self.rng.choice(_COST_EXPONENTS) if model.budget else 0.0
+        is_first_turn = True
+        while True:
+            sites, needed = self._open_sites()
+            if is_first_turn and len(dropped):
+                sites = sites[(sites[:, None] != dropped).all(axis=1)]
+            is_first_turn = False
+            if not len(sites):
+                return not needed and model.allows(self.plan)
+
+            if self._site_filter:
+                places = self._site_filter(model.free[sites], model.free[dropped], self.rng)
+                sites = model.free.searchsorted(places)
+            gains = self.tracker.gains(model.free[sites])
+            if not needed and gains.max() <= 0:
+                return model.allows(self.plan)
+            self.flip(self._best_site(sites, gains, cost_exponent))
+
+    def _best_site(self, sites: Integers, gains: Floats, cost_exponent: float) -> int:
+        """Return the site with the most gain for its cost. Ties are broken at random.
+
+        Where a reader is needed and every site loses, a positive exponent leans toward dear sites. That is
+        harmless: each open site leaves enough for the other readers, and the exponent is often 0.
+        """
+        worth = gains / np.maximum(self.model.cost[sites], self._least_cost) ** cost_exponent
+        ties = np.flatnonzero(worth == worth.max())
+        return sites[ties[int(self.rng.random() * len(ties))]]
+
     def _open_sites(self) -> tuple[Integers, bool]:
-        """Where the next reader may go, and whether the count or a rule needs one."""
-        model, plan = self.model, self.plan
+        """Return where the next reader may go, and whether the count or a rule needs one."""
+        model = self.model
+        plan = self.plan
         readers = int(np.count_nonzero(plan))
-        allowed, needed = ~plan & (readers < model.most), readers < model.fewest
+        is_open = ~plan & (readers < model.most)
+        needed = readers < model.fewest
+
         if model.budget:
-            kept_back = model.cost[
-                self._by_cost[allowed[self._by_cost]][: max(model.fewest - readers - 1, 0)]
-            ]
-            allowed &= model.cost <= model.budget - model.cost[plan].sum() - kept_back.sum()
+            # Enough is kept back for the cheapest of the readers that the count will still need.
+            still_needed = max(model.fewest - readers - 1, 0)
+            cheapest = self._by_cost[is_open[self._by_cost]][:still_needed]
+            is_open &= model.cost <= model.budget - model.cost[plan].sum() - model.cost[cheapest].sum()
+
         if len(self._held):
-            allowed &= self._by_site @ (self._held >= model.high) == 0
-            if (short := self._held < model.low).any():
-                mends = np.where(allowed, self._by_site @ short, 0)
-                allowed, needed = (mends == mends.max()) & (mends > 0), True
-        return np.flatnonzero(allowed), bool(needed)
+            is_full = self._held >= model.high
+            is_open &= self._by_site @ is_full == 0
+            is_short = self._held < model.low
+            if is_short.any():  # then only the sites that mend the most groups are open
+                mends = np.where(is_open, self._by_site @ is_short, 0)
+                is_open = (mends == mends.max()) & (mends > 0)
+                needed = True
+        return np.flatnonzero(is_open), bool(needed)

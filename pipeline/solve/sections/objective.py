@@ -6,39 +6,60 @@ import numpy as np
 from numpy.random import Generator
 
 from pipeline.solve import enumeration
+from pipeline.solve.arrays import Chromosome, Floats, Integers
 from pipeline.solve.compiled import loading
 from pipeline.solve.model import Model
-from pipeline.solve.problem import Chromosome, Floats, Integers, Objective
+from pipeline.solve.objective import Objective
 from pipeline.solve.rebuilding.generations import evolve
 from pipeline.solve.run import SolverRun
-from pipeline.solve.sections.scoring import Memory, Roads, squared_error
+from pipeline.solve.sections.scoring import RouteTrees, Workspace, squared_error
 
 PLANS_TO_TRY = {"ga": 0, "auto": 70_000, "exact": 5_000_000}
-NEAR, ANYWHERE = 10, 5  # sites scored for a reader that moves
-WORK = 4e7  # flips times the size of the network
+QUICK_DIVISOR = 20  # a quick run tries so many times fewer
+
+# A gain takes a whole score, so a reader that moves is tried only at some sites.
+NEAR_SITES = 10  # the nearest to where it was
+RANDOM_SITES = 5
+
+WORK = 4e7  # of the GA: flips times the size of the network
+BRANCH_SIZE = 4  # in that size, each place where routes part counts as so many segments
 MOST_FLIPS = 60_000
-_KNOWN_SECTIONS = 262_139
+_CACHED_SECTIONS = 262_139  # a prime, so that keys spread evenly over the slots
 
 
 class SectionSum(Objective):
     """Minus the squared error, with each segment estimated from the shortest section that holds it."""
 
-    def __init__(self, roads: Roads, site_rows: list[Integers], apart: Floats) -> None:
-        """`site_rows` are the rows of each site's nodes, and `apart` the time between each two sites."""
-        self.roads, self.site_rows, self._apart = roads, site_rows, apart
-        self._known = np.full(_KNOWN_SECTIONS, -1), np.zeros(_KNOWN_SECTIONS)
+    def __init__(self, routes: RouteTrees, site_rows: list[Integers], seconds_apart: Floats) -> None:
+        """`site_rows` are the rows of each site's nodes. `seconds_apart` is sites x sites."""
+        self.routes = routes
+        self.site_rows = site_rows
+        self._seconds_apart = seconds_apart
+        self._cached_keys = np.full(_CACHED_SECTIONS, -1)
+        self._cached_costs = np.zeros(_CACHED_SECTIONS)
+        # These two have an entry for each node of each site.
         self._rows = np.concatenate(site_rows)
-        self._row_site = np.repeat(np.arange(len(site_rows)), list(map(len, site_rows)))
+        self._sites = np.repeat(np.arange(len(site_rows)), [len(rows) for rows in site_rows])
 
     def __call__(self, chromosome: Chromosome) -> float:
-        return -squared_error(self.roads, self.memory(chromosome))
+        return -squared_error(self.routes, self.workspace(chromosome))
 
-    def memory(self, chromosome: Chromosome) -> Memory:
-        segments = len(self.roads.keys)
-        read = np.bincount(self._rows[chromosome[self._row_site]], minlength=len(self.roads.vertex) + 1)
-        is_out, out_sums, shortest, links = np.zeros((4, segments))
-        owner, stack, path = np.zeros((3, segments), np.int64)
-        return Memory(read, is_out, out_sums, *self._known, shortest, owner, stack, path, links)
+    def workspace(self, chromosome: Chromosome) -> Workspace:
+        """Return a new workspace that holds this plan. All of them share the cache of sections' costs."""
+        segments = len(self.routes.keys)
+        rows_read = self._rows[chromosome[self._sites]]
+        return Workspace(
+            readers=np.bincount(rows_read, minlength=len(self.routes.root) + 1),
+            is_unmeasured=np.zeros(segments),
+            unmeasured_sums=np.zeros(segments),
+            cached_keys=self._cached_keys,
+            cached_costs=self._cached_costs,
+            shortest=np.zeros(segments),
+            owner=np.zeros(segments, np.int64),
+            stack=np.zeros(segments, np.int64),
+            path=np.zeros(segments, np.int64),
+            links=np.zeros(segments),
+        )
 
     def tracker(self, chromosome: Chromosome) -> SectionTracker:
         return SectionTracker(self, chromosome)
@@ -46,44 +67,61 @@ class SectionSum(Objective):
     def improve(
         self, model: Model, solver: str, start: Chromosome | None, rng: Generator, run: SolverRun
     ) -> None:
+        """Try every plan if there are few enough for this solver, and otherwise run the rebuilding GA."""
         with loading(run):
             self(model.fixed)
-        if not enumeration.try_every_plan(model, run, PLANS_TO_TRY[solver] // (20 if run.quick else 1)):
-            segments = len(self.roads.keys)
-            choices = max(len(self.roads.onward) - 2 * segments, 0)  # turns beyond one for each segment
-            flips = min(WORK / (segments + 4 * choices), MOST_FLIPS)
-            evolve(model, start, rng, run, flips, self._shortlist)
+        most_plans = PLANS_TO_TRY[solver]
+        if run.quick:
+            most_plans //= QUICK_DIVISOR
+        if not enumeration.try_every_plan(model, run, most_plans):
+            evolve(model, start, rng, run, most_flips=self._most_flips(), site_filter=self._sites_to_try)
 
-    def _shortlist(self, sites: Integers, dropped: Integers, rng: Generator) -> Integers:
-        if len(sites) <= NEAR + ANYWHERE:
+    def _most_flips(self) -> float:
+        """Return the GA's allowance of flips, which is smaller where each score takes longer."""
+        segments = len(self.routes.keys)
+        # A plain road has two edges for each segment: from its node, and from the segment before it.
+        branches = max(len(self.routes.onward) - 2 * segments, 0)
+        return min(WORK / (segments + BRANCH_SIZE * branches), MOST_FLIPS)
+
+    def _sites_to_try(self, sites: Integers, dropped: Integers, rng: Generator) -> Integers:
+        """Return those of the sites that are nearest to the dropped readers, and a few at random."""
+        if len(sites) <= NEAR_SITES + RANDOM_SITES:
             return sites
-        distance = (
-            self._apart[dropped[:, None], sites].min(axis=0) if len(dropped) else rng.random(len(sites))
-        )
-        return np.append(sites[np.argpartition(distance, NEAR)[:NEAR]], rng.choice(sites, ANYWHERE))
+        if len(dropped):
+            distance = self._seconds_apart[dropped[:, None], sites].min(axis=0)
+        else:
+            distance = rng.random(len(sites))
+        nearest = sites[np.argpartition(distance, NEAR_SITES)[:NEAR_SITES]]
+        return np.append(nearest, rng.choice(sites, RANDOM_SITES))
 
 
 class SectionTracker:
+    """The Tracker of a SectionSum. It scores the whole plan when asked, and remembers that until a flip."""
+
     def __init__(self, objective: SectionSum, chromosome: Chromosome) -> None:
-        self._objective, self._memory = objective, objective.memory(chromosome)
-        self._genes, self._value = chromosome.copy(), np.nan
+        self._objective = objective
+        self._workspace = objective.workspace(chromosome)
+        self._genes = chromosome.copy()
+        self._value: float | None = None
 
     @property
     def value(self) -> float:
-        if np.isnan(self._value):
-            self._value = -squared_error(self._objective.roads, self._memory)
+        if self._value is None:
+            self._value = -squared_error(self._objective.routes, self._workspace)
         return self._value
 
     def flip(self, site: int) -> None:
         self._genes[site] ^= True
-        self._memory.read[self._objective.site_rows[site]] += 1 if self._genes[site] else -1
-        self._value = np.nan
+        rows = self._objective.site_rows[site]
+        self._workspace.readers[rows] += 1 if self._genes[site] else -1
+        self._value = None
 
     def gains(self, sites: Integers) -> Floats:
-        before, gains = self.value, np.empty(len(sites))
-        for at, site in enumerate(sites.tolist()):
+        before = self.value
+        gains = np.empty(len(sites))
+        for position, site in enumerate(sites.tolist()):
             self.flip(site)
-            gains[at] = self.value - before
+            gains[position] = self.value - before
             self.flip(site)
         self._value = before
         return gains
