@@ -128,7 +128,9 @@ class WorkingPlan:
             is_full = self._held >= model.high
             is_open &= self._by_site @ is_full == 0
             is_short = self._held < model.low
-            if is_short.any():  # then only the sites that mend the most groups are open
+            if is_short.any():
+                # Only the sites that mend the most groups are open, whatever they gain. So a plan that
+                # meets a rule with two readers can be missed where one reader would meet it too.
                 mends = np.where(is_open, self._by_site @ is_short, 0)
                 is_open = (mends == mends.max()) & (mends > 0)
                 needed = True

@@ -53,8 +53,8 @@ class Admm:
 
         # Z is sought as face R face', with R semidefinite. The table is then span R span'.
         face = _face(factors)
-        self._span = (factors.rows @ face).astype(dtype)  # its columns are orthonormal
-        self._benefit = (face.T @ benefit @ face / penalty).astype(dtype)
+        self._span: Floats = (factors.rows @ face).astype(dtype)  # its columns are orthonormal
+        self._benefit: Floats = (face.T @ benefit @ face / penalty).astype(dtype)
 
         state = _cold_state(factors) if warm_start is None else _warm_state(factors, warm_start, penalty)
         self._state: Floats = state.astype(dtype)
