@@ -17,6 +17,7 @@ from scipy.spatial import Delaunay
 
 import pipeline
 from pipeline.planning.choice import Choice
+from pipeline.solve.covering.objective import RouteCover
 from pipeline.study import Study
 
 CASES = {  # nodes, zones, pairs, readers, coverage_weight
@@ -27,74 +28,125 @@ CASES = {  # nodes, zones, pairs, readers, coverage_weight
     "large": (1000, 400, 100_000, 100, 0.5),
     "large-road": (1000, 1000, 100_000, 100, 0.5),
 }
+LINKS_A_NODE = 2.1  # two-way links, as in those networks
+SECONDS_A_MILE = [55, 90, 120]  # a freeway, an arterial and a street
+HIGHS_SCALE = 1e4  # of the objective, so that HiGHS's absolute tolerances are small beside it
+
+
+def distances(points: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Return the straight-line distance between each start and its end."""
+    return np.hypot(*(points[start] - points[end]).T)
+
+
+def neighbour_links(points: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Return links x 2: mostly the shorter sides of the points' triangulation, each in both directions."""
+    triangles = Delaunay(points).simplices
+    sides = triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+    links = np.unique(np.sort(sides), axis=0)
+    order = np.argsort(distances(points, *links.T) * rng.uniform(1, 2, len(links)))
+    links = links[order[: int(LINKS_A_NODE * len(points))]]
+    return np.vstack([links, links[:, ::-1]])
 
 
 def made_up(name: str, seed: int = 0, **settings: object) -> pipeline.Corridor:
-    """Two-way roads between random neighbouring points, or one long road, with trips by a gravity rule."""
-    (nodes, zones, pairs, readers, weight), rng = CASES[name], np.random.default_rng(seed)
+    """Return two-way roads between random neighbours, or one long road, with trips by a gravity rule."""
+    nodes, zones, pairs, readers, weight = CASES[name]
+    rng = np.random.default_rng(seed)
     points = rng.uniform(0, nodes**0.5, (nodes, 2))
-    start, end = rng.choice(nodes, zones, replace=False)[np.array(np.nonzero(1 - np.eye(zones)))]
+    zone_nodes = rng.choice(nodes, zones, replace=False)
+    zone_pairs = np.array(np.nonzero(1 - np.eye(zones)))
+    start, end = zone_nodes[zone_pairs]
     if name.endswith("road"):
-        links, (start, end) = np.arange(nodes - 1)[:, None] + [0, 1], (start[start < end], end[start < end])
+        links = np.arange(nodes - 1)[:, None] + [0, 1]
+        is_forward = start < end
+        start = start[is_forward]
+        end = end[is_forward]
     else:
-        triangles = Delaunay(points).simplices
-        links = np.unique(np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
-        order = np.argsort(
-            np.hypot(*(points[links[:, 0]] - points[links[:, 1]]).T) * rng.uniform(1, 2, len(links))
-        )
-        links = links[order[: int(2.1 * nodes)]]
-        links = np.vstack([links, links[:, ::-1]])
-    miles = 0.1 + np.hypot(*(points[links[:, 0]] - points[links[:, 1]]).T)
-    seconds = miles * rng.choice([55, 90, 120], nodes)[links.min(axis=1)]
-    segments = pd.DataFrame(links, columns=["from_node", "to_node"]).assign(
-        length_mi=miles, mean_s=seconds, std_s=seconds / 10
-    )
+        links = neighbour_links(points, rng)
+
+    miles = 0.1 + distances(points, *links.T)
+    seconds = miles * rng.choice(SECONDS_A_MILE, nodes)[links.min(axis=1)]
+    segments = pd.DataFrame(links, columns=["from_node", "to_node"])
+    segments = segments.assign(length_mi=miles, mean_s=seconds, std_s=seconds / 10)
+
     size = rng.lognormal(0, 1, nodes)
-    trips = pd.DataFrame(
-        {
-            "from_node": start,
-            "to_node": end,
-            "trips": 100 * size[start] * size[end] / (1 + np.hypot(*(points[start] - points[end]).T)),
-        }
-    )
+    demand = 100 * size[start] * size[end] / (1 + distances(points, start, end))
+    trips = pd.DataFrame({"from_node": start, "to_node": end, "trips": demand})
     trips = trips[np.isin(start, links) & np.isin(end, links)]
     trips = trips.sample(min(pairs, len(trips)), random_state=seed)
+
     settings = {"goal": "coverage", "readers": readers, "coverage_weight": weight} | settings
     return pipeline.make_corridor(segments, trips=trips, **settings)
 
 
-def plain_highs(cover, readers: int, seconds: float) -> tuple[float, float]:
-    """Its best value and its bound."""
+def plain_highs(cover: RouteCover, readers: int, seconds: float) -> tuple[float, float]:
+    """Return HiGHS's best value and its bound, with a 0-1 variable for each site and each route."""
     routes, sites = cover.passing.shape
-    rows = [
-        LinearConstraint(hstack([cover.passing.astype(float), -2 * eye_array(routes)]), 0),
-        LinearConstraint(np.arange(sites + routes) < sites, readers, readers),
-    ]
-    worth, options = -1e4 * np.append(cover.own, cover.worth), {"time_limit": seconds, "mip_rel_gap": 0}
-    found = milp(worth, constraints=rows, integrality=1, bounds=Bounds(0, 1), options=options)
-    return (
-        (np.nan, np.nan) if found.x is None else (cover(found.x[:sites] > 0.5), -found.mip_dual_bound / 1e4)
+    two_readers = LinearConstraint(hstack([cover.passing.astype(float), -2 * eye_array(routes)]), 0)
+    count = LinearConstraint(np.arange(sites + routes) < sites, readers, readers)
+    found = milp(
+        -HIGHS_SCALE * np.append(cover.own, cover.worth),
+        constraints=[two_readers, count],
+        integrality=1,
+        bounds=Bounds(0, 1),
+        options={"time_limit": seconds, "mip_rel_gap": 0},
     )
+    if found.x is None:
+        return np.nan, np.nan
+    return cover(found.x[:sites] > 0.5), -found.mip_dual_bound / HIGHS_SCALE
 
 
-def swap_search(cover, readers: int) -> float:
-    """Greedy, then the best swap of each reader until none gains."""
+def swap_search(cover: RouteCover, readers: int) -> float:
+    """Return the value of a greedy plan, after each reader has made its best swap until none gains."""
     plan = np.zeros(len(cover.own), bool)
-    tracker, before = cover.tracker(plan), -1.0
+    tracker = cover.tracker(plan)
 
-    def flip(site: int | None = None) -> None:
-        site = np.flatnonzero(~plan)[tracker.gains(np.flatnonzero(~plan)).argmax()] if site is None else site
+    def flip(site: int) -> None:
         tracker.flip(site)
         plan[site] ^= True
 
+    def add_best() -> None:
+        empty = np.flatnonzero(~plan)
+        flip(empty[tracker.gains(empty).argmax()])
+
     for _ in range(readers):
-        flip()
+        add_best()
+    before = -1.0
     while tracker.value > before + 1e-12:
         before = tracker.value
         for site in np.flatnonzero(plan):
             flip(site)
-            flip()
+            add_best()
     return cover(plan)
+
+
+def measure(name: str, highs_seconds: float) -> list[str]:
+    """Return the cells of one network's row."""
+    corridor = made_up(name)
+    started = time.perf_counter()
+    plan = pipeline.plan(corridor)
+    seconds = time.perf_counter() - started
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+
+    choice = Choice.of(Study(corridor))
+    quick = choice.under(solver="ga", time_limit=2).solve().objective
+    cover = choice.problem.objective
+    readers = len(plan.sites)
+
+    started = time.perf_counter()
+    theirs = (np.nan, np.nan)
+    if not name.startswith("large"):
+        theirs = plain_highs(cover, readers, highs_seconds)
+    swapped = swap_search(cover, readers)
+    rivals_seconds = time.perf_counter() - started
+    return [
+        name,
+        *(f"{value:.5f}" for value in (swapped, *theirs)),
+        f"{rivals_seconds:.0f}",
+        *(f"{value:.5f}" for value in (quick, plan.objective, plan.upper_bound)),
+        f"{seconds:.0f}",
+        f"{peak_mb:.0f}",
+    ]
 
 
 def main() -> None:
@@ -108,25 +160,7 @@ def main() -> None:
     )
     print("| --- |" + " --: |" * 9)
     for name in arguments.names:
-        corridor, started = made_up(name), time.perf_counter()
-        plan = pipeline.plan(corridor)
-        seconds, peak = (
-            time.perf_counter() - started,
-            resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000,
-        )
-        choice = Choice.of(Study(corridor))
-        quick = choice.under(solver="ga", time_limit=2).solve().objective
-        cover, readers, started = choice.problem.objective, len(plan.sites), time.perf_counter()
-        theirs = (
-            (np.nan, np.nan) if name.startswith("large") else plain_highs(cover, readers, arguments.seconds)
-        )
-        print(
-            f"| {name} | {swap_search(cover, readers):.5f} | {theirs[0]:.5f} | {theirs[1]:.5f} | "
-            f"{time.perf_counter() - started:.0f} | {quick:.5f} | {plan.objective:.5f} | "
-            f"{plan.upper_bound:.5f} | "
-            f"{seconds:.0f} | {peak:.0f} |",
-            flush=True,
-        )
+        print("| " + " | ".join(measure(name, arguments.seconds)) + " |", flush=True)
 
 
 if __name__ == "__main__":

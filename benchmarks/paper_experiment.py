@@ -28,11 +28,12 @@ CASES = [  # corridor, readers, population, the generations to report, and the p
 
 
 def rows() -> Iterator[list[object]]:
+    """Yield a row for each case, at each of its generations to report."""
     for name, readers, population, generations, published in CASES:
         corridor = pipeline.load_corridor(CORRIDORS / name, readers=readers)
         problem = Choice.of(Study(corridor)).problem
         optimum = solve(problem, "exact").objective
-        settings = PaperSettings(population, generations[-1])
+        settings = PaperSettings(population=population, generations=generations[-1])
         runs = [solve(problem, "paper-ga", seed=seed, paper_ga=settings).progress for seed in SEEDS]
         plans = math.comb(problem.sites, readers)
         for generation in generations:

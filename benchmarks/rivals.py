@@ -18,23 +18,28 @@ from pipeline.solve import Problem
 
 
 class Answer(NamedTuple):
+    """What a rival found. The names are those of a Solution."""
+
     objective: float | None
     upper_bound: float | None
     seconds: float
 
 
 def _random_of(among: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """For each row, one of the sites marked in it."""
+    """Return, for each row, one of the sites marked in it."""
     return (rng.random(among.shape) * among).argmax(axis=-1)
 
 
 def _top(keys: np.ndarray, readers: int) -> np.ndarray:
+    """Return, for each row, the plan of the sites with the greatest keys."""
     return keys >= np.partition(keys, -readers, axis=-1)[..., [-readers]]
 
 
 def pymoo_ga(problem: Problem, seed: int, seconds: float) -> Answer:
-    """A population of 100 with operators made for this problem, all vectorised. Every plan is feasible."""
-    rng, cost, readers = np.random.default_rng(seed), problem.cost, problem.readers
+    """Run a population of 100 with vectorised operators made for this problem. Every plan is feasible."""
+    rng = np.random.default_rng(seed)
+    cost = problem.cost
+    readers = problem.readers
 
     class Benefit(pymoo_problem.Problem):
         def _evaluate(self, plans, out, *_, **__):
@@ -50,19 +55,25 @@ def pymoo_ga(problem: Problem, seed: int, seconds: float) -> Answer:
 
     class Swap(mutation.Mutation):
         def _do(self, _, plans, *__, **___):
-            plans, rows = plans.copy(), np.arange(len(plans))
-            leaving, entering = _random_of(plans, rng), _random_of(~plans, rng)
-            plans[rows, leaving], plans[rows, entering] = False, True
+            plans = plans.copy()
+            rows = np.arange(len(plans))
+            leaving = _random_of(plans, rng)
+            entering = _random_of(~plans, rng)
+            plans[rows, leaving] = False
+            plans[rows, entering] = True
             return plans
 
     class SwapForCheaper(repair.Repair):
         def _do(self, _, plans, **__):
-            while len(over := np.flatnonzero(plans @ cost > problem.budget)):
+            while True:
+                over = np.flatnonzero(plans @ cost > problem.budget)
+                if not len(over):
+                    return plans
                 cheapest_free = np.where(plans[over], np.inf, cost).min(axis=1, keepdims=True)
                 leaving = _random_of(plans[over] & (cost > cheapest_free), rng)
                 entering = _random_of(~plans[over] & (cost < cost[leaving, None]), rng)
-                plans[over, leaving], plans[over, entering] = False, True
-            return plans
+                plans[over, leaving] = False
+                plans[over, entering] = True
 
     algorithm = GA(
         100, RandomPlans(), crossover=KeepCommonSites(2, 2), mutation=Swap(), repair=SwapForCheaper()
@@ -72,45 +83,48 @@ def pymoo_ga(problem: Problem, seed: int, seconds: float) -> Answer:
 
 
 def highs_rlt(problem: Problem, seconds: float) -> Answer:
-    """The RLT model: Eq. 4 and Eq. 5, each also multiplied by every y_i."""
-    highs, sites = highspy.Highs(), range(problem.sites)
+    """Solve the RLT model: Eq. 4 and Eq. 5, each also multiplied by every y_i."""
+    sites = range(problem.sites)
+    highs = highspy.Highs()
     highs.silent()
     y = [highs.addBinary() for _ in sites]
     x = {(i, i): y[i] for i in sites}
     for i, j in combinations(sites, 2):
         x[i, j] = x[j, i] = highs.addVariable(0, 1, obj=problem.objective.benefit[i, j])
         highs.addConstrs([x[i, j] <= y[i], x[i, j] <= y[j]])
-    for column, factor in [(y, 1), *(([x[j, i] for j in sites], y[i]) for i in sites)]:
+    products = [([x[j, i] for j in sites], y[i]) for i in sites]
+    for column, factor in [(y, 1), *products]:
         highs.addConstr(highs.qsum(column) == problem.readers * factor)
         highs.addConstr(highs.qsum(problem.cost[j] * column[j] for j in sites) <= problem.budget * factor)
     highs.setMaximize()
     highs.setOptionValue("time_limit", seconds)
     began = time.perf_counter()
     highs.run()
-    took, solution = time.perf_counter() - began, highs.getSolution()
-    plan = np.array(solution.col_value[: problem.sites]) > 0.5
-    return Answer(
-        problem.objective(plan) if solution.value_valid else None, highs.getInfo().mip_dual_bound, took
-    )
+    seconds_taken = time.perf_counter() - began
+
+    solution = highs.getSolution()
+    objective = None
+    if solution.value_valid:
+        objective = problem.objective(np.array(solution.col_value[: problem.sites]) > 0.5)
+    return Answer(objective, highs.getInfo().mip_dual_bound, seconds_taken)
 
 
 def scip_quadratic(problem: Problem, seconds: float) -> Answer:
-    """Eq. 3 to 5 as they stand. SCIP linearises them and adds its own RLT cuts."""
-    scip, sites = pyscipopt.Model(), range(problem.sites)
+    """Solve Eq. 3 to 5 as they stand. SCIP linearises them and adds its own RLT cuts."""
+    sites = range(problem.sites)
+    scip = pyscipopt.Model()
     scip.hideOutput()
-    y, total = [scip.addVar(vtype="B") for _ in sites], scip.addVar()
-    scip.addCons(
-        total
-        <= pyscipopt.quicksum(
-            problem.objective.benefit[i, j] * y[i] * y[j] for i, j in combinations(sites, 2)
-        )
-    )
+    y = [scip.addVar(vtype="B") for _ in sites]
+    total = scip.addVar()
+    benefit = problem.objective.benefit
+    scip.addCons(total <= pyscipopt.quicksum(benefit[i, j] * y[i] * y[j] for i, j in combinations(sites, 2)))
     scip.addCons(pyscipopt.quicksum(y) == problem.readers)
     scip.addCons(pyscipopt.quicksum(problem.cost[i] * y[i] for i in sites) <= problem.budget)
     scip.setObjective(total, "maximize")
     scip.setParam("limits/time", seconds)
     scip.optimize()
-    objective = (
-        problem.objective(np.array([scip.getVal(gene) > 0.5 for gene in y])) if scip.getNSols() else None
-    )
+
+    objective = None
+    if scip.getNSols():
+        objective = problem.objective(np.array([scip.getVal(gene) > 0.5 for gene in y]))
     return Answer(objective, scip.getDualbound(), scip.getSolvingTime())

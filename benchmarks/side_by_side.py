@@ -18,11 +18,14 @@ PYMOO_SECONDS = 10.0
 
 
 def spread(runs: list[Answer] | list[Solution]) -> str:
-    worst, best = (f"{pick(run.objective for run in runs):,.3f}" for pick in (min, max))
+    """Give the range of the runs' values, or their one value if they agree."""
+    worst = f"{min(run.objective for run in runs):,.3f}"
+    best = f"{max(run.objective for run in runs):,.3f}"
     return best if worst == best else f"{worst} to {best}"
 
 
 def heuristics(problem: Problem, seeds: range) -> list[str]:
+    """Return one row's cells. The last counts our runs that match pymoo in a hundredth of its time."""
     ours = [solve(problem, "ga", seed=seed) for seed in seeds]
     theirs = [pymoo_ga(problem, seed, PYMOO_SECONDS) for seed in seeds]
     target = max(run.objective for run in theirs) * (1 - 1e-9)

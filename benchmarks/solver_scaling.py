@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from statistics import median
 
-from corridor_like import corridor_like, print_table, warm_up
+from corridor_like import corridor_like, print_table, size_label, warm_up
 
 from pipeline.solve import solve
 
@@ -20,27 +20,36 @@ PROBLEMS = [  # sites, readers, rules, problems
     (1000, 100, RULES, 3),
     (5000, 500, {}, 1),
 ]
-SEEDS = [(22, 8, {}, 100), (200, 40, {}, 100), (1000, 100, {}, 10), (1000, 100, RULES, 10)]
-
-
-def label(sites: int, readers: int, rules: dict[str, float]) -> str:
-    return f"{sites:,}, {readers}" + ", with rules" * bool(rules)
+SEEDS = [  # sites, readers, rules, seeds
+    (22, 8, {}, 100),
+    (200, 40, {}, 100),
+    (1000, 100, {}, 10),
+    (1000, 100, RULES, 10),
+]
 
 
 def across_problems(sites: int, readers: int, rules: dict[str, float], problems: int) -> list[object]:
+    """Return the row of `auto` on so many different problems of one size."""
     runs = [solve(corridor_like(sites, readers, seed, **rules)) for seed in range(problems)]
-    gaps, seconds = [run.upper_bound / run.objective - 1 for run in runs], [run.seconds for run in runs]
-    proven = f"{sum(run.optimal for run in runs)} of {problems}"
-    figures = f"{median(gaps):.1%}", f"{max(gaps):.1%}", f"{median(seconds):.2f}", f"{max(seconds):.2f}"
-    return [label(sites, readers, rules), proven, *figures]
+    gaps = [run.upper_bound / run.objective - 1 for run in runs]
+    seconds = [run.seconds for run in runs]
+    return [
+        size_label(sites, readers, rules),
+        f"{sum(run.optimal for run in runs)} of {problems}",
+        f"{median(gaps):.1%}",
+        f"{max(gaps):.1%}",
+        f"{median(seconds):.2f}",
+        f"{max(seconds):.2f}",
+    ]
 
 
 def across_seeds(sites: int, readers: int, rules: dict[str, float], seeds: int) -> list[object]:
+    """Return the row of `ga` on one problem, with so many seeds."""
     problem = corridor_like(sites, readers, **rules)
     values = [solve(problem, "ga", seed=seed).objective for seed in range(seeds)]
     best = max(*values, solve(problem).objective)  # at 22 sites, the enumerated optimum
     at_best = sum(value >= best * (1 - 1e-9) for value in values)
-    return [label(sites, readers, rules), f"{at_best} of {seeds}", f"{1 - min(values) / best:.4%}"]
+    return [size_label(sites, readers, rules), f"{at_best} of {seeds}", f"{1 - min(values) / best:.4%}"]
 
 
 if __name__ == "__main__":
