@@ -20,36 +20,49 @@ __all__ = ["Traffic", "traffic_of"]
 def traffic_of(
     corridor: Corridor, statistics: pd.DataFrame | None = None, progress: Callable[[str], None] | None = None
 ) -> Traffic:
-    """`statistics` are a caller's own, which are checked against the corridor and then stand."""
+    """Return the corridor's traffic, from the source that its setting `traffic` names.
+
+    A caller's own `statistics` are checked against the corridor, and then replace the source's.
+    The source still gives the samples and the congestion.
+    """
     if corridor.segments is None:
-        raise corridor.inputs.files["benefits"].error(
-            "This corridor has no segments", "Give segments.csv instead"
-        )
+        benefits_file = corridor.inputs.files["benefits"]
+        raise benefits_file.error("This corridor has no segments", "Give segments.csv instead")
     if statistics is not None and corridor.settings.traffic == "tables":
-        return _edited(corridor, statistics)
-    whole = _whole(corridor.whole, progress or (lambda _: None))
-    traffic = whole if corridor.uncut is None else among_cuts(whole, corridor)
+        return _from_statistics_alone(corridor, statistics)
+
+    traffic = _of_whole_segments(corridor.whole, progress or (lambda _: None))
+    if corridor.uncut is not None:
+        traffic = among_cuts(traffic, corridor)
     if statistics is None:
         return traffic
     edited = edited_traffic(corridor, statistics)
     return replace(edited, samples=traffic.samples, sampled=traffic.sampled, congestion=traffic.congestion)
 
 
-def _edited(corridor: Corridor, statistics: pd.DataFrame) -> Traffic:
+def _from_statistics_alone(corridor: Corridor, statistics: pd.DataFrame) -> Traffic:
+    """Return a caller's statistics as traffic. The tables would add nothing to them, so none is read."""
     edited = edited_traffic(corridor, statistics)
-    return (
-        edited if corridor.uncut is None else replace(edited, samples=SharedSamples(edited.samples, corridor))
-    )
+    if corridor.uncut is None:
+        return edited
+    return replace(edited, samples=SharedSamples(edited.samples, corridor))
 
 
-def _whole(corridor: Corridor, progress: Callable[[str], None]) -> Traffic:
+def _of_whole_segments(corridor: Corridor, progress: Callable[[str], None]) -> Traffic:
+    """Return the traffic of a corridor whose segments no site has cut."""
     assert corridor.segments is not None
     kind = corridor.settings.traffic
     if kind == "tables":
         return from_tables(corridor)
-    if corridor.segments["mean_s"].notna().all() and (kind == "queues" or corridor.travel_times is not None):
-        said = Notice(f"Every segment is measured, so traffic = {kind!r} changes nothing.", "queues")
-        return from_tables(corridor).with_warning(said)
+
+    all_measured = corridor.segments["mean_s"].notna().all()
+    gives_samples = kind == "days" and corridor.travel_times is None
+    if all_measured and not gives_samples:
+        warning = Notice(f"Every segment is measured, so traffic = {kind!r} changes nothing.", "queues")
+        return from_tables(corridor).with_warning(warning)
+
     from pipeline.traffic.queues import days, one_day  # they load numba
 
-    return days.from_days(corridor, progress) if kind == "days" else one_day.from_queues(corridor)
+    if kind == "days":
+        return days.from_days(corridor, progress)
+    return one_day.from_queues(corridor)

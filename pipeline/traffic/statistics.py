@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import pandera.pandas as pa
@@ -29,33 +31,63 @@ STATISTICS = pa.DataFrameSchema(
 
 
 def edited_traffic(corridor: Corridor, edited: pd.DataFrame) -> Traffic:
-    """Whole periods may be left out, and the others then share their weight. The road must be the same."""
+    """Return a caller's statistics as traffic, in the corridor's order. Raise InputError if they do not fit.
+
+    Whole periods may be left out, and the others then share their weight. The road must be the same.
+    """
     assert corridor.segments is not None
     statistics = checked(edited, STATISTICS).astype(dict.fromkeys(_IDS, "str"))
-    given = set(statistics["period"])
-    expected = corridor.segments.loc[corridor.segments["period"].isin(given), _IDS]
-    rows = expected.merge(statistics, how="outer", indicator="side")
-    faults = []
-    if unknown := sorted(given - corridor.periods.keys()):
-        faults.append((f"The corridor has no period {listing(unknown)}", f"Use {listing(corridor.periods)}"))
-    for side, message in (("left_only", "lacks its row"), ("right_only", "is not the corridor's")):
-        wrong = rows[(rows["side"] == side) & ~rows["period"].isin(unknown)]
-        if len(wrong):
-            named = listing(f"{row.segment} (period {row.period})" for row in wrong.itertuples())
-            faults.append((f"Segment {named} {message}", "Keep every segment with its id and nodes"))
-    total = sum(corridor.periods.get(period, 0.0) for period in given)
-    if not faults and not total:
-        faults.append(("No period with a weight is left", "Keep one"))
-    if faults:
-        raise InputError(*(Finding(*fault, str(STATISTICS.name)) for fault in faults))
+    given_periods = set(statistics["period"])
+    expected = corridor.segments.loc[corridor.segments["period"].isin(given_periods), _IDS]
+    if faults := _mismatches(statistics, expected, corridor.periods):
+        raise InputError(*faults)
 
-    periods, warnings = corridor.periods, notices(edited.attrs.get("warnings", ()))
-    if lacking := [period for period, weight in periods.items() if weight and period not in given]:
-        periods = {period: weight / total for period, weight in periods.items() if period in given}
-        message = f"The statistics lack period {listing(lacking)}, so the other periods share its weight."
-        warnings += (Notice(message, "periods"),)
+    periods, reweighting = _reweighted(corridor.periods, given_periods)
+    warnings = notices(edited.attrs.get("warnings", ())) + reweighting
     statistics = expected.merge(statistics, how="left")[list(statistics)]
     statistics.attrs = {**edited.attrs, "warnings": warnings}
     return Traffic(
-        statistics, periods, ReadingsByPeriod(corridor.whole), warnings, edited.attrs.get("method", ())
+        statistics=statistics,
+        periods=periods,
+        samples=ReadingsByPeriod(corridor.whole),
+        warnings=warnings,
+        method=edited.attrs.get("method", ()),
     )
+
+
+def _mismatches(
+    statistics: pd.DataFrame, expected: pd.DataFrame, periods: Mapping[str, float]
+) -> list[Finding]:
+    """Return a finding for unknown periods, for rows that are missing, and for rows that do not belong."""
+    faults = []
+    unknown = sorted(set(statistics["period"]) - periods.keys())
+    if unknown:
+        faults.append(_fault(f"The corridor has no period {listing(unknown)}", f"Use {listing(periods)}"))
+
+    rows = expected.merge(statistics, how="outer", indicator="side")
+    rows = rows[~rows["period"].isin(unknown)]
+    for side, problem in (("left_only", "lacks its row"), ("right_only", "is not the corridor's")):
+        wrong = rows[rows["side"] == side]
+        if len(wrong):
+            named = listing(f"{row.segment} (period {row.period})" for row in wrong.itertuples())
+            faults.append(_fault(f"Segment {named} {problem}", "Keep every segment with its id and nodes"))
+    return faults
+
+
+def _reweighted(
+    periods: Mapping[str, float], kept: set[str]
+) -> tuple[Mapping[str, float], tuple[Notice, ...]]:
+    """Return the weights of the kept periods, which sum to 1, and a warning if any has grown."""
+    kept_weight = sum(periods[period] for period in kept)
+    if not kept_weight:
+        raise InputError(_fault("No period with a weight is left", "Keep one"))
+    lacking = [period for period, weight in periods.items() if weight and period not in kept]
+    if not lacking:
+        return periods, ()
+    weights = {period: weight / kept_weight for period, weight in periods.items() if period in kept}
+    message = f"The statistics lack period {listing(lacking)}, so the other periods share its weight."
+    return weights, (Notice(message, "periods"),)
+
+
+def _fault(message: str, remedy: str) -> Finding:
+    return Finding(message, remedy, file=str(STATISTICS.name))

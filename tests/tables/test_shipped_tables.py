@@ -22,7 +22,7 @@ REQUESTS = {request.kind: request for request in read_grid(shipped.TABLES / "gri
 
 @pytest.mark.parametrize("kind", ["basic", "merge", "diverge", "weave"])
 def test_a_table_is_its_whole_grid_with_every_seed(kind):
-    samples = Tally(REQUESTS[kind], shipped.TABLES).samples
+    samples = Tally(REQUESTS[kind], shipped.TABLES).cells
     assert set(samples) == set(REQUESTS[kind].cells)
     assert min(sample.runs for sample in samples.values()) == REQUESTS[kind].seeds
 

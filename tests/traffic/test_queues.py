@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import pipeline
 from pipeline.traffic import traffic_of
-from pipeline.traffic.queues.inputs import clock_of
+from pipeline.traffic.queues.clock import clock_of
 from pipeline.traffic.queues.model import QueueModel
-from pipeline.traffic.queues.transmission import Day
+from pipeline.traffic.queues.transmission import DayFactors
 
 HCM = Path(__file__).resolve().parents[3] / "shared/data/hcm"
 needs_hcm = pytest.mark.skipif(not HCM.is_dir(), reason="the manual's examples are not in the repository")
@@ -40,7 +40,7 @@ def test_the_delay_is_that_of_a_queue_by_hand_and_stands_upstream(drop):
     served = 4000 * (1 - drop)
     corridor = pipeline.make_corridor(lane_drop(4600), traffic="queues", capacity_drop=drop)
     model = QueueModel(corridor, corridor.segments, 1800)
-    outcome = model.run(Day(np.zeros(1, int), np.ones(1), np.ones(1), np.ones((1, 6)), model.steps))
+    outcome = model.run(DayFactors(np.zeros(1, int), np.ones(1), np.ones(1), np.ones((1, 6)), model.steps))
     vehicle_hours = (outcome.delay * outcome.flow).sum() * 0.5 / 3600
     assert vehicle_hours == pytest.approx((4600 - served) * 0.5**2 / 2, rel=0.02)
     assert outcome.delay[0, 3] > outcome.delay[0, 2] > 0 and not outcome.delay[0, 4:].any()
@@ -95,7 +95,9 @@ def test_vehicles_are_conserved_on_any_network(seed):
     corridor = pipeline.make_corridor(road, traffic="queues")
     model, incident = QueueModel(corridor, corridor.segments, 300), rng.uniform(0.3, 1, (4, len(ends)))
     incident[0, 0] = 0.1
-    day = Day(np.array([0, 0, 1, 1]), rng.uniform(0.8, 1.3, 4), rng.uniform(0.8, 1, 4), incident, model.steps)
+    day = DayFactors(
+        np.array([0, 0, 1, 1]), rng.uniform(0.8, 1.3, 4), rng.uniform(0.8, 1, 4), incident, model.steps
+    )
     outcome = model.run(day)
     arrived, left, there = outcome.balance
     assert arrived == pytest.approx((model.cells.entering[day.period].T * day.demand).sum() * day.steps)

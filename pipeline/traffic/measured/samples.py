@@ -12,36 +12,69 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.files import limits
 
+FEWEST_READINGS = 2  # that give a standard deviation
+
 _DATE = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})")
+_YEAR_FIRST = ["year", "month", "day"]
+_MONTH_FIRST = ["month", "day", "year"]
+_DAY_FIRST = ["day", "month", "year"]
+_LONGEST_MONTH_DAYS = 31
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
+    """One period's travel times, as they were read or modelled."""
+
     times: np.ndarray  # intervals x segments, in seconds; NaN where there is no reading
     stamps: pd.Index  # of the intervals: times, or the numbers of modelled days
 
     @property
     def days(self) -> int:
-        """Stamps that tell no date count as a day each."""
-        stamps = as_dates(self.stamps)
-        return len(set(self.stamps if stamps is None else stamps.normalize()))
+        """Count the different days. Stamps that tell no date count as a day each."""
+        dates = as_dates(self.stamps)
+        if dates is None:
+            return len(set(self.stamps))
+        return len(set(dates.normalize()))
+
+
+def reading_counts(times: np.ndarray) -> np.ndarray:
+    """Count each segment's readings in `times`, which are intervals x segments."""
+    return np.asarray((~np.isnan(times)).sum(axis=0))
+
+
+def has_deviation(times: np.ndarray) -> np.ndarray:
+    """Tell for each segment whether it has enough readings to give a standard deviation."""
+    return reading_counts(times) >= FEWEST_READINGS
 
 
 def as_dates(stamps: pd.Index) -> pd.DatetimeIndex | None:
-    """By the clock they were written in. None for stamps that are no dates."""
+    """Return the stamps' dates by the clock they were written in, or None if they are no dates."""
     if isinstance(stamps, pd.DatetimeIndex):
         return stamps.tz_localize(None)
-    if stamps.dtype.kind != "O" or not all(_DATE.match(str(stamp)) for stamp in stamps):
+    if stamps.dtype.kind != "O":
         return None
-    parts = pd.DataFrame([_DATE.match(str(stamp)).groups() for stamp in stamps]).astype(int)  # type: ignore[union-attr]
-    orders = [(0, 1, 2)] if (parts[0] > 31).all() else [(2, 0, 1), (2, 1, 0)]
-    readings = []
-    for year, month, day in orders:
-        columns = {"year": parts[year] + 2000 * (parts[year] < 100), "month": parts[month], "day": parts[day]}
-        if (dates := pd.to_datetime(pd.DataFrame(columns), errors="coerce")).notna().all():
-            readings.append(pd.DatetimeIndex(dates))
+    written = []
+    for stamp in stamps:
+        match = _DATE.match(str(stamp))
+        if match is None:
+            return None
+        written.append(match.groups())
+    numbers = pd.DataFrame(written).astype(int)
+
+    starts_with_year = (numbers[0] > _LONGEST_MONTH_DAYS).all()
+    orders = [_YEAR_FIRST] if starts_with_year else [_MONTH_FIRST, _DAY_FIRST]
+    candidates = [_dates_in_order(numbers, order) for order in orders]
+    valid = [dates for dates in candidates if not dates.hasnans]
     # 10/01 to 10/09 are nine days of October, or the tenth of nine months: readings come day after day.
-    return min(readings, key=lambda dates: dates.max() - dates.min(), default=None)
+    return min(valid, key=lambda dates: dates.max() - dates.min(), default=None)
+
+
+def _dates_in_order(numbers: pd.DataFrame, order: list[str]) -> pd.DatetimeIndex:
+    """Read three columns of numbers as the parts of a date in that order. An impossible date is NaT."""
+    parts = numbers.set_axis(order, axis="columns")
+    has_two_digits = parts["year"] < 100
+    parts["year"] = parts["year"].mask(has_two_digits, parts["year"] + 2000)
+    return pd.DatetimeIndex(pd.to_datetime(parts, errors="coerce"))
 
 
 class ReadingsByPeriod(Mapping[str, Samples]):
@@ -58,18 +91,21 @@ class ReadingsByPeriod(Mapping[str, Samples]):
         return len(self._periods)
 
     def __getitem__(self, period: str) -> Samples:
-        rows, segments = self._corridor.travel_times, self._corridor.segments
+        rows = self._corridor.travel_times
+        segments = self._corridor.segments
         if rows is None or segments is None or period not in self._periods:
             raise KeyError(period)
         if "period" in rows:
             rows = rows[rows["period"] == period]
+
         ids = pd.Index(segments["segment"].unique())
         interval, stamps = rows["timestamp"].factorize()
         remedy = "Keep fewer days, and give readings of the same interval the same timestamp"
         limits.enforce(
             len(stamps) * len(ids), limits.MEASURED_CELLS, "intervals x segments", "travel_times", remedy
         )
-        segment = ids.get_indexer(rows["segment"].cat.categories)[rows["segment"].cat.codes]
+        position_of_category = ids.get_indexer(rows["segment"].cat.categories)
+        segment = position_of_category[rows["segment"].cat.codes]
         times = np.full((len(stamps), len(ids)), np.nan)
         times[interval, segment] = rows["travel_time_s"]
         return Samples(times, stamps.astype(stamps.categories.dtype))

@@ -1,105 +1,163 @@
 """Interpolating the shipped tables near breakdown, which is a cliff and not a slope.
 
-Each line of cells along the demand axis is parted into a flowing time and a queue's delay, which begins
-at that line's own capacity. Neighbouring lines are then read at the same share of their capacities, so a
-point that still flows gets no part of a queue. The constants were chosen on simulations that the accuracy
-benchmark does not use.
+A line is a table's cells along the demand axis, with the other axes fixed. Each line is parted into a
+flowing time and a queue's delay, which begins at that line's own capacity. Neighbouring lines are then
+read at the same share of their capacities, so a point that still flows gets no part of a queue.
+
+The delay is that of a deterministic queue, in proportion to the overload:
+    delay = D (demand / capacity - 1)
+
+The constants were chosen on simulations that the accuracy benchmark does not use.
 """
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeline.traffic.tables.table import Table
+from pipeline.traffic.tables.corners import Corner, corners_of
+from pipeline.traffic.tables.table import MEAN, STD, Table
 
 DEMAND = "demand_vphpl"
 _SLOWEST_FLOW = 1.3  # times the mean at the lightest demand
 _QUEUE_S = 8.0  # more delay than this beyond the slowest flow is a queue
-_DELAY_S = {"weave": 700.0}  # a queue's mean delay, for demand that exceeds capacity by all of it
-_USUAL_DELAY_S = 500.0
+_WEAVE_OVERLOAD_DELAY_S = 700.0  # D
+_USUAL_OVERLOAD_DELAY_S = 500.0
 _QUEUE_CV = 0.6  # about that of a delay that grows evenly from zero
+_UNSEEN_CAPACITY = 1.02  # times the greatest demand, for a line that never breaks down
+
+# These keep rounding from moving a point off a grid value, or from dividing by zero.
+_DEMAND_TOLERANCE = 1e-12
+_POSITION_DECIMALS = 9
+_LEAST_SPAN = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class _Lines:
-    """The table's other axes, then demand. The last dimension of `capacity` is left out."""
+    """A table's lines. Here "lines" stands for the dimensions of all its axes but demand."""
 
-    capacity: np.ndarray
-    queued: np.ndarray
-    flowing: np.ndarray  # mean and deviation come first
-    queue: np.ndarray
+    capacity: np.ndarray  # lines, in vehicles an hour in a lane
+    queued: np.ndarray  # lines x demands: whether the cell has a queue
+    flowing: np.ndarray  # (mean, deviation) x lines x demands, in seconds
+    delay: np.ndarray  # likewise
 
 
 def near_breakdown(table: Table, points: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Which points, all on the grid, are next to a queued cell; their flowing times; and their delays."""
-    lines, grid = _lines(table), table.axes[DEMAND]
-    corners = _corners(table, points)
-    demand, length = points[DEMAND].to_numpy(), points["length_m"].to_numpy()
-    above = np.searchsorted(grid, demand * (1 - 1e-12)).clip(max=len(grid) - 1)
-    near = np.any([lines.queued[(*cell, above)] & (weight > 0) for cell, weight in corners], axis=0)
-    corners = [(tuple(each[near] for each in cell), weight[near]) for cell, weight in corners]
-    load = demand[near] / sum(weight * lines.capacity[cell] for cell, weight in corners)
-    flowing, queue = np.zeros((2, 2, len(load)))
-    for cell, weight in corners:
-        capacity = lines.capacity[cell]
-        at = load * capacity
-        below = (np.searchsorted(grid, at) - 1).clip(0, len(grid) - 2)
-        low: Any = (slice(None), *cell, below)
-        high: Any = (slice(None), *cell, below + 1)
-        own = _between(at, grid[below], grid[below + 1], lines.flowing[low], lines.flowing[high])
-        own /= table.axes["length_m"][cell[_others(table).index("length_m")]]
-        flowing += weight * [own[0], np.log(own[1])]
-        onset = np.maximum(grid[below], capacity)
-        delay = _between(at, onset, grid[below + 1], lines.queue[low], lines.queue[high])
-        beyond = (at - np.maximum(grid[-1], capacity)).clip(0) / capacity * _delay_s(table)
-        queue += weight * (delay + np.outer([1, _QUEUE_CV], beyond))
-    flowing[1] = np.exp(flowing[1])
-    return near, (flowing * length[near]).T, queue.T
+    """Tell which points, all on the grid, are next to a queued cell, and return those points' times.
+
+    The flowing times come first, then the delays. Each has a row for each such point: its mean and its
+    deviation in seconds.
+    """
+    lines = _lines(table)
+    demands = table.axes[DEMAND]
+    demand = points[DEMAND].to_numpy()
+    corners = _lines_around(table, points)
+
+    above = np.searchsorted(demands, demand * (1 - _DEMAND_TOLERANCE)).clip(max=len(demands) - 1)
+    near = np.any([lines.queued[(*corner.cell, above)] & (corner.weight > 0) for corner in corners], axis=0)
+    corners = [corner.of_points(near) for corner in corners]
+    capacity = sum(corner.weight * lines.capacity[corner.cell] for corner in corners)
+    load = demand[near] / capacity
+
+    # Flowing times are averaged per metre, and their deviations geometrically.
+    length_axis = _other_axes(table).index("length_m")
+    mean_per_m = np.zeros(len(load))
+    log_std_per_m = np.zeros(len(load))
+    delay = np.zeros((2, len(load)))
+    for corner in corners:
+        line_flowing, line_delay = _read_lines(table, corner.cell, load)
+        per_m = line_flowing / table.axes["length_m"][corner.cell[length_axis]]
+        mean_per_m += corner.weight * per_m[MEAN]
+        log_std_per_m += corner.weight * np.log(per_m[STD])
+        delay += corner.weight * line_delay
+    flowing = np.array([mean_per_m, np.exp(log_std_per_m)]) * points["length_m"].to_numpy()[near]
+    return near, flowing.T, delay.T
+
+
+def _read_lines(
+    table: Table, line: tuple[np.ndarray, ...], load: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Read one line for each point, at `load` times that line's capacity.
+
+    Return the flowing times and the delays, each as (mean, deviation) x points.
+    """
+    lines = _lines(table)
+    demands = table.axes[DEMAND]
+    capacity = lines.capacity[line]
+    demand = load * capacity
+    below = (np.searchsorted(demands, demand) - 1).clip(0, len(demands) - 2)
+    above = below + 1
+    low = (..., *line, below)
+    high = (..., *line, above)
+    flowing = _between(demand, demands[below], demands[above], lines.flowing[low], lines.flowing[high])
+
+    onset = np.maximum(demands[below], capacity)
+    delay_on_grid = _between(demand, onset, demands[above], lines.delay[low], lines.delay[high])
+    overload_past_grid = (demand - np.maximum(demands[-1], capacity)).clip(0) / capacity
+    delay_past_grid = np.outer([1, _QUEUE_CV], overload_past_grid * _overload_delay_s(table))
+    return flowing, delay_on_grid + delay_past_grid
 
 
 def _between(x: np.ndarray, x0: np.ndarray, x1: np.ndarray, y0: np.ndarray, y1: np.ndarray) -> np.ndarray:
-    return np.asarray(y0 + (y1 - y0) * ((x - x0) / np.maximum(x1 - x0, 1e-9)).clip(0, 1))
+    """Interpolate linearly from (x0, y0) to (x1, y1). Beyond either end, its value stands."""
+    share = (x - x0) / np.maximum(x1 - x0, _LEAST_SPAN)
+    return np.asarray(y0 + (y1 - y0) * share.clip(0, 1))
 
 
-def _others(table: Table) -> list[str]:
+def _other_axes(table: Table) -> list[str]:
     return [axis for axis in table.axes if axis != DEMAND]
 
 
-def _delay_s(table: Table) -> float:
-    return _DELAY_S.get(table.kind, _USUAL_DELAY_S)
+def _overload_delay_s(table: Table) -> float:
+    """Return D: a queue's mean delay where demand is twice the capacity."""
+    return _WEAVE_OVERLOAD_DELAY_S if table.kind == "weave" else _USUAL_OVERLOAD_DELAY_S
 
 
-def _corners(table: Table, points: pd.DataFrame) -> list[tuple[tuple[np.ndarray, ...], np.ndarray]]:
+def _lines_around(table: Table, points: pd.DataFrame) -> list[Corner]:
+    """Return the lines that surround each point, with their multilinear weights."""
     sides = []
-    for axis in _others(table):
-        value, grid = points[axis].to_numpy(float), table.axes[axis]
-        if axis == "length_m" and table.gore_to_gore:  # the first metres of room to weave count most
-            value, grid = -(value**-0.5), -(grid**-0.5)
-        place = np.interp(value, grid, np.arange(len(grid))).round(9)
-        low = np.minimum(place.astype(int), len(grid) - 2)
-        sides.append([(low, 1 - (place - low)), (low + 1, place - low)])
-    return [
-        (tuple(cell for cell, _ in corner), np.prod([weight for _, weight in corner], axis=0))
-        for corner in itertools.product(*sides)
-    ]
+    for axis in _other_axes(table):
+        value = points[axis].to_numpy(float)
+        grid = table.axes[axis]
+        if axis == "length_m" and table.gore_to_gore:
+            # The first metres of room to weave count most. The sign keeps the grid ascending.
+            value = -(value**-0.5)
+            grid = -(grid**-0.5)
+        position = np.interp(value, grid, np.arange(len(grid))).round(_POSITION_DECIMALS)
+        below = np.minimum(position.astype(int), len(grid) - 2)
+        share = position - below
+        sides.append([(below, 1 - share), (below + 1, share)])
+    return list(corners_of(sides))
 
 
 @lru_cache(maxsize=8)
 def _lines(table: Table) -> _Lines:
-    grid, values = table.axes[DEMAND], np.moveaxis(table.values, 1 + list(table.axes).index(DEMAND), -1)
-    excess = values[0] - _SLOWEST_FLOW * values[0][..., :1]
-    queued = np.logical_or.accumulate(excess > _QUEUE_S, axis=-1)
-    last = (~queued).sum(axis=-1) - 1  # the greatest demand that flows
-    first = np.minimum(last + 1, len(grid) - 1)
-    delay = np.take_along_axis(excess, first[..., None], axis=-1)[..., 0].clip(0)
-    capacity = np.maximum(grid[first] / (1 + delay / _delay_s(table)), grid[last])
-    flowing = np.where(queued, np.take_along_axis(values, last[None, ..., None], axis=-1), values)
-    queue = np.array([values[0] - flowing[0], np.sqrt((values[1] ** 2 - flowing[1] ** 2).clip(0))])
-    flowing[1] = np.minimum(flowing[1], values[1])
-    return _Lines(np.where(queued[..., -1], capacity, 1.02 * grid[-1]), queued, flowing, queue)
+    """Part each line into flowing times and delays, and find its capacity.
+
+    The capacity is the one that gives the first queued cell its delay, demand / (1 + delay / D), but is
+    no less than the last demand that flowed.
+    """
+    demands = table.axes[DEMAND]
+    values = np.moveaxis(table.values, 1 + list(table.axes).index(DEMAND), -1)
+    lightest_mean_s = values[MEAN][..., :1]
+    excess_s = values[MEAN] - _SLOWEST_FLOW * lightest_mean_s
+    queued = np.logical_or.accumulate(excess_s > _QUEUE_S, axis=-1)
+    last_flowing = (~queued).sum(axis=-1) - 1
+    first_queued = np.minimum(last_flowing + 1, len(demands) - 1)
+
+    first_delay_s = np.take_along_axis(excess_s, first_queued[..., None], axis=-1)[..., 0].clip(0)
+    capacity = demands[first_queued] / (1 + first_delay_s / _overload_delay_s(table))
+    capacity = np.maximum(capacity, demands[last_flowing])
+    breaks_down = queued[..., -1]
+    capacity = np.where(breaks_down, capacity, _UNSEEN_CAPACITY * demands[-1])
+
+    # A queued cell flows as the last flowing one does. The rest of its mean and variance is delay.
+    last_flowing_values = np.take_along_axis(values, last_flowing[None, ..., None], axis=-1)
+    flowing = np.where(queued, last_flowing_values, values)
+    delay_mean = values[MEAN] - flowing[MEAN]
+    delay_std = np.sqrt((values[STD] ** 2 - flowing[STD] ** 2).clip(0))
+    flowing[STD] = np.minimum(flowing[STD], values[STD])
+    return _Lines(capacity=capacity, queued=queued, flowing=flowing, delay=np.array([delay_mean, delay_std]))

@@ -1,9 +1,9 @@
-"""Observed travel times to lookup tables."""
+"""Observed travel times to lookup tables, by local linear regression around each grid point."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +14,16 @@ from pipeline.files import limits
 from pipeline.files.units import standard
 from pipeline.traffic.tables.inspection import LEAST_VEHICLES, MOST_LISTED, cell_name
 from pipeline.traffic.tables.observations import TIME
-from pipeline.traffic.tables.table import NOT_AXES
+from pipeline.traffic.tables.table import NOT_AXES, as_written, table_csv
 
 MOST_DISTINCT = 12  # an attribute with no more values than this keeps them all as its grid
-AUTOMATIC_VALUES = 5
+AUTOMATIC_VALUES = 5  # on any other axis: the least, the quartiles and the greatest
+
+_LONE_VALUE_REACH = 0.1  # a grid of one value takes the observations within this share of it
+_LEAST_SPREAD = 1e-9  # less is rounding
+_FURTHEST_EXTRAPOLATION = 0.25  # of the observations' spread, from them to the grid point
+_OBSERVATIONS_PER_SLOPE = 10  # the usual rule of thumb against overfitting
+_WEAKEST_DIRECTION = 0.1  # of the strongest: axes that move together more closely than this share a slope
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,15 +36,17 @@ class Fit:
 
     @property
     def filled(self) -> int:
+        """Count the cells that have a mean."""
         return int(self.rows["mean_s"].count())
 
     def describe(self) -> str:
+        """Say how many cells were filled, from how many observations, and on which axes."""
         used = self.rows.loc[self.rows["mean_s"].notna(), "vehicles"].sum()
         axes = ", ".join(self.rows.columns.drop(NOT_AXES, errors="ignore")) or "none"
         return f"{self.filled:,} cells from {used:,} observations (axes: {axes})"
 
     def to_csv(self) -> str:
-        return str(self.rows.to_csv(index=False, float_format="%.12g", lineterminator="\n"))
+        return table_csv(self.rows)
 
 
 def fit_tables(
@@ -46,7 +54,7 @@ def fit_tables(
     grids: Mapping[str, Sequence[float]] | None = None,
     min_count: int = LEAST_VEHICLES,
 ) -> list[Fit]:
-    """A table for each type. `grids` gives the values of some axes, in any of their units."""
+    """Return a table for each type. `grids` gives the values of some axes, in any of their units."""
     axes = sorted({axis for rows in observations.values() for axis in rows.columns.drop(TIME)})
     chosen = {}
     for name, values in (grids or {}).items():
@@ -58,68 +66,93 @@ def fit_tables(
 
 
 def _fit(kind: str, rows: pd.DataFrame, chosen: Mapping[str, np.ndarray], min_count: int) -> Fit:
+    """Give each observation to its nearest grid point, and fit each point that gets `min_count` of them."""
     axes = list(rows.columns.drop(TIME))
-    grids = {axis: chosen[axis] if axis in chosen else _automatic_grid(rows[axis]) for axis in axes}
+    grids = {axis: chosen[axis] if axis in chosen else automatic_grid(rows[axis]) for axis in axes}
     remedy = "Leave out the columns that do not describe the segment, with --ignore"
     limits.enforce(len(axes), limits.AXES, f"axes for {kind}", "", remedy)
     limits.enforce(math.prod(map(len, grids.values())), limits.GRID_CELLS, f"cells for {kind}", "", remedy)
 
-    nodes = pd.DataFrame({axis: _nearest(rows[axis], grid) for axis, grid in grids.items()}, rows.index)
-    warnings = [
+    nearest = pd.DataFrame({axis: nearest_on(grid, rows[axis]) for axis, grid in grids.items()}, rows.index)
+    table = _fitted_cells(rows, nearest, min_count)
+    left_out = [
         f"{kind}: {count:,} observations are left out, as their {axis} is too far from the grid."
-        for axis, count in nodes.isna().sum().items()
+        for axis, count in nearest.isna().sum().items()
         if count
     ]
-    times = rows[TIME] * (nodes["length_m"] / rows["length_m"] if "length_m" in axes else 1)
-    offsets, cells = rows[axes] - nodes, []
-    for cell, members in times.groupby([nodes[axis] for axis in axes] or np.zeros(len(rows))):
-        values = (np.nan, np.nan)
+    return Fit(kind, table, (*left_out, *_thin_cells(kind, table, axes, min_count)))
+
+
+def _fitted_cells(rows: pd.DataFrame, nearest: pd.DataFrame, min_count: int) -> pd.DataFrame:
+    """Return a table's rows, from the observations and the grid point that each is `nearest` to."""
+    axes = list(nearest)
+    times = rows[TIME]
+    if "length_m" in axes:
+        times = times * (nearest["length_m"] / rows["length_m"])
+    offsets = rows[axes] - nearest
+
+    one_group = np.zeros(len(rows))
+    cells = []
+    for point, members in times.groupby([nearest[axis] for axis in axes] or one_group):
+        mean_and_std = (np.nan, np.nan)
         if len(members) >= min_count:
-            values = _at_node(members.to_numpy(), offsets.loc[members.index].to_numpy(float))
-        cells.append((*(cell if axes else ()), *values, len(members)))
-    table = pd.DataFrame(cells, columns=[*axes, "mean_s", "std_s", "vehicles"])
-    return Fit(kind, table, (*warnings, *_thin_cells(kind, table, axes, min_count)))
+            mean_and_std = at_grid_point(members.to_numpy(), offsets.loc[members.index].to_numpy(float))
+        coordinates = point if axes else ()
+        cells.append((*coordinates, *mean_and_std, len(members)))
+    return pd.DataFrame(cells, columns=[*axes, "mean_s", "std_s", "vehicles"])
 
 
-def _automatic_grid(values: pd.Series) -> np.ndarray:
-    """The values themselves if they are few; otherwise from the least to the greatest, by quantiles."""
-    distinct = np.unique([float(f"{value:.12g}") for value in values.unique()])
+def automatic_grid(values: pd.Series) -> np.ndarray:
+    """Return the values themselves if they are few, or else round numbers at their ends and quartiles."""
+    distinct = _distinct(values.unique())
     if len(distinct) <= MOST_DISTINCT:
         return distinct
-    inner = values.quantile(np.linspace(0, 1, AUTOMATIC_VALUES)[1:-1], interpolation="nearest")
-    step = 10.0 ** math.floor(math.log10(np.ptp(distinct)) - 1)  # for round numbers
-    low, high = math.floor(distinct[0] / step) * step, math.ceil(distinct[-1] / step) * step
-    low = low or distinct[0]  # a length must not be rounded down to nothing
-    grid = np.clip([low, *np.round(inner / step) * step, high], low, high)
-    return np.unique([float(f"{value:.12g}") for value in grid])
+    step = 10.0 ** math.floor(math.log10(np.ptp(distinct)) - 1)  # the range's second significant digit
+    low = math.floor(distinct[0] / step) * step
+    if low == 0:
+        low = distinct[0]  # a length must not be rounded down to nothing
+    high = math.ceil(distinct[-1] / step) * step
+    quartiles = values.quantile(np.linspace(0, 1, AUTOMATIC_VALUES)[1:-1], interpolation="nearest")
+    inner = np.round(quartiles / step) * step
+    return _distinct(np.clip([low, *inner, high], low, high))
 
 
-def _nearest(values: pd.Series, grid: np.ndarray) -> np.ndarray:
-    """Each value's nearest grid value; NaN if it is more than half a step beyond either end."""
-    nearest = grid[np.searchsorted((grid[1:] + grid[:-1]) / 2, values)]
-    steps = (
-        np.diff(grid) if len(grid) > 1 else np.abs(grid) / 5
-    )  # a lone value takes those within a tenth of it
-    within = values.between(grid[0] - steps[0] / 2, grid[-1] + steps[-1] / 2)
+def _distinct(values: Iterable[float]) -> np.ndarray:
+    return np.unique([as_written(value) for value in values])
+
+
+def nearest_on(grid: np.ndarray, values: pd.Series) -> np.ndarray:
+    """Return each value's nearest grid value, or NaN if it is more than half a step beyond either end."""
+    midpoints = (grid[1:] + grid[:-1]) / 2
+    nearest = grid[np.searchsorted(midpoints, values)]
+    reach = np.diff(grid) / 2 if len(grid) > 1 else np.abs(grid) * _LONE_VALUE_REACH
+    within = values.between(grid[0] - reach[0], grid[-1] + reach[-1])
     return np.where(within, nearest, np.nan)
 
 
-def _at_node(times: np.ndarray, offsets: np.ndarray) -> tuple[float, float]:
-    """The mean at a cell's grid point and the deviation there, from observations at `offsets` around it.
+def at_grid_point(times: np.ndarray, offsets: np.ndarray) -> tuple[float, float]:
+    """Return the mean and the deviation at a grid point, from times observed at `offsets` (a row each).
 
     A trend across the cell is not variability, and would shift the mean of a cell at the grid's edge.
-    So a plane is fitted, along those axes on which the observations reach the grid point.
+    So a plane is fitted by least squares, along those axes on which the observations reach the point:
+        time = mean + slopes . offsets + residual
+        deviation^2 = sum(residual^2) / (n - 1 - number of slopes)
     """
     spread = np.ptp(offsets, axis=0)
-    reach = (spread > 1e-9) & (offsets.min(axis=0) <= spread / 4) & (offsets.max(axis=0) >= -spread / 4)
-    mean, residuals, fitted = times.mean(), times - times.mean(), 0
-    if reach.any() and len(times) >= 10 * reach.sum():
-        scaled = offsets[:, reach] / offsets[:, reach].std(axis=0)
+    reach = spread * _FURTHEST_EXTRAPOLATION
+    has_slope = (spread > _LEAST_SPREAD) & (offsets.min(axis=0) <= reach) & (offsets.max(axis=0) >= -reach)
+
+    mean = times.mean()
+    residuals = times - mean
+    degrees_of_freedom = len(times) - 1
+    if has_slope.any() and len(times) >= _OBSERVATIONS_PER_SLOPE * has_slope.sum():
+        scaled = offsets[:, has_slope] / offsets[:, has_slope].std(axis=0)
         centre = scaled.mean(axis=0)
-        slopes, _, rank, _ = np.linalg.lstsq(scaled - centre, residuals, rcond=0.1)
+        slopes, _, rank, _ = np.linalg.lstsq(scaled - centre, residuals, rcond=_WEAKEST_DIRECTION)
         mean = np.clip(mean - centre @ slopes, times.min(), times.max())
-        residuals, fitted = residuals - (scaled - centre) @ slopes, int(rank)
-    deviation = math.sqrt(residuals @ residuals / (len(times) - 1 - fitted))
+        residuals = residuals - (scaled - centre) @ slopes
+        degrees_of_freedom -= int(rank)
+    deviation = math.sqrt(residuals @ residuals / degrees_of_freedom)
     return float(f"{mean:.6g}"), float(f"{deviation:.6g}")
 
 

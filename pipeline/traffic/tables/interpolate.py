@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,9 +10,10 @@ import pandas as pd
 
 from pipeline.traffic.capacity import weaving_length_m
 from pipeline.traffic.tables.breakdown import near_breakdown
-from pipeline.traffic.tables.table import VALUES, Table
+from pipeline.traffic.tables.corners import Side, corners_of
+from pipeline.traffic.tables.table import MEAN, STD, VALUES, Table
 
-_NEAR = 1e-6  # relative: 1,500 ft is on a grid that ends at 457.2 m, however it rounds
+_TOLERANCE = 1e-6  # relative: 1,500 ft is on a grid that ends at 457.2 m, however it rounds
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +26,7 @@ class OffGrid:
 
 
 def axis_values(segments: pd.DataFrame) -> pd.DataFrame:
-    """The segments with the axes that are derived from their columns."""
+    """Return the segments with the axes that are derived from their flows and lanes."""
     flow = segments["demand_vph"] + segments["on_ramp_vph"]
     divisor = flow.mask(flow == 0, np.inf)  # with no traffic, no share of it takes a ramp
     return segments.assign(
@@ -40,42 +39,61 @@ def axis_values(segments: pd.DataFrame) -> pd.DataFrame:
 def look_up(
     segments: pd.DataFrame, tables: Mapping[str, Sequence[Table]], queues: bool = True
 ) -> tuple[pd.DataFrame, list[OffGrid]]:
-    """Each segment's mean_s, std_s and source (NaN where no table can serve it), and those off every grid.
+    """Return each segment's mean_s, std_s and source (NaN where no table serves), and those off every grid.
 
-    The latest table that covers a segment wins. If none does, the earliest that can is stretched.
+    The latest table that covers a segment wins. If none does, the earliest that can is extrapolated.
     Without `queues`, the shipped tables leave out the delay of their own.
     """
     points = axis_values(segments)
-    values, sources = np.full((len(points), len(VALUES)), np.nan), np.full(len(points), None)
+    values = np.full((len(points), len(VALUES)), np.nan)
+    sources = np.full(len(points), None)
     off_grid = []
-    for kind, waiting in points.groupby("type").indices.items():
-        layers = tables.get(kind, ())
-        for table, stretch in [
-            *((table, False) for table in reversed(layers)),
-            *((table, True) for table in layers),
-        ]:
-            if not len(waiting):
+    for kind, unserved in points.groupby("type").indices.items():
+        for table, may_extrapolate in _attempts(tables.get(kind, ())):
+            if len(unserved) == 0:
                 break
-            rows = points.iloc[waiting].reindex(columns=list(table.axes))
+            rows = points.iloc[unserved].reindex(columns=list(table.axes))
             found, outside = for_segments(table, rows, queues)
-            served = ~np.isnan(found[:, 0]) & (stretch | ~outside.any(axis=1))
-            values[waiting[served]], sources[waiting[served]] = found[served], table.name
-            for axis, past in zip(table.axes, outside.T & served, strict=True):
-                if past.any():
-                    off_grid.append(OffGrid(table, axis, on_axes(table, rows).loc[past, axis]))
-            waiting = waiting[~served]
-    return pd.DataFrame(values, points.index, VALUES).assign(source=pd.array(sources, dtype="str")), off_grid
+            served = ~np.isnan(found[:, MEAN])
+            if not may_extrapolate:
+                served &= ~outside.any(axis=1)
+            values[unserved[served]] = found[served]
+            sources[unserved[served]] = table.name
+            off_grid += _off_grid(table, rows, outside & served[:, None])
+            unserved = unserved[~served]
+    statistics = pd.DataFrame(values, index=points.index, columns=VALUES)
+    return statistics.assign(source=pd.array(sources, dtype="str")), off_grid
 
 
-def on_axes(table: Table, segments: pd.DataFrame) -> pd.DataFrame:
-    return (
-        segments.assign(length_m=weaving_length_m(segments["length_m"])) if table.gore_to_gore else segments
-    )
+def _attempts(layers: Sequence[Table]) -> list[tuple[Table, bool]]:
+    """Return the tables in the order in which they are tried, each with whether it may be extrapolated."""
+    within_grid = [(table, False) for table in reversed(layers)]
+    beyond_grid = [(table, True) for table in layers]
+    return within_grid + beyond_grid
+
+
+def _off_grid(table: Table, rows: pd.DataFrame, outside: np.ndarray) -> list[OffGrid]:
+    """Return an entry for each axis on which `outside` (rows x axes) marks any row."""
+    return [
+        OffGrid(table, axis, _on_axes(table, rows).loc[is_outside, axis])
+        for axis, is_outside in zip(table.axes, outside.T, strict=True)
+        if is_outside.any()
+    ]
+
+
+def _on_axes(table: Table, segments: pd.DataFrame) -> pd.DataFrame:
+    """Return the segments with the length that the table means."""
+    if table.gore_to_gore:
+        return segments.assign(length_m=weaving_length_m(segments["length_m"]))
+    return segments
 
 
 def for_segments(table: Table, segments: pd.DataFrame, queues: bool = True) -> tuple[np.ndarray, np.ndarray]:
-    """As in the manual, the speed between a weave's gores holds over its whole length."""
-    points = on_axes(table, segments)
+    """Return what `interpolate` does, but for whole segments.
+
+    As in the Highway Capacity Manual, the speed between a weave's gores holds over its whole length.
+    """
+    points = _on_axes(table, segments)
     stretch = (segments["length_m"] / points["length_m"]).to_numpy() if table.gore_to_gore else 1.0
     return interpolate(table, points, stretch, queues)
 
@@ -83,37 +101,59 @@ def for_segments(table: Table, segments: pd.DataFrame, queues: bool = True) -> t
 def interpolate(
     table: Table, points: pd.DataFrame, stretch: np.ndarray | float = 1.0, queues: bool = True
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and deviation at each point, and whether it lies outside the grid on each axis.
+    """Return the times, points x (mean, deviation) in seconds, and what is outside the grid, points x axes.
 
-    Outside, both scale with length (so the CV stays), and other axes stop at the edge. A point that
-    lacks an axis, or needs a hole in the grid, gets NaN. It is multilinear, but for shipped tables
-    near breakdown. Flowing times are multiplied by `stretch`.
+    The interpolation is multilinear, but for shipped tables near breakdown. Outside the grid, both
+    figures scale with length (so the CV stays), and other axes stop at the edge. A point that lacks an
+    axis, or needs a hole in the grid, gets NaN. Flowing times are multiplied by `stretch`, and delays not.
     """
-    sides = []  # on each axis: the grid values around each point, with their weights
+    on_grid = {}  # each point, moved to the edge if it is outside
     outside = np.zeros((len(points), len(table.axes)), dtype=bool)
-    scale, edges = np.ones(len(points)), {}
+    scale = np.ones(len(points))  # NaN where the point cannot be served
     for position, (axis, grid) in enumerate(table.axes.items()):
         value = points[axis].to_numpy(float)
-        edge = edges[axis] = np.clip(value, grid[0], grid[-1])
-        outside[:, position] = np.abs(value - edge) > _NEAR * np.abs(edge)
-        scale *= value / edge if axis == "length_m" else np.where(np.isnan(value), np.nan, 1.0)
-        share, below = np.modf(np.interp(np.nan_to_num(value), grid, np.arange(len(grid))))
-        around = [(below.astype(int), 1 - share), (below.astype(int) + (share > 0), share)]
-        sides.append(around if share.any() else around[:1])
+        on_grid[axis] = np.clip(value, grid[0], grid[-1])
+        outside[:, position] = np.abs(value - on_grid[axis]) > _TOLERANCE * np.abs(on_grid[axis])
+        scale[np.isnan(value)] = np.nan
+        if axis == "length_m":
+            scale *= value / on_grid[axis]
+    sides = [_sides(grid, on_grid[axis]) for axis, grid in table.axes.items()]
 
-    def at_points(cells: np.ndarray) -> np.ndarray:
-        total = np.zeros(len(points))
-        for corner in itertools.product(*sides):
-            total += cells[tuple(at for at, _ in corner)] * math.prod(weight for _, weight in corner)
-        return total
+    is_hole = np.isnan(table.values[MEAN])
+    if is_hole.any():
+        weight_on_holes = _multilinear(np.asarray(is_hole, dtype=float), sides, len(points))
+        scale[weight_on_holes > _TOLERANCE] = np.nan
+    flowing = np.column_stack(
+        [_multilinear(np.nan_to_num(cells), sides, len(points)) for cells in table.values]
+    )
 
-    holes = np.isnan(table.values[0])
-    if holes.any():
-        scale[at_points(np.asarray(holes, dtype=float)) > _NEAR] = np.nan
-    values = np.column_stack([at_points(np.nan_to_num(cells)) for cells in table.values])
-    delay = np.zeros_like(values)
-    if table.shipped and len(known := np.flatnonzero(~np.isnan(scale))):
-        near, flowing, queue = near_breakdown(table, pd.DataFrame(edges).iloc[known])
-        values[known[near]], delay[known[near]] = flowing, queue * queues
-    values *= (scale * stretch)[:, None]
-    return np.column_stack([values[:, 0] + delay[:, 0], np.hypot(values[:, 1], delay[:, 1])]), outside
+    delay = np.zeros_like(flowing)
+    served = np.flatnonzero(~np.isnan(scale))
+    if table.shipped and len(served):
+        near, near_flowing, near_delay = near_breakdown(table, pd.DataFrame(on_grid).iloc[served])
+        flowing[served[near]] = near_flowing
+        if queues:
+            delay[served[near]] = near_delay
+
+    flowing *= (scale * stretch)[:, None]
+    mean = flowing[:, MEAN] + delay[:, MEAN]
+    std = np.hypot(flowing[:, STD], delay[:, STD])
+    return np.column_stack([mean, std]), outside
+
+
+def _sides(grid: np.ndarray, values: np.ndarray) -> list[Side]:
+    """Return the grid values below and above each value. Where all lie on the grid, one side is enough."""
+    position = np.interp(np.nan_to_num(values), grid, np.arange(len(grid)))
+    share, whole = np.modf(position)
+    below = whole.astype(int)
+    if not share.any():
+        return [(below, np.ones(len(values)))]
+    above = np.ceil(position).astype(int)
+    return [(below, 1 - share), (above, share)]
+
+
+def _multilinear(cells: np.ndarray, sides: Sequence[Sequence[Side]], point_count: int) -> np.ndarray:
+    total = np.zeros(point_count)
+    for corner in corners_of(sides):
+        total += cells[corner.cell] * corner.weight
+    return total

@@ -11,81 +11,109 @@ from pipeline.corridor.checks.edited_frames import checked
 from pipeline.corridor.schemas import DEFAULT_FFS_MPH
 from pipeline.errors import Finding, InputError, notices
 from pipeline.traffic.measured.samples import ReadingsByPeriod
-from pipeline.traffic.source import Traffic
+from pipeline.traffic.source import MEASURED, Traffic
 from pipeline.traffic.statistics import STATISTICS
-from pipeline.traffic.tables import doubts
-from pipeline.traffic.tables.interpolate import look_up
-from pipeline.traffic.tables.table import VALUES, Table, read_tables
+from pipeline.traffic.tables.doubts import MOST_FAULTS, lookup_warnings, off_grid_errors, overload_warnings
+from pipeline.traffic.tables.interpolate import OffGrid, look_up
+from pipeline.traffic.tables.table import SHIPPED_PREFIX, VALUES, Table, read_tables
 
 _METHOD = (
     "The shipped tables are SUMO simulations of each segment alone. Their variation is between "
     "vehicles, and has no incidents, weather or queues that spill back. "
     f"A segment with no free-flow speed is taken at {DEFAULT_FFS_MPH:g} mph."
 )
+_LOOKED_UP = [*VALUES, "source"]
 
 
 def from_tables(corridor: Corridor, flowing: pd.DataFrame | None = None) -> Traffic:
-    """Each segment looked up alone, unless it is measured. Under `strict`, one off every grid is an error.
+    """Return traffic in which each segment is looked up alone, unless it is measured.
 
     `flowing` stands in for the segments where queues are modelled apart: it has the flows that get through.
+    Raise InputError for a segment that no table serves, and under `strict` for one off every grid.
     """
     assert corridor.segments is not None
-    alone, tables = flowing is None, read_tables(corridor.inputs.tables)
+    with_queues = flowing is None
     segments = corridor.segments if flowing is None else flowing
-    unmeasured = segments[segments["mean_s"].isna()]
-    result = segments.assign(source="measured")
-    found, off_grid = look_up(unmeasured, tables, alone)
-    result.loc[found.index, found.columns] = found
-
-    if (overlaps := result["mean_s"].isna() & (result["type"] == "overlap")).any():
-        result.loc[overlaps, found.columns] = _between_ramps(result, overlaps)
-        lone = result[overlaps & result["mean_s"].isna()]
-        result.loc[lone.index, found.columns], more = look_up(lone.assign(type="basic"), tables, alone)
-        off_grid += more
+    tables = read_tables(corridor.inputs.tables)
+    filled, off_grid = _filled_in(segments, tables, with_queues)
 
     file = corridor.inputs.files["segments"].name
-    faults = _unserved(result[result["mean_s"].isna()], tables, file)
+    faults = _unserved(filled[filled["mean_s"].isna()], tables, file)
     if corridor.settings.strict:
-        faults += doubts.off_grid_errors(segments, off_grid, file)
+        faults += off_grid_errors(segments, off_grid, file)
     if faults:
         raise InputError(*faults)
-    statistics = checked(result[list(STATISTICS.columns)], STATISTICS)
-    served = result.loc[unmeasured.index]
-    overload = doubts.overload(served) if alone else ()
-    warnings = notices([*doubts.warnings(served, tables, off_grid), *overload], "tables")
-    method = (_METHOD,) if statistics["source"].str.startswith("shipped/").any() else ()
+    statistics = checked(filled[list(STATISTICS.columns)], STATISTICS)
+
+    looked_up = filled[segments["mean_s"].isna()]
+    doubts = list(lookup_warnings(looked_up, tables, off_grid))
+    if with_queues:
+        doubts += overload_warnings(looked_up)
+    warnings = notices(doubts, "tables")
+    uses_shipped_tables = statistics["source"].str.startswith(SHIPPED_PREFIX).any()
+    method = (_METHOD,) if uses_shipped_tables else ()
     statistics.attrs = {"warnings": warnings, "method": method}
-    return Traffic(statistics, corridor.periods, ReadingsByPeriod(corridor), warnings, method)
+    return Traffic(
+        statistics=statistics,
+        periods=corridor.periods,
+        samples=ReadingsByPeriod(corridor),
+        warnings=warnings,
+        method=method,
+    )
 
 
-def _between_ramps(segments: pd.DataFrame, overlaps: pd.Series) -> pd.DataFrame:
-    """Where a merge's and a diverge's influence areas overlap, the HCM takes the slower of the two."""
-    rows = segments.loc[overlaps, ["from_node", "to_node", "period", "length_m"]].reset_index(names="overlap")
+def _filled_in(
+    segments: pd.DataFrame, tables: Mapping[str, Sequence[Table]], with_queues: bool
+) -> tuple[pd.DataFrame, list[OffGrid]]:
+    """Return the segments with their times and `source`, and those that are off every grid.
+
+    An overlap with no table of its own takes after the ramps beside it, or with none is basic.
+    """
+    filled = segments.assign(source=MEASURED)
+    found, off_grid = look_up(segments[segments["mean_s"].isna()], tables, with_queues)
+    filled.loc[found.index, _LOOKED_UP] = found
+
+    is_overlap = filled["mean_s"].isna() & (filled["type"] == "overlap")
+    if is_overlap.any():
+        filled.loc[is_overlap, _LOOKED_UP] = _between_ramps(filled, is_overlap)
+        without_ramps = filled[is_overlap & filled["mean_s"].isna()]
+        as_basic, more_off_grid = look_up(without_ramps.assign(type="basic"), tables, with_queues)
+        filled.loc[as_basic.index, _LOOKED_UP] = as_basic
+        off_grid += more_off_grid
+    return filled, off_grid
+
+
+def _between_ramps(segments: pd.DataFrame, is_overlap: pd.Series) -> pd.DataFrame:
+    """Return each overlap's times and source, at the pace of the slowest merge or diverge beside it.
+
+    That is the Highway Capacity Manual's rule for ramps whose influence areas overlap. An overlap with
+    neither beside it gets NaN.
+    """
+    overlaps = segments.loc[is_overlap, ["from_node", "to_node", "period", "length_m"]]
+    overlaps = overlaps.reset_index(names="overlap")
     ramps = segments[segments["type"].isin(["merge", "diverge"])]
-    ramps = ramps.assign(**{name: ramps[name] / ramps["length_m"] for name in VALUES})
-    beside = pd.concat(
-        rows.merge(
-            ramps[[theirs, "period", *VALUES, "source"]],
-            left_on=[ours, "period"],
-            right_on=[theirs, "period"],
+    ramps_per_m = ramps.assign(**{name: ramps[name] / ramps["length_m"] for name in VALUES})
+
+    def ramps_beside(overlap_node: str, ramp_node: str) -> pd.DataFrame:
+        return overlaps.merge(
+            ramps_per_m[[ramp_node, "period", *_LOOKED_UP]],
+            left_on=[overlap_node, "period"],
+            right_on=[ramp_node, "period"],
         )
-        for ours, theirs in (("from_node", "to_node"), ("to_node", "from_node"))
-    )
-    slower = beside.sort_values("mean_s").drop_duplicates("overlap", keep="last").set_index("overlap")
-    return (
-        slower[VALUES]
-        .mul(slower["length_m"], axis=0)
-        .assign(source=slower["source"])
-        .reindex(rows["overlap"])
-    )
+
+    beside = pd.concat([ramps_beside("from_node", "to_node"), ramps_beside("to_node", "from_node")])
+    slowest = beside.sort_values("mean_s").drop_duplicates("overlap", keep="last").set_index("overlap")
+    times = slowest[VALUES].mul(slowest["length_m"], axis=0)
+    return times.assign(source=slowest["source"]).reindex(overlaps["overlap"])
 
 
 def _unserved(segments: pd.DataFrame, tables: Mapping[str, Sequence[Table]], file: str) -> list[Finding]:
+    """Return a finding for each of these rows, which no table could serve."""
+    remedy = "Fill in the segment or the table, or give the segment's mean_s and std_s"
     findings = []
-    for segment in segments.head(100).itertuples():
+    for segment in segments.head(MOST_FAULTS).itertuples():
         layers = tables.get(segment.type, tables["basic"])
-        holders = "; ".join(f"{table.name} (axes {', '.join(table.axes)})" for table in layers)
-        message = f"Segment {segment.segment} lacks a value for an axis of, or falls in a hole in, {holders}"
-        remedy = "Fill in the segment or the table, or give the segment's mean_s and std_s"
-        findings.append(Finding(message, remedy, file, segment.row, "type", segment.type))
+        tried = "; ".join(f"{table.name} (axes {', '.join(table.axes)})" for table in layers)
+        message = f"Segment {segment.segment} lacks a value for an axis of, or falls in a hole in, {tried}"
+        findings.append(Finding(message, remedy, file, segment.row, column="type", value=segment.type))
     return findings

@@ -34,87 +34,120 @@ OBSERVATIONS = SEGMENTS.remove_columns(VALUES).add_columns(
     }
 )
 _FLOWS = ["demand_vph", "on_ramp_vph", "off_ramp_vph"]
+_RAMP_COLUMNS = ["on_ramp_vph", "off_ramp_vph", "on_ramp_share", "off_ramp_share"]  # a blank is no ramp
+
+# A column of the file's own is an attribute if most of its first cells are numbers.
+_NUMBER = r"[-+]?[\d,]*\.?\d+(?:[eE][-+]?\d+)?%?"
+_CELLS_EXAMINED = 1_000
+_MOST = 0.5
 
 
 def read_observations(
     path: Path, kind: str | None = None, ignore: Collection[str] = ()
 ) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
-    """For each type, its rows: a column for each axis, then the travel time. And warnings.
+    """Return each type's rows (a column for each axis, then the travel time), and warnings.
 
     Every attribute given as numbers is an axis, but for ids and the columns in `ignore`. Flows become
-    the derived axes, as they do in a corridor.
+    the derived axes, as they do in a corridor. `kind` is the type of the rows that name none.
     """
     sheet = read_sheet(read_file(path, limits.READINGS_FILE), OBSERVATIONS, limits.READINGS_FILE)
     ignored = {standard(Vocabulary(OBSERVATIONS).column(name))[0] for name in ignore}
-    frame, faults = validate(sheet, _schema_for(sheet, ignored))
-    if kind is not None:
-        frame["type"] = frame["type"].fillna(segment_type(kind)) if "type" in frame else segment_type(kind)
-    if "type" in frame:
-        faults += sheet.findings(
-            frame["type"].isna(), "type", "The cell is blank", "Fill it in, or pass --type"
-        )
-        odd = ~frame["type"].fillna("blank").str.fullmatch(r"\w+")
-        faults += sheet.findings(odd, "type", "This cannot name a table", "Use letters, like toll_plaza")
-    else:
-        faults.append(
-            sheet.finding("The column is missing", "Add it, or pass --type", sheet.header_row, "type")
-        )
-    if faults:
-        raise InputError(*faults)
+    frame = _validated(sheet, kind, ignored)
 
     warnings = list(sheet.warnings)
-    if (untimed := frame[TIME].isna()).any():
+    untimed = frame[TIME].isna()
+    if untimed.any():
         message = f"Rows with no travel time are left out ({untimed.sum():,}, from here on)"
         warnings.append(sheet.finding(message, "", untimed.idxmax(), TIME))
+
     numbers = _in_standard_units(sheet, frame.select_dtypes(float))
-    known = [*numbers, *DERIVED_AXES, *(standard(name)[0] for name in sheet.cells)]
-    faults = [
-        Finding(f"There is no column {name} to ignore", suggest(name, known), sheet.name)
-        for name in ignored - set(known)
-    ]
+    faults = _unknown_columns(sheet, numbers, ignored)
     by_type = {}
-    for name, rows in numbers[~untimed].groupby(frame["type"]):
-        rows = rows.dropna(axis=1, how="all")
-        rows = rows.fillna(
-            dict.fromkeys(["on_ramp_vph", "off_ramp_vph", "on_ramp_share", "off_ramp_share"], 0.0)
-        )
-        for axis in rows.columns.difference(list(ignored)):
-            remedy = f"Fill it in, or pass --ignore {axis}"
-            faults += sheet.findings(rows[axis].isna(), sheet.column_for(axis), "The cell is blank", remedy)
-        by_type[name] = _with_derived_axes(rows).drop(columns=list(ignored - {TIME}), errors="ignore")
+    for type_name, rows in numbers[~untimed].groupby(frame["type"]):
+        rows = rows.dropna(axis=1, how="all").fillna(dict.fromkeys(_RAMP_COLUMNS, 0.0))
+        faults += _blank_cells(sheet, rows, ignored)
+        by_type[type_name] = _with_derived_axes(rows).drop(columns=list(ignored - {TIME}), errors="ignore")
     if faults:
         raise InputError(*faults)
     return by_type, warnings
 
 
+def _validated(sheet: Sheet, kind: str | None, ignored: Collection[str]) -> pd.DataFrame:
+    """Return the sheet's values, with a type in every row. Raise InputError with all its faults."""
+    frame, faults = validate(sheet, _schema_for(sheet, ignored))
+    if kind is not None:
+        default_type = segment_type(kind)
+        frame["type"] = frame["type"].fillna(default_type) if "type" in frame else default_type
+    faults += _type_faults(sheet, frame)
+    if faults:
+        raise InputError(*faults)
+    return frame
+
+
+def _type_faults(sheet: Sheet, frame: pd.DataFrame) -> list[Finding]:
+    if "type" not in frame:
+        return [sheet.finding("The column is missing", "Add it, or pass --type", sheet.header_row, "type")]
+    blank = frame["type"].isna()
+    no_file_name = ~frame["type"].fillna("").str.fullmatch(r"\w+") & ~blank
+    return [
+        *sheet.findings(blank, "type", "The cell is blank", "Fill it in, or pass --type"),
+        *sheet.findings(no_file_name, "type", "This cannot name a table", "Use letters, like toll_plaza"),
+    ]
+
+
+def _unknown_columns(sheet: Sheet, numbers: pd.DataFrame, ignored: set[str]) -> list[Finding]:
+    written = [standard(name)[0] for name in sheet.cells]
+    known = [*numbers, *DERIVED_AXES, *written]
+    return [
+        Finding(f"There is no column {name} to ignore", suggest(name, known), sheet.name)
+        for name in ignored - set(known)
+    ]
+
+
+def _blank_cells(sheet: Sheet, rows: pd.DataFrame, ignored: Collection[str]) -> list[Finding]:
+    faults = []
+    for axis in rows.columns.difference(list(ignored)):
+        remedy = f"Fill it in, or pass --ignore {axis}"
+        faults += sheet.findings(rows[axis].isna(), sheet.column_for(axis), "The cell is blank", remedy)
+    return faults
+
+
 def _schema_for(sheet: Sheet, ignored: Collection[str]) -> pa.DataFrameSchema:
-    """OBSERVATIONS, with this file's own attributes. A near miss is left for `validate` to report."""
-    vocabulary, added = Vocabulary(OBSERVATIONS), {}
+    """Return OBSERVATIONS with this file's own attributes. A near miss is left for `validate` to report."""
+    vocabulary = Vocabulary(OBSERVATIONS)
+    added = {}
     for name in sheet.cells.columns.difference(list(OBSERVATIONS.columns)):
-        if standard(name)[0] in ignored or name in NOT_AXES or name == "id" or name.endswith("_id"):
+        is_id = name == "id" or name.endswith("_id")
+        if is_id or name in NOT_AXES or standard(name)[0] in ignored:
             added[name] = text()
-        elif not vocabulary.meant(name, sheet.cells):
-            written = sheet.cells[name][sheet.cells[name] != ""]
-            if written.head(1_000).str.fullmatch(r"[-+]?[\d,]*\.?\d+(?:[eE][-+]?\d+)?%?").mean() > 0.5:
-                added[name] = number()
+        elif not vocabulary.meant(name, sheet.cells) and _holds_numbers(sheet.cells[name]):
+            added[name] = number()
     return OBSERVATIONS.add_columns(added) if added else OBSERVATIONS
 
 
+def _holds_numbers(cells: pd.Series) -> bool:
+    examined = cells[cells != ""].head(_CELLS_EXAMINED)
+    return bool(examined.str.fullmatch(_NUMBER).mean() > _MOST)
+
+
 def _in_standard_units(sheet: Sheet, frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the times and the columns that hold anything, in metres and mph and named so."""
     columns: dict[str, pd.Series] = {}
     for written in frame.dropna(axis=1, how="all").columns.union([TIME], sort=False):
         name, factor = standard(written)
         if name in columns:
-            raise InputError(
-                sheet.finding("This is there in two units", "Keep one", sheet.header_row, written)
-            )
+            fault = sheet.finding("This is there in two units", "Keep one", sheet.header_row, written)
+            raise InputError(fault)
         columns[name] = frame[written] * factor
     return pd.DataFrame(columns)
 
 
 def _with_derived_axes(rows: pd.DataFrame) -> pd.DataFrame:
-    if {"demand_vph", "lanes"} <= set(rows):
-        derived = axis_values(rows.reindex(columns=[*_FLOWS, "lanes"], fill_value=0.0))[list(DERIVED_AXES)]
+    """Put the derived axes in place of the flows, drop ramps that nobody takes, and put the time last."""
+    if "demand_vph" in rows and "lanes" in rows:
+        flows_and_lanes = rows.reindex(columns=[*_FLOWS, "lanes"], fill_value=0.0)
+        derived = axis_values(flows_and_lanes)[list(DERIVED_AXES)]
         rows = rows.drop(columns=_FLOWS, errors="ignore").assign(**derived)
-    no_ramp = [name for name in rows if name.startswith(("on_ramp_", "off_ramp_")) and not rows[name].any()]
-    return rows[[*rows.columns.drop([TIME, *no_ramp]), TIME]]
+    unused = [name for name in rows if name.startswith(("on_ramp_", "off_ramp_")) and not rows[name].any()]
+    axes = rows.columns.drop([TIME, *unused])
+    return rows[[*axes, TIME]]

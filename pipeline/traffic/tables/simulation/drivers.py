@@ -36,26 +36,27 @@ TRUCK = CAR | {
 }
 LEAST_HEADWAY_S = 1.3
 MOST_EXITING_IN_A_LANE = 0.7
+_MOST_TIME_IN_HEADWAYS = 0.9  # far past capacity the least headway shrinks, to leave some time to chance
 
 
 @dataclass(frozen=True)
 class Entry:
-    """Traffic that enters on the mainline (stretch 0) or by the on-ramp of a stretch."""
+    """Traffic that enters on the mainline (part 0) or by the on-ramp of a part."""
 
-    stretch: int
+    part: int
     vph: float
-    exits: Mapping[int, float]  # the share of it that takes each stretch's off-ramp; the rest drives through
+    exits: Mapping[int, float]  # the share of it that takes each part's off-ramp; the rest drives through
 
 
 @dataclass(frozen=True)
 class Departures:
-    """One element a vehicle, in order of departure."""
+    """The vehicles of a run. Each array has an element for each, in order of departure."""
 
     due_s: np.ndarray  # when it reaches the start of the road or ramp, whether or not there is room for it
-    first: np.ndarray  # the stretch it enters
-    last: np.ndarray  # the stretch it leaves
-    lane: np.ndarray
-    truck: np.ndarray
+    first: np.ndarray  # the part of the road that it enters
+    last: np.ndarray  # the part of the road that it leaves
+    lane: np.ndarray  # in which it enters, counted from the right
+    truck: np.ndarray  # whether it is one
 
 
 def draw_trips(
@@ -65,57 +66,86 @@ def draw_trips(
     truck_pct: float,
     rng: np.random.Generator,
 ) -> Departures:
-    """Random arrivals that add up to each entry's demand, spread evenly over its lanes."""
-    columns = []
+    """Draw random arrivals over `seconds` that add up to each entry's demand, evenly over its lanes."""
+    due_s = []
+    first = []
+    last = []
+    lane = []
     for entry in entries:
-        lanes = road[entry.stretch].joining or road[entry.stretch].lanes
+        lanes = road[entry.part].joining or road[entry.part].lanes
         count = round(entry.vph * seconds / 3600)
-        lane = np.arange(count) % lanes
-        due = np.empty(count)
+        entry_lane = np.arange(count) % lanes
+        entry_due_s = np.empty(count)
         for index in range(lanes):
-            due[lane == index] = _arrivals(int((lane == index).sum()), seconds, rng)
-        last = _destinations(entry, lane, len(road) - 1, rng)
-        columns.append((due, np.full(count, entry.stretch), last, lane))
-    due, first, last, lane = (np.concatenate(column) for column in zip(*columns, strict=True))
-    order = np.argsort(due, kind="stable")
+            in_lane = entry_lane == index
+            entry_due_s[in_lane] = _arrivals(int(in_lane.sum()), seconds, rng)
+        due_s.append(entry_due_s)
+        first.append(np.full(count, entry.part))
+        last.append(_destinations(entry, entry_lane, len(road) - 1, rng))
+        lane.append(entry_lane)
+
+    order = np.argsort(np.concatenate(due_s), kind="stable")
     return Departures(
-        due[order], first[order], last[order], lane[order], rng.random(len(due)) < truck_pct / 100
+        due_s=np.concatenate(due_s)[order],
+        first=np.concatenate(first)[order],
+        last=np.concatenate(last)[order],
+        lane=np.concatenate(lane)[order],
+        truck=rng.random(len(order)) < truck_pct / 100,
     )
 
 
+def _arrivals(count: int, seconds: float, rng: np.random.Generator) -> np.ndarray:
+    """Draw the times of exactly `count` arrivals in one lane, with shifted exponential headways.
+
+    Sorted uniform times are a Poisson process with a given count. The i-th is put off by i least headways.
+    """
+    least_headway_s = min(LEAST_HEADWAY_S, _MOST_TIME_IN_HEADWAYS * seconds / max(count, 1))
+    free_s = seconds - count * least_headway_s
+    return np.sort(rng.uniform(0, free_s, count)) + least_headway_s * np.arange(count)
+
+
+def _destinations(entry: Entry, lane: np.ndarray, final_part: int, rng: np.random.Generator) -> np.ndarray:
+    """Draw each vehicle's last part of the road.
+
+    Those bound for the first exit have already moved to the right, where they make up at most about
+    MOST_EXITING_IN_A_LANE of a lane. Those for later exits are in any lane.
+    """
+    stays_on = rng.random(len(lane)) > MOST_EXITING_IN_A_LANE
+    tie_break = rng.random(len(lane))
+    unassigned = np.lexsort((tie_break, lane, stays_on))  # the last key sorts first
+
+    last = np.full(len(lane), final_part)
+    for part, share in sorted(entry.exits.items()):
+        count = round(share * len(lane))
+        last[unassigned[:count]] = part
+        unassigned = rng.permutation(unassigned[count:])
+    return last
+
+
 def routes_xml(road: Sequence[RoadPart], trips: Departures) -> str:
-    """SUMO's route file. A vehicle's id is its index in `trips`."""
+    """Return SUMO's route file. A vehicle's id is its index in `trips`."""
     lines = [_vehicle_type("car", CAR), _vehicle_type("truck", TRUCK)]
-    for first, last in sorted(set(zip(trips.first.tolist(), trips.last.tolist(), strict=True))):
-        edges = [f"s{i}" for i in range(first, last + 1)]
-        edges = [f"on{first}"] * bool(road[first].joining) + edges + [f"off{last}"] * bool(road[last].leaving)
-        lines.append(f'<route id="{first}-{last}" edges="{" ".join(edges)}"/>')
-    columns = (trips.due_s, trips.first, trips.last, trips.lane, trips.truck)
-    for i, (due, first, last, lane, truck) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
+    routes = list(zip(trips.first.tolist(), trips.last.tolist(), strict=True))
+    lines += [_route(road, first, last) for first, last in sorted(set(routes))]
+    vehicles = zip(routes, trips.due_s.tolist(), trips.lane.tolist(), trips.truck.tolist(), strict=True)
+    for index, ((first, last), due_s, lane, is_truck) in enumerate(vehicles):
+        vehicle_type = "truck" if is_truck else "car"
         lines.append(
-            f'<vehicle id="{i}" type="{"truck" if truck else "car"}" route="{first}-{last}" '
-            f'depart="{due:.2f}" departLane="{lane}" departSpeed="avg"/>'
+            f'<vehicle id="{index}" type="{vehicle_type}" route="{first}-{last}" '
+            f'depart="{due_s:.2f}" departLane="{lane}" departSpeed="avg"/>'
         )
     return "\n".join(["<routes>", *lines, "</routes>"])
 
 
-def _arrivals(count: int, seconds: float, rng: np.random.Generator) -> np.ndarray:
-    """Exactly `count` arrivals in one lane: Poisson, but for a least headway."""
-    least = min(LEAST_HEADWAY_S, 0.9 * seconds / max(count, 1))
-    return np.sort(rng.uniform(0, seconds - count * least, count)) + least * np.arange(count)
-
-
-def _destinations(entry: Entry, lane: np.ndarray, through: int, rng: np.random.Generator) -> np.ndarray:
-    """Each vehicle's last stretch. Those bound for the first exit have already moved to the right."""
-    last = np.full(len(lane), through)
-    crowded = rng.random(len(lane)) > MOST_EXITING_IN_A_LANE
-    waiting = np.lexsort((rng.random(len(lane)), lane, crowded))
-    for stretch, share in sorted(entry.exits.items()):
-        count = round(share * len(lane))
-        last[waiting[:count]] = stretch
-        waiting = rng.permutation(waiting[count:])
-    return last
+def _route(road: Sequence[RoadPart], first: int, last: int) -> str:
+    edges = [f"s{index}" for index in range(first, last + 1)]
+    if road[first].joining:
+        edges.insert(0, f"on{first}")
+    if road[last].leaving:
+        edges.append(f"off{last}")
+    return f'<route id="{first}-{last}" edges="{" ".join(edges)}"/>'
 
 
 def _vehicle_type(name: str, attributes: Mapping[str, str]) -> str:
-    return f'<vType id="{name}" ' + " ".join(f'{key}="{value}"' for key, value in attributes.items()) + "/>"
+    written = " ".join(f'{key}="{value}"' for key, value in attributes.items())
+    return f'<vType id="{name}" {written}/>'

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,9 @@ from pipeline.corridor.schemas import DEFAULT_FFS_MPH, segment_type
 from pipeline.corridor.settings import read_toml
 from pipeline.errors import Finding, Findings, InputError, suggest
 from pipeline.files import limits
-from pipeline.files.reading import read_file
+from pipeline.files.reading import File, read_file
 from pipeline.files.units import spellings, standard
-from pipeline.traffic.tables.table import WEAVING_LENGTH
+from pipeline.traffic.tables.table import WEAVING_LENGTH, as_written
 
 FORMAT_VERSION = 1
 _EVERY_TYPE = ("lanes", "length_m", "ffs_mph", "demand_vphpl")
@@ -37,6 +37,9 @@ _RANGES = {
     "grade_pct": (-7, 7),
     "seeds": (1, 1_000),
 }
+_LEAST_WEAVE_LANES = 2  # one of them is the auxiliary lane
+_WHOLE_NUMBERS = ("lanes", "seeds")
+_DEFAULTS = {"ffs_mph": [DEFAULT_FFS_MPH], "seeds": [1.0]}
 
 Cell = tuple[float, ...]  # a value for each axis
 
@@ -53,15 +56,17 @@ class WantedCells:
 
 
 def read_grid(path: Path) -> list[WantedCells]:
-    """A request for each section of a grid file. Raises InputError with every fault in it."""
+    """Return the cells that each section of a grid file wants. Raise InputError with every fault in it."""
     file = read_file(path, limits.SETTINGS_FILE)
-    sections, found, requests = read_toml(file)[0], Findings(), {}
+    sections = read_toml(file)[0]
     if sections.pop("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise file.error(f"This version reads format_version {FORMAT_VERSION} only", "Upgrade readerplan")
     if not sections:
-        raise file.error(
-            "There is nothing to simulate", "Add a section like [basic], with a list for each axis"
-        )
+        remedy = "Add a section like [basic], with a list for each axis"
+        raise file.error("There is nothing to simulate", remedy)
+
+    found = Findings()
+    wanted: dict[str, WantedCells] = {}
     for name, section in sections.items():
         with found.gathering():
             kind = segment_type(name)
@@ -69,61 +74,79 @@ def read_grid(path: Path) -> list[WantedCells]:
                 raise file.error(f"{name} stands outside any section", "Move it under a type, like [basic]")
             if kind not in AXES:
                 raise file.error(f"[{name}] is not a type that can be simulated", suggest(kind, AXES))
-            if kind in requests:
+            if kind in wanted:
                 raise file.error(f"[{name}] is a second section for {kind}", "Keep one")
-            requests[kind] = _request(kind, section, file.name)
+            wanted[kind] = _wanted_cells(kind, section, file)
     found.raise_errors()
-    return list(requests.values())
+    return list(wanted.values())
 
 
-def unfit(kind: str, axis: str, value: Any) -> str:
-    """Why `value` cannot be simulated, or nothing if it can."""
+def why_unfit(kind: str, axis: str, value: Any) -> str:
+    """Say why `value` cannot be simulated, or return "" if it can."""
     low, high = _RANGES[axis]
-    if (kind, axis) == ("weave", "lanes"):
-        low = 2  # one of them is the auxiliary lane
-    if isinstance(value, bool) or not isinstance(value, int | float):
+    if kind == "weave" and axis == "lanes":
+        low = _LEAST_WEAVE_LANES
+    if not _is_number(value):
         return "is not a number"
     if not low <= value <= high:
         return f"is outside {axis} {low:,} to {high:,}"
-    return "is not a whole number" if axis in ("lanes", "seeds") and value % 1 else ""
+    if axis in _WHOLE_NUMBERS and value % 1:
+        return "is not a whole number"
+    return ""
 
 
-def as_cell(values: Any) -> Cell:
-    """Rounded as a table is written, so that a cell read back is the same cell."""
-    return tuple(float(f"{value:.12g}") for value in values)
+def as_cell(values: Iterable[float]) -> Cell:
+    """Round the values as a table is written, so that a cell read back is the same cell."""
+    return tuple(as_written(value) for value in values)
 
 
-def _request(kind: str, section: Mapping[str, Any], file: str) -> WantedCells:
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _wanted_cells(kind: str, section: Mapping[str, Any], file: File) -> WantedCells:
+    """Return every combination of a section's values."""
+    values = _values_by_axis(kind, section, file)
+    axes = tuple(axis for axis in (*AXES[kind], *OPTIONAL_AXES) if axis in values)
+    grids = [sorted(set(as_cell(values[axis]))) for axis in axes]
+    most_cells = limits.TABLE_FILE.rows - 1  # less the header
+    limits.enforce(
+        math.prod(map(len, grids)), most_cells, f"cells in [{kind}]", file.name, "Give fewer values"
+    )
+    (seeds,) = values["seeds"]
+    return WantedCells(
+        kind=kind,
+        axes=axes,
+        cells=tuple(itertools.product(*grids)),
+        seeds=int(seeds),
+        gore_to_gore=any(standard(key)[0] == WEAVING_LENGTH for key in section),
+    )
+
+
+def _values_by_axis(kind: str, section: Mapping[str, Any], file: File) -> dict[str, list[float]]:
+    """Return a section's values in standard units, with the defaults. Raise InputError with its faults."""
     known = (*AXES[kind], *OPTIONAL_AXES, "seeds")
     given: dict[str, list[float]] = {}
-    faults, gore_to_gore = [], False
-
-    def fault(message: str, remedy: str) -> None:
-        faults.append(Finding(f"[{kind}] {message}", remedy, file))
-
+    faults = []  # each is a message and a remedy
     for key, written in section.items():
         axis, factor = standard(key)
-        if (kind, axis) == ("weave", WEAVING_LENGTH):
-            axis, gore_to_gore = "length_m", True
+        if kind == "weave" and axis == WEAVING_LENGTH:
+            axis = "length_m"
         values = written if isinstance(written, list) and axis != "seeds" else [written]
         if axis not in known:
-            fault(f"has no axis {key}", suggest(key, [name for each in known for name in spellings(each)]))
+            known_spellings = [name for each in known for name in spellings(each)]
+            faults.append((f"has no axis {key}", suggest(key, known_spellings)))
         elif axis in given or not values:
-            fault(f"needs one list of values for {axis}", "Give one, with at least one value")
+            faults.append((f"needs one list of values for {axis}", "Give one, with at least one value"))
         else:
-            given[axis] = [value * factor if type(value) in (int, float) else value for value in values]
+            given[axis] = [value * factor if _is_number(value) else value for value in values]
             remedy = "Give how many, like seeds = 3" if axis == "seeds" else "Correct it"
             for value, converted in zip(values, given[axis], strict=True):
-                if why := unfit(kind, axis, converted):
-                    fault(f"{key}: {value!r} {why}", remedy)
-    given = {"ffs_mph": [DEFAULT_FFS_MPH], "seeds": [1.0], **given}
-    for axis in AXES[kind]:
-        if axis not in given:
-            fault(f"lacks {axis}", "Add a list of its values")
+                if why := why_unfit(kind, axis, converted):
+                    faults.append((f"{key}: {value!r} {why}", remedy))
+
+    given = _DEFAULTS | given
+    faults += [(f"lacks {axis}", "Add a list of its values") for axis in AXES[kind] if axis not in given]
     if faults:
-        raise InputError(*faults)
-    axes = tuple(axis for axis in known[:-1] if axis in given)
-    grids = [sorted(set(as_cell(given[axis]))) for axis in axes]
-    count = math.prod(map(len, grids))
-    limits.enforce(count, limits.TABLE_FILE.rows - 1, f"cells in [{kind}]", file, "Give fewer values")
-    return WantedCells(kind, axes, tuple(itertools.product(*grids)), int(given["seeds"][0]), gore_to_gore)
+        raise InputError(*(Finding(f"[{kind}] {message}", remedy, file.name) for message, remedy in faults))
+    return given

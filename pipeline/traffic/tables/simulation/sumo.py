@@ -27,7 +27,10 @@ OPTIONS = {
     "no-step-log": "true",
     "no-warnings": "true",
 }
-PASSAGE = re.compile(rb'id="(\d+)_\d+" time="([\d.]+)" state="enter" vehID="(\d+)"')
+_LOG_FILE = "passages.xml"
+_PASSAGE = re.compile(
+    rb'id="(\d+)_\d+" time="([\d.]+)" state="enter" vehID="(\d+)"'
+)  # station, time, vehicle
 
 
 class SimulationError(ReaderplanError):
@@ -42,33 +45,40 @@ def simulator_version() -> str:
 def passage_times(
     road: Sequence[RoadPart], trips: Departures, stations_m: Sequence[float], seed: int, until_s: float
 ) -> np.ndarray:
-    """When each vehicle (row) passed each station (column), in seconds; NaN where it had not by `until_s`."""
+    """Return the second at which each vehicle (row) passed each station (column).
+
+    It is NaN where the vehicle had not passed by `until_s`. Raise SimulationError if SUMO fails.
+    """
     inputs = {
         "net-file": network_xml(road),
         "route-files": routes_xml(road, trips),
-        "additional-files": detectors_xml(road, stations_m, output="passages.xml"),
+        "additional-files": detectors_xml(road, stations_m, output=_LOG_FILE),
     }
-    options = (
-        OPTIONS | {name: f"{name}.xml" for name in inputs} | {"seed": str(seed), "end": f"{until_s:.0f}"}
-    )
-    with tempfile.TemporaryDirectory(prefix="readerplan-") as folder:
-        for name, text in inputs.items():
-            Path(folder, f"{name}.xml").write_text(text, encoding="utf-8")
-        command = [str(_program()), *(f"--{name}={value}" for name, value in options.items())]
-        done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", errors="replace")
-        if done.returncode != 0:
-            said = done.stderr.strip().partition("\n")[0]
-            raise SimulationError(f"SUMO stopped with exit code {done.returncode}. {said}".strip())
-        log = Path(folder, "passages.xml").read_bytes()
-    station, time_s, vehicle = np.array(PASSAGE.findall(log), dtype=float).reshape(-1, 3).T
+    log = _run_sumo(inputs, options={"seed": str(seed), "end": f"{until_s:.0f}"})
+    station, time_s, vehicle = np.array(_PASSAGE.findall(log), dtype=float).reshape(-1, 3).T
     times = np.full((len(trips.due_s), len(stations_m)), np.nan)
-    # A vehicle that changes lane over a station is logged twice.
+    # A vehicle that changes lane over a station is logged twice, and the earlier time counts.
     np.fmin.at(times, (vehicle.astype(int), station.astype(int)), time_s)
     return times
 
 
+def _run_sumo(inputs: dict[str, str], options: dict[str, str]) -> bytes:
+    """Run SUMO in a scratch folder, and return its detectors' log. `inputs` are files' texts by option."""
+    file_names = {option: f"{option}.xml" for option in inputs}
+    arguments = [f"--{option}={value}" for option, value in (OPTIONS | file_names | options).items()]
+    with tempfile.TemporaryDirectory(prefix="readerplan-") as folder:
+        for option, text in inputs.items():
+            Path(folder, file_names[option]).write_text(text, encoding="utf-8")
+        command = [str(_program()), *arguments]
+        done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", errors="replace")
+        if done.returncode != 0:
+            first_line, _, _ = done.stderr.strip().partition("\n")
+            raise SimulationError(f"SUMO stopped with exit code {done.returncode}. {first_line}".strip())
+        return Path(folder, _LOG_FILE).read_bytes()
+
+
 def _program() -> Path:
-    # Importing the package would set environment variables for the whole process.
+    """Find SUMO's program without importing its package, which would set variables for the whole process."""
     package = importlib.util.find_spec("sumo")
     if package is None or package.origin is None:
         raise missing_extra("Simulating", "sumo")
