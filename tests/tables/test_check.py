@@ -38,4 +38,25 @@ def test_tables_with_few_axes():
 def test_a_long_list_ends_in_a_count():
     found = doubts_in("".join(f"{n},{n},9,1\n" for n in range(1, 21)), "booths,gates,mean_s,std_s\n")
     assert len(found) == 51
-    assert "380 of 400" in found[-1].message
+    assert found[-1].message.endswith("380 of 400 (the first 50 are listed)")
+
+
+def test_each_doubt_begins_at_its_threshold():
+    # A mile in 38.2 s is 94.2 mph, and in 38 s it is 94.7: 5% over 90 mph lies between.
+    header = "length_mi,lanes,mean_s,std_s,vehicles\n"
+    found = doubts_in("1,2,38.2,1,30\n1,3,38,1,29", header)
+    assert [(each.row, each.column) for each in found] == [(3, "mean_s"), (3, "vehicles")]
+    found = doubts_in("500,100,1\n600,95.1,1\n700,90.2,1", "demand_vphpl,mean_s,std_s\n")
+    assert [each.row for each in found] == [4]
+
+
+def test_a_mean_is_compared_only_with_its_own_line():
+    assert (
+        doubts_in("2,500,60,1\n2,900,61,1\n3,500,40,1\n3,900,41,1", "lanes,demand_vphpl,mean_s,std_s\n") == []
+    )
+
+
+def test_many_doubts_of_one_kind_end_in_a_count():
+    found = doubts_in("".join(f"{n},9,1,5\n" for n in range(53)), "booths,mean_s,std_s,vehicles\n")
+    assert [each.row for each in found] == [*range(2, 52), None]
+    assert found[-1].message == "And the same in 3 more rows"

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import pipeline
-from pipeline.traffic.tables.fit import fit_tables
+from pipeline.files import limits
+from pipeline.traffic.tables.fit import at_grid_point, automatic_grid, fit_tables, nearest_on
 from pipeline.traffic.tables.observations import read_observations
 
 
@@ -113,3 +114,117 @@ def test_unknown_names_get_a_suggestion(fit):
         fit(frame, {"trucks_pct": [0, 5]})
     with pytest.raises(pipeline.InputError, match="Did you mean 'truck_pct'"):
         fit(frame, ignore=["trucks_pct"])
+
+
+@pytest.mark.parametrize(
+    ("values", "grid"),
+    [
+        (np.arange(12) * 7, np.arange(12) * 7),
+        (103 + np.arange(13) * 41, [100, 230, 350, 470, 600]),
+        (3 + np.arange(13) * 41, [3, 130, 250, 370, 500]),  # not rounded down to nothing
+        ([0.1 + 0.2, 0.3], [0.3]),
+    ],
+)
+def test_an_axis_keeps_up_to_12_values_or_gets_round_quartiles(values, grid):
+    assert automatic_grid(pd.Series(values, dtype=float)).tolist() == list(grid)
+
+
+def test_a_value_goes_to_the_nearest_within_half_a_step_or_a_tenth_of_a_lone_one():
+    found = nearest_on(np.array([10.0, 20, 60]), pd.Series([4.9, 5, 14, 16, 41, 80, 81]))
+    np.testing.assert_array_equal(found, [np.nan, 10, 10, 20, 60, 60, np.nan])
+    found = nearest_on(np.array([100.0]), pd.Series([89, 91, 109, 111]))
+    np.testing.assert_array_equal(found, [np.nan, 100, 100, np.nan])
+
+
+SCATTER = np.array(
+    [1, -1, -1, 1, 1, -1, -1, 1, 0, 0]
+)  # it has no mean and no trend, and its squares sum to 8
+
+
+@pytest.mark.parametrize(("first_offset", "mean"), [(-2, 50), (2, 50), (3, 57.5), (-11, 50), (-12, 42.5)])
+def test_a_trend_is_taken_out_if_the_grid_point_is_within_a_quarter_of_the_spread(first_offset, mean):
+    offsets = first_offset + np.arange(10.0)
+    times = 50 + offsets + 4 * SCATTER
+    assert at_grid_point(times, offsets[:, None])[0] == pytest.approx(np.clip(mean, times.min(), times.max()))
+
+
+def test_a_slope_takes_a_degree_of_freedom_and_needs_ten_observations():
+    offsets = np.arange(10.0)[:, None] - 2
+    times = 50 + offsets[:, 0] + SCATTER
+    assert at_grid_point(times, offsets) == (50, 1)
+    assert at_grid_point(times[:9], offsets[:9]) == pytest.approx((52, times[:9].std(ddof=1)), rel=1e-5)
+
+
+def test_two_slopes_need_twenty_observations_and_axes_that_move_together_share_one():
+    offsets = np.tile(np.arange(10.0) - 2, 2)
+    times = 50 + offsets + np.tile(SCATTER, 2)
+    twins = np.c_[offsets, 2 * offsets]
+    assert at_grid_point(times, twins) == pytest.approx((50, (16 / 18) ** 0.5), rel=1e-5)
+    assert at_grid_point(times[:10], twins[:10])[0] == 52.5
+
+
+def test_a_fit_describes_itself_and_lists_the_first_50_thin_cells():
+    rows = pd.DataFrame({"booths": [*range(54), 0, 1], "travel_time_s": [10.0] * 54 + [12, 16]})
+    (fitted,) = fit_tables({"plaza": rows}, {"booths": range(54)}, min_count=2)
+    assert fitted.describe() == "2 cells from 4 observations (axes: booths)"
+    assert fitted.to_csv().startswith("booths,mean_s,std_s,vehicles\n0,11,1.41421,2\n1,13,4.24264,2\n2,,,1\n")
+    assert len(fitted.warnings) == 51
+    assert fitted.warnings[-1].startswith("plaza: and 2 more thin cells")
+
+
+def test_observations_with_no_attribute_make_one_cell():
+    (fitted,) = fit_tables({"plaza": pd.DataFrame({"travel_time_s": [1.0, 2, 3]})}, min_count=3)
+    assert fitted.rows.to_dict("records") == [{"mean_s": 2, "std_s": 1, "vehicles": 3}]
+    assert fitted.describe().endswith("(axes: none)")
+
+
+def test_times_are_scaled_to_the_length_of_their_cell():
+    rows = pd.DataFrame({"length_m": [950.0, 1050], "travel_time_s": [38.0, 42]})
+    (fitted,) = fit_tables({"basic": rows}, {"length_km": [1]}, min_count=2)
+    assert fitted.rows.to_numpy().tolist() == [[1000, 40, 0, 2]]
+
+
+@pytest.mark.parametrize(
+    ("limit", "said"), [("GRID_CELLS", "4 cells for plaza"), ("AXES", "2 axes for plaza")]
+)
+def test_a_fit_past_the_limits_is_refused(monkeypatch, limit, said):
+    monkeypatch.setattr(limits, limit, 1)
+    with pytest.raises(pipeline.InputError, match=said):
+        fit_tables({"plaza": pd.DataFrame({"lanes": [2, 3], "booths": [2, 3], "travel_time_s": 9.0})})
+
+
+def observed(tmp_path, text, **options):
+    (tmp_path / "seen.csv").write_text(text, encoding="utf-8")
+    return read_observations(tmp_path / "seen.csv", **options)
+
+
+def test_untimed_rows_are_left_out_and_rows_with_no_type_get_the_given_one(tmp_path):
+    text = (
+        "type,id,runs,height_ft,remark,on_ramp_share,demand_vph,travel_time_s\n"
+        "basic,1,1,10,7,,900,30\n,2,1,20,wet,0.1,900,40\n,3,1,20,dry,0.1,900,\n,4,1,20,,,900,50"
+    )
+    by_type, warnings = observed(tmp_path, text, kind="On-Ramp")
+    assert by_type["basic"].to_dict("list") == {
+        "height_m": [3.048],
+        "demand_vph": [900],
+        "travel_time_s": [30],
+    }
+    assert by_type["merge"]["on_ramp_share"].tolist() == [0.1, 0]
+    assert (warnings[-1].row, warnings[-1].column) == (4, "travel_time_s")
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("lanes,travel_time_s\n2,30", "column type: The column is missing"),
+        ("type,lanes\nbasic,2", "column travel_time_s: The column is missing"),
+        ("type,travel_time_s\nbasic,30\n?,30", "row 3, column type"),
+        (
+            "type,height_m,height_ft,travel_time_s\nbasic,1,3,30",
+            "column height_ft: This is there in two units",
+        ),
+    ],
+)
+def test_observations_that_cannot_make_a_table(tmp_path, text, said):
+    with pytest.raises(pipeline.InputError, match=said):
+        observed(tmp_path, text)

@@ -1,8 +1,8 @@
 """The tables in lookup_tables/, against their grid, their provenance and the Highway Capacity Manual."""
 
 import json
-from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -11,11 +11,12 @@ from pipeline.corridor.inputs import read_table_folders
 from pipeline.files import shipped
 from pipeline.traffic.tables.simulation.campaign import simulate_tables
 from pipeline.traffic.tables.simulation.grid import WantedCells, read_grid
+from pipeline.traffic.tables.simulation.provenance import setup_of
 from pipeline.traffic.tables.simulation.sumo import simulator_version
 from pipeline.traffic.tables.simulation.tally import Tally
 from pipeline.traffic.tables.table import read_table
+from tests.traffic import hcm_examples
 
-PUBLISHED = Path(__file__).resolve().parents[3] / "shared" / "data" / "hcm" / "example1_results.csv"
 REQUESTS = {request.kind: request for request in read_grid(shipped.TABLES / "grid.toml")}
 (SETUP,) = json.loads((shipped.TABLES / "simulation.json").read_text(encoding="utf-8"))["setups"]
 
@@ -37,15 +38,17 @@ def test_light_traffic_runs_near_free_flow_speed_and_longer_takes_longer(kind):
     assert (table.sort_values("length_m").groupby(others)["mean_s"].diff().dropna() > 0).all()
 
 
-@pytest.mark.skipif(not PUBLISHED.exists(), reason="the HCM's published speeds are not beside the repository")
 def test_the_hcm_facility_runs_at_its_published_speeds():
     statistics = pipeline.segment_statistics(pipeline.load_corridor(shipped.EXAMPLES / "hcm", strict=True))
-    published = pd.read_csv(PUBLISHED, dtype={"period": str, "segment": str})
-    rows = statistics.merge(published, on=["period", "segment"])
-    error = (rows["length_ft"] / 5280 / (rows["mean_s"] / 3600) / rows["speed_mph"] - 1).abs()
-    assert len(rows) == 55
+    published = hcm_examples.EXAMPLE_1_SPEEDS
+    ours = hcm_examples.speeds_mph(statistics["mean_s"].to_numpy().reshape(published.shape))
+    error = pd.Series(np.abs(ours / published - 1).ravel())
     assert error.mean() < 0.05
-    assert error.groupby(rows["seg_type"]).mean().max() < 0.10
+    assert error.groupby(statistics["type"]).mean().max() < 0.10
+
+
+def test_they_were_made_with_todays_parameters():
+    assert setup_of(SETUP["simulator"]) == SETUP
 
 
 @pytest.mark.slow

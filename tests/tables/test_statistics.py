@@ -124,3 +124,46 @@ def test_a_weaves_through_lanes_can_be_past_capacity(folder):
     header = "type,length_m,lanes,demand_vph,on_ramp_vph,off_ramp_vph,ffs_mph\n"
     found = statistics(folder, header + "weave,900,3,5060,100,100,60")
     assert "Segment 1 (110%): demand exceeds" in found.attrs["warnings"][0]  # two lanes of 2,300
+
+
+def test_an_overlap_looks_both_ways_and_with_no_ramp_beside_it_is_basic(folder):
+    segments = """
+        type,length_m,lanes,demand_vph,mean_s,std_s
+        merge,400,3,3000,40,2
+        overlap,100,3,,,
+        diverge,200,3,,12,3
+        basic,200,3,,90,3
+        overlap,600,3,,,
+    """
+    found = statistics(folder, segments, **{"t/basic.csv": "length_m,mean_s,std_s\n100,5,1\n1000,50,10"})
+    assert found.loc[1, ["mean_s", "std_s"]].tolist() == pytest.approx([10, 0.5])
+    assert found.loc[4, ["mean_s", "source"]].tolist() == [pytest.approx(30), "t/basic.csv"]
+    assert found.attrs["warnings"] == ("Segment 5: an overlap with no ramp beside it is taken as basic.",)
+    assert found.attrs["method"] == ()
+
+
+def test_warnings_name_each_segment_once_with_its_largest_value(folder):
+    segments = """
+        segment,period,type,length_m,truck_pct,lanes,demand_vph
+        z,1,plaza,600,30,2,900
+        a,1,plaza,100,50,2,900
+        m,1,plaza,100,10,2,900
+        b,1,overlap,90000,0,2,900
+        z,2,plaza,600,40,2,900
+        a,2,plaza,100,0,2,900
+        m,2,plaza,100,10,2,900
+        b,2,overlap,90000,0,2,900
+    """
+    found = statistics(folder, segments, **{"t/plaza.csv": PLAZA})
+    length, trucks, overlap_length, _ = found.attrs["warnings"]
+    assert length.endswith("is off the grid of t/plaza.csv (100 to 300), so the mean is scaled with length.")
+    assert trucks.startswith("Segment z (40), a (50): truck_pct is off the grid")
+    assert trucks.endswith("so the value at the edge is used.")
+    assert overlap_length.startswith("Segment b (90000): length_m is off the grid of shipped/basic.csv")
+    assert "SUMO simulations" in found.attrs["method"][0]
+
+
+def test_only_the_segments_and_axes_that_lack_a_value_are_named(folder):
+    segments = "type,length_m,lanes,demand_vph,truck_pct\nbasic,200,3,3000,10\nbasic,200,3,3000,"
+    (warning,) = statistics(folder, segments, **{"t/basic.csv": PLAZA}).attrs["warnings"]
+    assert warning == "Segment 2: no truck_pct is given, so t/basic.csv is not used."

@@ -31,7 +31,9 @@ def test_a_users_own_weave_table_keeps_its_meaning(tmp_path):
 
 
 def test_a_weave_with_no_room_between_its_gores_is_doubted():
-    assert "gore to gore" in looked_up([WEAVE | {"length_ft": 900}]).attrs["warnings"][0]
+    rows = [WEAVE | {"length_ft": 900}, WEAVE | {"length_ft": 1400}]
+    (warning,) = looked_up(rows).attrs["warnings"]
+    assert warning.startswith("Segment 1: ") and "gore to gore" in warning
 
 
 def test_a_lacking_weave_is_simulated_between_its_gores():

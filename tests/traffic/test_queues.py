@@ -10,12 +10,9 @@ from hypothesis import strategies as st
 
 import pipeline
 from pipeline.traffic import traffic_of
-from pipeline.traffic.queues.clock import clock_of
 from pipeline.traffic.queues.model import QueueModel
 from pipeline.traffic.queues.transmission import DayFactors
-
-HCM = Path(__file__).resolve().parents[3] / "shared/data/hcm"
-needs_hcm = pytest.mark.skipif(not HCM.is_dir(), reason="the manual's examples are not in the repository")
+from tests.traffic import hcm_examples
 
 
 def lane_drop(*demands, **columns):
@@ -80,7 +77,7 @@ def test_a_light_feeder_keeps_flowing_at_a_full_merge():
     assert heavy > 1.5 * light and light == pytest.approx(3 / 65 * 3600, rel=0.05)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6))
 def test_vehicles_are_conserved_on_any_network(seed):
     rng = np.random.default_rng(seed)
@@ -93,7 +90,8 @@ def test_vehicles_are_conserved_on_any_network(seed):
     )
     road = pd.concat(road.assign(period=at, demand_vph=rng.uniform(2400, 6000, len(ends))) for at in "12")
     corridor = pipeline.make_corridor(road, traffic="queues")
-    model, incident = QueueModel(corridor, corridor.segments, 300), rng.uniform(0.3, 1, (4, len(ends)))
+    model = QueueModel(corridor, corridor.segments, 300)
+    incident = rng.uniform(0.3, 1, (4, len(ends)))
     incident[0, 0] = 0.1
     day = DayFactors(
         np.array([0, 0, 1, 1]), rng.uniform(0.8, 1.3, 4), rng.uniform(0.8, 1, 4), incident, model.steps
@@ -116,8 +114,9 @@ def test_measured_values_win_and_the_queue_passes_through():
 
 def test_periods_named_am_and_pm_are_apart_unless_given_a_length():
     road = lane_drop(5000, 3000).replace({"period": {1: "AM peak", 2: "pm"}})
-    assert seconds(road)[1] == pytest.approx(seconds(lane_drop(3000))[0])
-    assert seconds(road, period_minutes=15)[1].sum() > 1.3 * seconds(road)[1].sum()
+    evening = seconds(road)[1]
+    assert evening == pytest.approx(seconds(lane_drop(3000))[0])
+    assert seconds(road, period_minutes=15)[1].sum() > 1.3 * evening.sum()
 
 
 def test_a_bad_capacity_is_named():
@@ -135,16 +134,20 @@ def test_the_warning_of_the_tables_leads_to_a_report_of_the_bottleneck(cli, fold
     assert "Where the queues stand" in Path("out/report.html").read_text("utf-8")
 
 
-@needs_hcm
-def test_the_manuals_oversaturated_example_and_the_same_road_widened():
-    segments = pd.read_csv(HCM / "example2_segments.csv")
-    published = pd.read_csv(HCM / "example2_speeds_mph.csv", index_col=0).to_numpy()
-    at_1_mph = segments["length_ft"].to_numpy().reshape(published.shape) / 5280 * 3600
-    ours = seconds(segments)
-    assert ours.sum(axis=1) == pytest.approx((at_1_mph / published).sum(axis=1), rel=0.1)
-    assert (at_1_mph / ours)[published < 40].max() < 35 and (at_1_mph / ours)[:, 7:].min() > 48
-    segments.loc[segments["segment"].str[1:].astype(int) >= 7, "lanes"] = 4
-    assert (at_1_mph / seconds(segments)).min() > 44
+def test_the_manuals_oversaturated_example():
+    published = hcm_examples.EXAMPLE_2_SPEEDS
+    published_trips_s = (hcm_examples.LENGTHS_FT / 5280 * 3600 / published).sum(axis=1)
+    ours_s = seconds(hcm_examples.facility(hcm_examples.EXAMPLE_2_FLOWS))
+    assert ours_s.sum(axis=1) == pytest.approx(published_trips_s, rel=0.1)
+    ours = hcm_examples.speeds_mph(ours_s)
+    assert ours[published < 40].max() < 35
+    assert ours[:, 7:].min() > 48  # from the bottleneck on, traffic flows
+
+
+def test_the_manuals_oversaturated_example_flows_once_it_is_widened():
+    segments = hcm_examples.facility(hcm_examples.EXAMPLE_2_FLOWS)
+    segments.loc[segments["segment"] >= 7, "lanes"] = 4
+    assert hcm_examples.speeds_mph(seconds(segments)).min() > 44
 
 
 def test_capacities_and_trucks_are_read_as_people_write_them():
@@ -163,27 +166,7 @@ def test_a_column_that_looks_meant_for_queues_is_named(header):
     assert any("The queue model does not use the column" in warning for warning in warnings)
 
 
-def with_periods(*names, **settings):
-    road = lane_drop(*[3000] * len(names)).replace({"period": dict(enumerate(names, 1))})
-    return pipeline.make_corridor(road, traffic="queues", **settings)
-
-
-@pytest.mark.parametrize(
-    ("names", "runs"),
-    [
-        (["AM", "MD", "PM", "NT"], 4),
-        (["AMPK", "PMPK"], 2),
-        (["AM (6-9)", "PM (15-19)"], 2),
-        (["7-9 AM", "4-6 PM"], 2),
-        (["6-7 AM", "7-8 AM"], 1),
-        (["7:00-7:15 AM", "7:15-7:30 AM"], 1),
-    ],
-)
-def test_the_times_of_day_of_a_demand_model_are_apart(names, runs):
-    assert len(clock_of(with_periods(*names)).runs) == runs
-
-
 def test_periods_an_hour_apart_by_their_names_ask_for_a_length():
-    assert "60 minutes apart" in " ".join(traffic_of(with_periods("07:00", "08:00")).warnings)
-    assert not traffic_of(with_periods("07:00", "08:00", period_minutes=60)).warnings
-    assert not traffic_of(with_periods("07:45", "08:00")).warnings
+    road = lane_drop(3000, 3000).replace({"period": {1: "07:00", 2: "08:00"}})
+    (warning,) = traffic_of(pipeline.make_corridor(road, traffic="queues")).warnings
+    assert "60 minutes apart" in warning

@@ -2,12 +2,16 @@
 
 import itertools
 import json
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from pipeline import InputError
+from pipeline.files import limits
+from pipeline.traffic.tables.simulation import campaign
 from pipeline.traffic.tables.simulation.campaign import on_threads, simulate_tables
 from pipeline.traffic.tables.simulation.grid import AXES, WantedCells
 from pipeline.traffic.tables.simulation.sumo_run import Timings
@@ -26,7 +30,9 @@ def times(length, demand, seed):
 
 class StandIn:
     def __init__(self, fails=lambda run: False, stop_after=None):
-        self.runs, self.fails, self.stop_after = [], fails, stop_after
+        self.runs = []
+        self.fails = fails
+        self.stop_after = stop_after
 
     def __call__(self, function, runs):
         for run in reversed(runs):
@@ -115,7 +121,15 @@ def test_rows_that_a_person_added_are_kept_as_they_are(tmp_path):
             "lanes\tlength_m\tffs_mph\tdemand_vphpl\tmean_s\tstd_s\n2\t9\t65\t600\t4\t1",
             "would lose",
         ),
+        (
+            "basic.csv",
+            "lanes,weaving_length_m,ffs_mph,demand_vphpl,mean_s,std_s\n2,9,65,600,4,1",
+            "Its lengths",
+        ),
         ("simulation.json", "[]", "not a record"),
+        ("simulation.json", "{", "not a record"),
+        ("simulation.json", '{"format_version": 2, "setups": [], "tables": {}}', "not a record"),
+        ("simulation.json", '{"format_version": 1, "setups": {}, "tables": {}}', "not a record"),
     ],
 )
 def test_files_that_cannot_be_added_to_are_left_alone(tmp_path, name, text, said):
@@ -127,3 +141,51 @@ def test_files_that_cannot_be_added_to_are_left_alone(tmp_path, name, text, said
 
 def test_the_thread_map_gives_every_result():
     assert sorted(on_threads(3)(abs, range(-20, 0))) == list(range(1, 21))
+
+
+def test_each_request_has_its_own_seeds_and_the_summary_names_what_changed(tmp_path):
+    (tmp_path / "grid.toml").write_text("", encoding="utf-8")
+    weave = replace(request([600], seeds=1, kind="weave"), gore_to_gore=True)
+    summary = simulate_tables([request([600], seeds=2), weave], tmp_path, StandIn())
+    assert (summary.runs, summary.tables) == (4, (tmp_path / "weave.csv", tmp_path / "basic.csv"))
+    assert list(pd.read_csv(tmp_path / "basic.csv")) == [
+        *AXES["basic"],
+        "mean_s",
+        "std_s",
+        "runs",
+        "vehicles",
+    ]
+    assert pd.read_csv(tmp_path / "weave.csv")["weaving_length_m"].tolist() == [100, 500]
+    assert json.loads((tmp_path / "simulation.json").read_text(encoding="utf-8"))["format_version"] == 1
+
+
+def test_progress_counts_failures_and_only_the_runs_that_are_left(tmp_path):
+    simulate_tables([request(seeds=1)], tmp_path, StandIn())
+    seen = []
+    simulate_tables(
+        [request(seeds=2)], tmp_path, StandIn(fails=lambda run: True), lambda *step: seen.append(step)
+    )
+    assert seen == [(0, 2), (1, 2), (2, 2)]
+
+
+def test_a_row_with_no_runs_or_no_count_of_vehicles_is_not_pooled_with(tmp_path):
+    header = "lanes,length_m,ffs_mph,demand_vphpl,mean_s,std_s,runs,vehicles"
+    (tmp_path / "basic.csv").write_text(
+        f"{header}\n2,100,65,600,4,1,0,50\n2,500,65,600,20,1,1,", encoding="utf-8"
+    )
+    assert simulate_tables([request([600])], tmp_path, StandIn()).runs == 0
+
+
+def test_tables_are_saved_at_once_then_every_five_seconds_and_at_the_end(tmp_path, monkeypatch):
+    stand_in = StandIn()
+    saved_after = []
+    monkeypatch.setattr(campaign, "time", SimpleNamespace(monotonic=lambda: 2.0 * len(stand_in.runs) - 2))
+    monkeypatch.setattr(campaign, "write_files", lambda *_: saved_after.append(len(stand_in.runs)))
+    simulate_tables([request(seeds=4)], tmp_path, stand_in)
+    assert saved_after == [1, 4, 7, 8]
+
+
+def test_a_grid_past_the_limit_is_refused_before_any_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "GRID_CELLS", 3)
+    with pytest.raises(InputError, match="4 cells in the grid"):
+        simulate_tables([request()], tmp_path, StandIn())

@@ -1,7 +1,8 @@
 import pytest
 
 from pipeline import InputError
-from pipeline.traffic.tables.simulation.grid import read_grid
+from pipeline.files import limits
+from pipeline.traffic.tables.simulation.grid import read_grid, why_unfit
 
 
 def grid(tmp_path, text):
@@ -50,3 +51,54 @@ def test_every_fault_is_reported_at_once(tmp_path):
 def test_a_file_that_is_no_grid(tmp_path, text, said):
     with pytest.raises(InputError, match=said):
         grid(tmp_path, text)
+
+
+BASIC = "[basic]\nlanes=3\nlength_m=100\ndemand_vphpl=900\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (BASIC + BASIC.replace("basic", "Basic"), "a second section for basic"),
+        (BASIC + "length_ft=300", "needs one list of values for length_m"),
+        (BASIC + "truck_pct=[]", "needs one list of values for truck_pct"),
+        (BASIC + "truck_pct=true", "True is not a number. Correct it"),
+        (BASIC + "seeds=1.5", "not a whole number. Give how many"),
+        (BASIC + "weaving_length_m=300", "has no axis weaving_length_m"),
+    ],
+)
+def test_a_section_with_one_fault(tmp_path, text, said):
+    with pytest.raises(InputError, match=said):
+        grid(tmp_path, text)
+
+
+def test_only_a_weaving_length_is_from_gore_to_gore(tmp_path):
+    weave = "[weave]\nlanes=3\nweaving_length_ft=1000\ndemand_vphpl=900\non_ramp_share=0\noff_ramp_share=0.5"
+    basic, weave = grid(tmp_path, f"format_version=1\n{BASIC}seeds=4\n{weave}")
+    assert (basic.gore_to_gore, basic.seeds) == (False, 4)
+    assert (weave.gore_to_gore, weave.cells) == (True, ((3, 304.8, 65, 900, 0, 0.5),))
+
+
+def test_a_grid_must_fit_in_a_table_file_with_its_header(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "TABLE_FILE", limits.Size(megabytes=1, rows=2))
+    with pytest.raises(InputError, match=r"2 cells in \[basic\] is past the limit of 1\b"):
+        grid(tmp_path, BASIC + "truck_pct=[0, 5]")
+
+
+@pytest.mark.parametrize(
+    ("axis", "low", "high"),
+    [
+        ("lanes", 1, 12),
+        ("length_m", 10, 100_000),
+        ("ffs_mph", 25, 90),
+        ("demand_vphpl", 10, 4000),
+        ("on_ramp_share", 0, 1),
+        ("off_ramp_share", 0, 1),
+        ("truck_pct", 0, 100),
+        ("grade_pct", -7, 7),
+        ("seeds", 1, 1000),
+    ],
+)
+def test_what_can_be_simulated(axis, low, high):
+    refused = [bool(why_unfit("merge", axis, value)) for value in (low - 1, low, high, high + 1)]
+    assert refused == [True, False, False, True]

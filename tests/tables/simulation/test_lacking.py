@@ -51,3 +51,20 @@ def test_a_type_of_the_users_own_is_named_as_beyond_the_simulator(tmp_path):
     )
     assert requests == []
     assert "toll_plaza cannot be simulated" in warning
+
+
+def test_a_weave_table_of_whole_lengths_keeps_its_meaning(tmp_path):
+    (tmp_path / "weave.csv").write_text("length_m,mean_s,std_s\n300,10,1\n900,40,7", encoding="utf-8")
+    text = "type,length_m,lanes,demand_vph,on_ramp_vph,off_ramp_vph\nweave,5000,4,3600,400,800"
+    (request,), (warning,) = lacking_cells(corridor(text, tables=[str(tmp_path)]))
+    assert (request.gore_to_gore, request.seeds) == (False, 3)
+    assert request.cells == ((4, 5000, 65, 1000, 0.1, 0.2),)
+    assert "rename its column length_m to weaving_length_m" in warning
+
+
+def test_a_segment_off_the_grid_needs_a_value_on_every_axis(tmp_path):
+    (tmp_path / "basic.csv").write_text("truck_pct,mean_s,std_s\n10,38,3", encoding="utf-8")
+    found = lacking_cells(
+        corridor("type,length_m,lanes,demand_vph\nbasic,500,9,9000", tables=[str(tmp_path)])
+    )
+    assert found == ([], ["Segment 1 cannot be simulated: it has no truck_pct."])
