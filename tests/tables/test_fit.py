@@ -228,3 +228,11 @@ def test_untimed_rows_are_left_out_and_rows_with_no_type_get_the_given_one(tmp_p
 def test_observations_that_cannot_make_a_table(tmp_path, text, said):
     with pytest.raises(pipeline.InputError, match=said):
         observed(tmp_path, text)
+
+
+@pytest.mark.parametrize(("apart", "deviation"), [(0.15, 0), (0.05, 1)])
+def test_two_axes_get_a_slope_each_once_they_differ_by_a_tenth(apart, deviation):
+    together = np.tile([1.0, 1, -1, -1], 100)
+    difference = np.tile([1.0, -1, 1, -1], 100)
+    offsets = np.c_[together + apart * difference, together - apart * difference]
+    assert at_grid_point(50 + difference, offsets) == pytest.approx((50, deviation), abs=0.01)

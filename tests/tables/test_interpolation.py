@@ -113,6 +113,14 @@ def test_derived_axes_count_the_on_ramp_and_survive_an_empty_road():
     assert derived.to_numpy().tolist() == [[2000, 0.25, 0.1], [0, 0, 0]]
 
 
+def test_only_the_segments_that_are_off_the_grid_are_listed_for_each_axis():
+    flows = {"lanes": 1, "demand_vph": [1000, 900], "on_ramp_vph": 0, "off_ramp_vph": 0}
+    segments = pd.DataFrame({"type": "basic", "length_m": [800, 100], **flows})
+    _, off_grid = look_up(segments, {"basic": [table()]})
+    listed = {off.axis: off.values.to_dict() for off in off_grid}
+    assert listed == {"length_m": {0: 800}, "demand_vphpl": {1: 900}}
+
+
 def test_the_latest_table_serves_within_its_grid_and_the_earliest_beyond():
     flows = {"lanes": 1, "demand_vph": [1000, 1000, 2000], "on_ramp_vph": 0, "off_ramp_vph": 0}
     segments = pd.DataFrame({"type": ["basic", "basic", "weave"], "length_m": [100, 800, 100], **flows})

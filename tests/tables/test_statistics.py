@@ -167,3 +167,15 @@ def test_only_the_segments_and_axes_that_lack_a_value_are_named(folder):
     segments = "type,length_m,lanes,demand_vph,truck_pct\nbasic,200,3,3000,10\nbasic,200,3,3000,"
     (warning,) = statistics(folder, segments, **{"t/basic.csv": PLAZA}).attrs["warnings"]
     assert warning == "Segment 2: no truck_pct is given, so t/basic.csv is not used."
+
+
+def test_long_lists_of_segments_are_cut_short(folder):
+    table = {"t/plaza.csv": PLAZA.replace("300,20,42,9\n", "")}
+    too_long = "type,length_m,truck_pct\n" + "plaza,600,0\n" * 101
+    in_the_hole = "type,length_m,truck_pct\n" + "plaza,200,10\n" * 101
+    (warning,) = statistics(folder, too_long, **table).attrs["warnings"]
+    assert "12 (600) and 89 more" in warning
+    for segments in (too_long, in_the_hole):
+        with pytest.raises(pipeline.InputError) as refusal:
+            statistics(folder, segments, "strict = true", **table)
+        assert [finding.row for finding in refusal.value.findings] == list(range(2, 102))

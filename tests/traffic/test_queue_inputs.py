@@ -125,3 +125,10 @@ def test_values_out_of_range_are_refused_by_row(column, values, rows):
 def test_columns_that_look_misread_are_warned_of(columns, said):
     _, warnings = complete_segments(corridor(**columns))
     assert [said in warning for warning in warnings] == ([] if said is None else [True])
+
+
+def test_at_most_100_faults_of_a_column_are_listed():
+    many = corridor(segment=range(101), row=range(101), truck_pct=-1)
+    with pytest.raises(InputError) as refusal:
+        complete_segments(many)
+    assert len(refusal.value.findings) == 100

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -90,8 +91,8 @@ def _read_lines(
     demand = load * capacity
     below = (np.searchsorted(demands, demand) - 1).clip(0, len(demands) - 2)
     above = below + 1
-    low = (..., *line, below)
-    high = (..., *line, above)
+    low: Any = (..., *line, below)
+    high: Any = (..., *line, above)
     flowing = _between(demand, demands[below], demands[above], lines.flowing[low], lines.flowing[high])
 
     onset = np.maximum(demands[below], capacity)

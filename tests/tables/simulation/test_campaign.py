@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import time
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -189,3 +190,16 @@ def test_a_grid_past_the_limit_is_refused_before_any_run(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "GRID_CELLS", 3)
     with pytest.raises(InputError, match="4 cells in the grid"):
         simulate_tables([request()], tmp_path, StandIn())
+
+
+def test_the_thread_map_drops_the_runs_that_are_waiting_when_it_is_stopped():
+    started = []
+
+    def run(number):
+        started.append(number)
+        time.sleep(0.005)
+
+    results = on_threads(1)(run, range(200))
+    next(results)
+    results.close()
+    assert len(started) < 200

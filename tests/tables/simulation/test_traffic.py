@@ -23,6 +23,7 @@ def test_demand_far_past_capacity_is_still_due_within_the_period():
     trips = draw_trips(ROAD, [Entry(0, 15_000, {})], 900, 0, np.random.default_rng(0))
     assert len(trips.due_s) == 3750
     assert 0 <= trips.due_s.min() < trips.due_s.max() <= 900
+    assert trips.due_s.min() < 0.5
     assert np.diff(trips.due_s[trips.lane == 0]).min() == pytest.approx(0.9 * 900 / 1250, abs=0.001)
 
 
