@@ -128,3 +128,9 @@ def test_the_latest_table_serves_within_its_grid_and_the_earliest_beyond():
     found, (off_grid,) = look_up(segments, tables)
     assert found.to_numpy().tolist() == [[10, 1, "late"], [80, 8, "early"], [63, 5, "shipped/basic.csv"]]
     assert (off_grid.table.name, off_grid.axis, off_grid.values.to_dict()) == ("early", "length_m", {1: 800})
+
+
+def test_the_first_queued_cell_gives_the_capacity_though_more_follow():
+    means = [[10, 63, 300], [40, 44, 48]]
+    early = table(values=np.array([means, [[3, 5, 9], [4, 8, 16]]], float))
+    assert times(early, 100, (1500 / 1.1 + 1500) / 2)[0] == pytest.approx(10 + 53 / 2)

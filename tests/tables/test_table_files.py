@@ -66,3 +66,8 @@ def test_a_grid_past_the_limits_is_refused(monkeypatch, limit, said):
     monkeypatch.setattr(limits, limit, 1)
     with pytest.raises(InputError, match=said):
         read("lanes,booths,mean_s,std_s\n2,2,30,3\n3,3,30,3")
+
+
+def test_an_axis_may_reach_past_what_a_segment_may_have():
+    table = read("lanes,length_m,ffs_mph,mean_s,std_s\n2.5,9000000,500,30,3")
+    assert [grid.item() for grid in table.axes.values()] == [2.5, 9_000_000, 500]

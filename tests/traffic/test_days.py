@@ -165,3 +165,10 @@ def test_the_manuals_reliability_example():
     assert np.median(index) == pytest.approx(hcm_examples.EXAMPLE_7_MEDIAN_INDEX, abs=0.05)
     assert index.mean() == pytest.approx(hcm_examples.EXAMPLE_7_MEAN_INDEX, rel=0.15)
     assert 1.5 < np.quantile(index, 0.95) < 2.1  # the manual's one draw of 240 days gave 1.67
+
+
+def test_a_sample_that_never_varies_is_not_stretched_to_a_measured_deviation():
+    flowing = pd.DataFrame({"source": ["measured"], "mean_s": 50.0, "std_s": 5.0})
+    seconds = np.array([100 - 1e-5, 100, 100 + 1e-5]).reshape(3, 1, 1, 1)  # a tenth of the least CV
+    modelled.summarize_samples(flowing, seconds)
+    assert seconds.ravel() == pytest.approx([49.5, 50, 50.5])
