@@ -18,7 +18,7 @@ from pipeline.errors import InputError
 from pipeline.files import limits
 from pipeline.network.usage import drawn_routes, joint_usage
 from pipeline.study import Study
-from pipeline.traffic.covariance import DRAWS, Fading, sample_moments
+from pipeline.traffic.covariance import DRAWS, AssumedCorrelation, sample_moments
 from pipeline.traffic.measured.samples import Samples
 
 _ALWAYS_EXACT = 2_500_000  # periods x segments x segments: matrices up to this size take no time to speak of
@@ -151,7 +151,7 @@ def variation_of(study: Study, later: Mapping[str, Samples] | None = None) -> li
 
 def assumed_correlation(study: Study) -> np.ndarray:
     """Return the correlation between each two segments that stands in where samples show none."""
-    return Fading(study.network).correlation()
+    return AssumedCorrelation(study.network).correlation()
 
 
 def exact_variation(study: Study) -> list[Exact]:
@@ -194,7 +194,7 @@ def _tested_on(later: Samples, fitted: Exact, study: Study) -> Exact:
 
 def _drawn_variation(study: Study, later: Mapping[str, Samples] | None) -> list[Variation]:
     traffic = study.traffic
-    assumed = Fading(study.network).draws()
+    assumed = AssumedCorrelation(study.network).draws()
     routes_of = cache(partial(drawn_routes, study.router))
     periods: list[Variation] = []
     for period, weight in traffic.weights.items():

@@ -20,7 +20,7 @@ _NO_PARENT = -1
 _NEGLIGIBLE = 1e-30  # a smaller correlation is taken as 0, since arithmetic on subnormal numbers is slow
 
 
-class Fading:
+class AssumedCorrelation:
     """The assumed correlation between two segments: exp(-distance / FADE_MI), from middle to middle.
 
     Around loops that formula need not give a valid correlation, so distance is taken along a spanning

@@ -6,7 +6,7 @@ import pytest
 
 import pipeline
 from pipeline.network.graph import Network
-from pipeline.traffic.covariance import Fading, sample_moments, shrunk
+from pipeline.traffic.covariance import AssumedCorrelation, sample_moments, shrunk
 
 NAN = np.nan
 ASSUMED = np.array([[1, 0.25], [0.25, 1]])
@@ -17,7 +17,7 @@ def fading():
     """A road of 1, 3 and 1 miles; a segment on its own; and a road of two segments of 2 miles."""
     rows = [("a", "b", 1), ("b", "c", 3), ("c", "d", 1), ("p", "q", 1), ("x", "y", 2), ("y", "z", 2)]
     road = pd.DataFrame(rows, columns=["from_node", "to_node", "length_mi"]).assign(mean_s=60, std_s=5)
-    return Fading(Network(pipeline.make_corridor(road)))
+    return AssumedCorrelation(Network(pipeline.make_corridor(road)))
 
 
 def test_the_assumed_correlation_falls_by_e_in_two_miles_and_joins_no_separate_roads(fading):
@@ -32,7 +32,7 @@ def test_the_parts_of_a_cut_segment_lie_at_its_middle():
     road = pd.DataFrame({"length_mi": [1, 1, 2], "mean_s": 60, "std_s": 5})
     network = Network(pipeline.make_corridor(road))
     network.segments = network.segments.assign(cut_from=["a", "a", "b"], cut_share=[0.5, 0.5, 1])
-    assert Fading(network).correlation()[0] == pytest.approx([1, 1, np.exp(-1)])
+    assert AssumedCorrelation(network).correlation()[0] == pytest.approx([1, 1, np.exp(-1)])
 
 
 def test_the_draws_are_a_fixed_autoregression_down_the_road(fading):

@@ -45,9 +45,9 @@ def test_with_nothing_to_draw_every_day_is_the_tables():
 def test_weather_slows_the_road_and_crowds_it(tmp_path, monkeypatch):
     first_draws = set()
 
-    def stormy_day(model, days, timeline, month, demand, rng):
+    def stormy_day(model, days, slice_run, month, demand, rng):
         first_draws.add(rng.random())
-        day = DayFactors(timeline.period, np.array([1.1]), np.array([0.8]), np.ones((1, 1)), model.steps)
+        day = DayFactors(slice_run.period, np.array([1.1]), np.array([0.8]), np.ones((1, 1)), model.steps)
         return day, np.array([0.5])
 
     monkeypatch.setattr(modelled, "draw_day", stormy_day)

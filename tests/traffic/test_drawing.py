@@ -8,7 +8,7 @@ from scipy import stats
 
 from pipeline.corridor.settings.days import Days
 from pipeline.traffic.queues.drawing import (
-    Timeline,
+    SliceRun,
     capacity_left,
     draw_calendar,
     draw_day,
@@ -17,7 +17,7 @@ from pipeline.traffic.queues.drawing import (
     draw_weather,
 )
 
-HOUR = Timeline(period=np.zeros(4, int), profile=np.array([1, 2, 1, 1.0]), slice_minutes=15)
+HOUR = SliceRun(period=np.zeros(4, int), profile=np.array([1, 2, 1, 1.0]), slice_minutes=15)
 TWO_SEGMENTS = SimpleNamespace(
     flow=np.array([[4000.0, 2000.0]]), miles=np.array([0.5, 3.0]), lanes=np.array([[3.0, 1.0]]), steps=60
 )

@@ -20,7 +20,7 @@ from pipeline.report.record import plan_record, rounded
 from pipeline.siting.posing import chromosome_of
 from pipeline.siting.rules import max_moves
 from pipeline.solve import Solution, broken_rules
-from pipeline.solve.problem import Chromosome
+from pipeline.solve.arrays import Chromosome
 from pipeline.solve.run import TOLERANCE
 from pipeline.study import Study
 

@@ -17,7 +17,7 @@ from pipeline.network.junction_flows import ratio
 from pipeline.traffic.measured.samples import Samples
 from pipeline.traffic.queues.clock import Clock, clock_of
 from pipeline.traffic.queues.congestion import Congestion, bottlenecks, minutes_holding, queues_off_the_road
-from pipeline.traffic.queues.drawing import Timeline, draw_calendar, draw_day
+from pipeline.traffic.queues.drawing import SliceRun, draw_calendar, draw_day
 from pipeline.traffic.queues.inputs import complete_segments
 from pipeline.traffic.queues.model import QueueModel
 from pipeline.traffic.queues.one_day import modelled_traffic, queue_method, speeds, with_flows
@@ -35,14 +35,14 @@ def from_days(corridor: Corridor, progress: Callable[[str], None]) -> Traffic:
     """Return the traffic of many drawn days, with a sample for each slice of time on each day."""
     segments, warnings = complete_segments(corridor)
     clock = clock_of(corridor)
-    timelines = timelines_of(corridor, clock)
-    model = QueueModel(corridor, segments, slice_s=60 * timelines[0].slice_minutes)
+    runs = slice_runs(corridor, clock)
+    model = QueueModel(corridor, segments, slice_s=60 * runs[0].slice_minutes)
     count = corridor.settings.days.count
-    slices_a_day = sum(len(timeline.period) for timeline in timelines)
+    slices_a_day = sum(len(slice_run.period) for slice_run in runs)
     model.enforce_limits(count * slices_a_day, "Lower count under [days], or use fewer periods")
     flowing = from_tables(corridor, corridor.segments)
 
-    drawn = _DrawnDays(corridor, model, timelines, slices_a_day)
+    drawn = _DrawnDays(corridor, model, runs, slices_a_day)
     _run_on_threads(drawn.run, count, progress)
 
     seconds = drawn.seconds.reshape(count, len(corridor.periods), -1, model.segment_count)
@@ -64,9 +64,9 @@ def from_days(corridor: Corridor, progress: Callable[[str], None]) -> Traffic:
 class _DrawnDays:
     """The results of all days, a row each. A day writes its own row alone, so days can run at once."""
 
-    def __init__(self, corridor: Corridor, model: QueueModel, timelines: list[Timeline], slices: int) -> None:
+    def __init__(self, corridor: Corridor, model: QueueModel, runs: list[SliceRun], slices: int) -> None:
         self._model = model
-        self._timelines = timelines
+        self._timelines = runs
         self._settings = corridor.settings.days
         self._seed = _seed_of(corridor)
         self._times_by_level = _times_by_level(corridor)
@@ -85,8 +85,8 @@ class _DrawnDays:
         rng = np.random.default_rng([self._seed, number + 1])
         month = self._months[number]
         seconds = []
-        for timeline in self._timelines:
-            day, weather_speed = draw_day(model, self._settings, timeline, month, self._demands[number], rng)
+        for slice_run in self._timelines:
+            day, weather_speed = draw_day(model, self._settings, slice_run, month, self._demands[number], rng)
             result = model.run(day)
             # Bad weather crowds the road as more traffic would.
             level = ratio(result.flow / day.weather[:, None], model.flow[day.period])
@@ -94,7 +94,7 @@ class _DrawnDays:
             seconds.append(flowing_s / weather_speed[:, None] + result.delay)
 
             self.load[number] = np.maximum(self.load[number], model.load(day).max(axis=0))
-            self.minutes_holding[number] += minutes_holding(result.holding, timeline.slice_minutes)
+            self.minutes_holding[number] += minutes_holding(result.holding, slice_run.slice_minutes)
             self.waiting[number] = np.maximum(self.waiting[number], result.waiting.max(axis=0))
         self.seconds[number] = np.concatenate(seconds)
 
@@ -117,15 +117,15 @@ def _seed_of(corridor: Corridor) -> int:
     return corridor.settings.seed if own_seed is None else own_seed
 
 
-def timelines_of(corridor: Corridor, clock: Clock) -> list[Timeline]:
+def slice_runs(corridor: Corridor, clock: Clock) -> list[SliceRun]:
     """Return the slices of each run of periods. A peak hour is spread over the profile's quarter-hours."""
     if clock.peak_hours:
         profile = np.array(corridor.settings.days.profile)
-        return [Timeline(np.repeat(run, len(profile)), profile, _SLICE_MINUTES) for run in clock.runs]
+        return [SliceRun(np.repeat(run, len(profile)), profile, _SLICE_MINUTES) for run in clock.runs]
     (run,) = clock.runs
     slices = clock.slices(_SLICE_MINUTES)
     period = np.repeat(run, slices)
-    return [Timeline(period, np.ones(len(period)), clock.minutes / slices)]
+    return [SliceRun(period, np.ones(len(period)), clock.minutes / slices)]
 
 
 def _times_by_level(corridor: Corridor) -> np.ndarray:

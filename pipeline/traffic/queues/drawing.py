@@ -47,7 +47,7 @@ _DURATIONS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class SliceRun:
     """The slices of time in one run of periods."""
 
     period: np.ndarray  # the position of each slice's period
@@ -82,18 +82,18 @@ def _factor_of(name: str | None, names: Sequence[str], factors: Sequence[float])
 
 
 def draw_weather(
-    days: Days, timeline: Timeline, month: int, rng: np.random.Generator
+    days: Days, slice_run: SliceRun, month: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the weather's factors of capacity and of speed in each slice.
 
     Spells of each kind come as a Poisson process, at the rate that gives the kind its share of the time.
     A spell that runs past the end goes on at the start, so that all slices are alike. The worst spell counts.
     """
-    slices = len(timeline.period)
+    slices = len(slice_run.period)
     capacity = np.ones(slices)
     speed = np.ones(slices)
     for kind in days.weather.values():
-        length = timeline.slices_in(kind.minutes)
+        length = slice_run.slices_in(kind.minutes)
         spells = rng.poisson(kind.share_in(month) * slices / length)
         for start in rng.integers(slices, size=spells):
             during = np.arange(start, start + length) % slices
@@ -103,7 +103,7 @@ def draw_weather(
 
 
 def draw_incidents(
-    model: QueueModel, days: Days, timeline: Timeline, demand: float, rng: np.random.Generator
+    model: QueueModel, days: Days, slice_run: SliceRun, demand: float, rng: np.random.Generator
 ) -> np.ndarray:
     """Return the share of capacity that incidents leave, slices x segments. The worst incident counts.
 
@@ -112,7 +112,7 @@ def draw_incidents(
     As in the manual, none closes the whole road.
     """
     vehicles = (
-        model.flow[timeline.period] * (demand * timeline.profile * timeline.slice_minutes / 60)[:, None]
+        model.flow[slice_run.period] * (demand * slice_run.profile * slice_run.slice_minutes / 60)[:, None]
     )
     expected = vehicles * model.miles * days.crash_rate * days.incidents_per_crash / _MILES_OF_CRASH_RATE
     counts = rng.poisson(expected)
@@ -120,12 +120,12 @@ def draw_incidents(
 
     left = np.ones(counts.shape)
     for start, segment in np.argwhere(counts):
-        lanes = max(round(model.lanes[timeline.period[start], segment]), 1)
+        lanes = max(round(model.lanes[slice_run.period[start], segment]), 1)
         for _ in range(counts[start, segment]):
             severity = int(rng.choice(len(severity_shares), p=severity_shares))
             closed = min(severity, lanes - 1)
             minutes = draw_incident_minutes(closed, days.incident_minutes[closed], rng)
-            during = slice(start, start + timeline.slices_in(minutes))
+            during = slice(start, start + slice_run.slices_in(minutes))
             left[during, segment] = np.minimum(left[during, segment], capacity_left(lanes, closed))
     return left
 
@@ -153,15 +153,15 @@ def draw_incident_minutes(closed: int, mean_minutes: float, rng: np.random.Gener
 
 
 def draw_day(
-    model: QueueModel, days: Days, timeline: Timeline, month: int, demand: float, rng: np.random.Generator
+    model: QueueModel, days: Days, slice_run: SliceRun, month: int, demand: float, rng: np.random.Generator
 ) -> tuple[DayFactors, np.ndarray]:
     """Return a day for the queue model, and the weather's factor of speed in each of its slices."""
-    weather_capacity, weather_speed = draw_weather(days, timeline, month, rng)
+    weather_capacity, weather_speed = draw_weather(days, slice_run, month, rng)
     day = DayFactors(
-        period=timeline.period,
-        demand=demand * timeline.profile,
+        period=slice_run.period,
+        demand=demand * slice_run.profile,
         weather=weather_capacity,
-        incident=draw_incidents(model, days, timeline, demand, rng),
+        incident=draw_incidents(model, days, slice_run, demand, rng),
         steps=model.steps,
     )
     return day, weather_speed
