@@ -18,7 +18,7 @@ import pipeline
 from pipeline.importers.formats import run_import
 from pipeline.importers.request import Request, parse_periods
 from pipeline.planning.choice import Choice
-from pipeline.scoring.evaluation import Scorer
+from pipeline.scoring.evaluation import ErrorScorer
 from pipeline.study import Study
 from pipeline.traffic import covariance
 from pipeline.traffic.measured.splitting import split_days
@@ -56,7 +56,7 @@ def ratios(segments: pd.DataFrame, readings: pd.DataFrame) -> dict[str, float]:
     whole = study(segments, readings)
     split = split_days(whole.traffic, TEST_FROM)
     earlier = whole.on(split.earlier)
-    scorer = Scorer(earlier, split.later)
+    scorer = ErrorScorer(earlier, split.later)
 
     def ratio(planned_on: Study) -> float:
         choice = Choice.of(planned_on)

@@ -114,5 +114,5 @@ def test_what_is_no_plan_is_refused(text, tmp_path):
 
 
 def test_the_settings_offer_what_the_solvers_have():
-    assert settings.SOLVERS == SOLVERS
+    assert settings.fields.SOLVERS == SOLVERS
     assert PaperSettings(**settings.PaperGa().model_dump()) == PaperSettings()

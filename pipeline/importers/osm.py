@@ -18,7 +18,7 @@ from pipeline.files import limits
 from pipeline.files.reading.file import unreadable
 from pipeline.files.units import MPH
 from pipeline.importers.draft import Draft
-from pipeline.importers.freeway import SHORTEST_LINK_M, Link, LinkGraph, Role, freeway_draft
+from pipeline.importers.freeway import SHORTEST_LINK_M, Link, LinkGraph, LinkRole, freeway_draft
 from pipeline.importers.request import ReadProgress, Request
 from pipeline.importers.roads import road_choice
 from pipeline.importers.roads.geography import line_metres
@@ -204,7 +204,7 @@ def _links(way: Way, points: Points, forks: set[int]) -> Iterator[Link]:
             yield Link(
                 start=str(nodes[0]),
                 end=str(nodes[-1]),
-                role=Role.MAINLINE if way.is_mainline else Role.RAMP,
+                role=LinkRole.MAINLINE if way.is_mainline else LinkRole.RAMP,
                 length_m=max(line_metres(shape), SHORTEST_LINK_M),
                 shape=shape,
                 lanes=lanes,

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pipeline.errors import ReaderplanError
 from pipeline.planning.choice import Choice
-from pipeline.scoring.evaluation import Evaluation, Scorer
+from pipeline.scoring.evaluation import ErrorScorer, Evaluation
 from pipeline.siting.posing import chromosome_of
 from pipeline.study import Study
 
@@ -31,7 +31,7 @@ class _Point(NamedTuple):
 
 
 def error_curve(
-    study: Study, replanner: Choice | None, cost: float, scorer: Scorer, own: Evaluation
+    study: Study, replanner: Choice | None, cost: float, scorer: ErrorScorer, own: Evaluation
 ) -> pd.DataFrame:
     """Return the plan's own point and others around it. `attrs["across"]` is the column that is varied.
 
@@ -74,7 +74,7 @@ def _other_counts(readers: int, multiples: tuple[float, ...], usable_sites: int)
 
 
 def _planned(
-    choice: Choice, each_limits: list[dict[str, Any]], start: list[str], scorer: Scorer
+    choice: Choice, each_limits: list[dict[str, Any]], start: list[str], scorer: ErrorScorer
 ) -> Iterator[_Point]:
     """Yield the point of a quick plan under each set of limits that has one."""
     for limits in each_limits:

@@ -12,7 +12,7 @@ from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, Notice, listing, notices
 from pipeline.planning.choice import Choice
 from pipeline.planning.doubts import data_doubts
-from pipeline.scoring.evaluation import Evaluation, Scorer
+from pipeline.scoring.evaluation import ErrorScorer, Evaluation
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve.run import Progress
 from pipeline.study import Study
@@ -59,7 +59,7 @@ def evaluate(
     else:
         chromosome = chromosome_of(corridor, sites)
 
-    scorer = Scorer(study, split.later if split else None)
+    scorer = ErrorScorer(study, split.later if split else None)
     result = scorer.evaluation(list(corridor.sites["site"][chromosome]))
     if split:
         result = replace(result, days=split.text)

@@ -17,7 +17,7 @@ from pipeline.planning.curve import error_curve
 from pipeline.planning.doubts import has_placeholder_costs, plan_doubts
 from pipeline.planning.result import Plan, SearchRecord
 from pipeline.planning.substitutes import readers_table
-from pipeline.scoring.evaluation import Scorer
+from pipeline.scoring.evaluation import ErrorScorer
 from pipeline.scoring.trips_timed import shares_timed
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve import Solution
@@ -103,7 +103,7 @@ def _on_the_road(result: Plan, study: Study, replanner: Choice | None) -> Plan:
     goal = find_goal(result.goal)
     sites = result.sites
     stretch = longest_stretch_without(study, sites)
-    scorer = Scorer(study)
+    scorer = ErrorScorer(study)
     evaluation = scorer.evaluation(sites)
     return replace(
         result,

@@ -47,7 +47,7 @@ class Evaluation:
     warnings: tuple[Notice, ...] = ()
 
 
-class Scorer:
+class ErrorScorer:
     """Scores any sets of sites on one study: on the `later` samples, or else on the study's own traffic."""
 
     def __init__(self, study: Study, later: Mapping[str, Samples] | None = None) -> None:

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from pipeline.errors import Finding, InputError, listing
-from pipeline.importers.freeway.turns import Link, LinkGraph, Role, is_sharp
+from pipeline.importers.freeway.turns import Link, LinkGraph, LinkRole, is_sharp
 from pipeline.importers.roads import road_choice
 from pipeline.importers.roads.geometry_check import HEADINGS
 
@@ -43,12 +43,12 @@ def mainline(network: LinkGraph, turns: nx.DiGraph) -> list[LinkChain]:
     Where the source does not say, a run that branches off another is a ramp if it is short or narrow.
     So is a short one that branches off none, if there are long ones: it is a piece of an interchange.
     """
-    runs = through_runs([link for link in network.links if link.role != Role.RAMP], turns)
+    runs = through_runs([link for link in network.links if link.role != LinkRole.RAMP], turns)
     run_of = {link: position for position, run in enumerate(runs) for link in run}
     has_long = any(length_m(run) >= _LONGEST_RAMP_M for run in runs)
 
     def is_ramp(position: int, run: LinkChain) -> bool:
-        if run[0].role == Role.MAINLINE:
+        if run[0].role == LinkRole.MAINLINE:
             return False
         lengths, lanes = np.array([(link.length_m, link.lanes) for link in run]).T
         short = bool(lengths.sum() < _LONGEST_RAMP_M)
@@ -87,7 +87,7 @@ def _turn_rank(turn: tuple[Link, Link], turns: nx.DiGraph, among: set[Link]) -> 
     link, onward = turn
     lanes = np.nan_to_num(np.minimum(link.lanes, onward.lanes), nan=_USUAL_LANES)
     keeps_name = bool(link.names) and link.names[0] in onward.names and lanes > 1
-    is_stub = onward.role == Role.EITHER and (
+    is_stub = onward.role == LinkRole.EITHER and (
         _is_stub(onward, turns.succ[link], turns.succ, among)
         or _is_stub(link, turns.pred[onward], turns.pred, among)
     )
@@ -157,7 +157,7 @@ def choose(
 def connectors(network: LinkGraph, carriageways: list[LinkChain], turns: nx.DiGraph) -> list[LinkChain]:
     """Return the ramps on the way from one carriageway to another, in runs from fork to fork."""
     run_of = {link: position for position, run in enumerate(carriageways) for link in run}
-    ramps = [link for link in network.links if link not in run_of and link.role != Role.MAINLINE]
+    ramps = [link for link in network.links if link not in run_of and link.role != LinkRole.MAINLINE]
     sources = _reaching(turns, ramps, run_of)
     targets = _reaching(turns.reverse(copy=False), ramps, run_of)
     kept = [

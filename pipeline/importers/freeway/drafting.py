@@ -19,7 +19,7 @@ from pipeline.importers.freeway import carriageways
 from pipeline.importers.freeway.carriageways import LinkChain
 from pipeline.importers.freeway.filling import LinkTraffic, run_traffic
 from pipeline.importers.freeway.places import Places
-from pipeline.importers.freeway.turns import Link, LinkGraph, Role, possible_turns
+from pipeline.importers.freeway.turns import Link, LinkGraph, LinkRole, possible_turns
 from pipeline.importers.request import Request
 from pipeline.importers.roads import road_choice
 from pipeline.importers.roads.ramp_flows import ramp_flows
@@ -162,7 +162,7 @@ def _described(
 ) -> Iterator[str]:
     """Yield the notes on what was kept, and how it was cut."""
     kept = sum(map(len, (*main, *connectors)))
-    if any(link.role == Role.EITHER for link in network.links):
+    if any(link.role == LinkRole.EITHER for link in network.links):
         yield (
             "The source does not tell ramps from mainline. At each fork the mainline is taken to keep its "
             "name, or to lead on with the most lanes; a branch that is under 2 km, "

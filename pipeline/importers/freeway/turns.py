@@ -17,7 +17,7 @@ _HEADING_M = 50  # a heading is taken over this much of a link, since its last f
 _LONGEST_CROSSOVER_M = 100
 
 
-class Role(Enum):
+class LinkRole(Enum):
     """What the source says that a link is."""
 
     MAINLINE = "mainline"
@@ -31,7 +31,7 @@ class Link:
 
     start: str
     end: str
-    role: Role
+    role: LinkRole
     length_m: float
     shape: np.ndarray  # two or more points (x, y), in the direction of travel
     lanes: float = math.nan
@@ -87,7 +87,7 @@ def possible_turns(network: LinkGraph) -> nx.DiGraph:
         arrival = network.arrival(link)
         for onward, departure in leaving[link.end]:
             angle = abs(float(np.nan_to_num(np.angle(departure * arrival.conjugate(), deg=True))))
-            ramps = [link.role, onward.role].count(Role.RAMP)
+            ramps = [link.role, onward.role].count(LinkRole.RAMP)
             # A loop ramp drawn as a straight line seems to turn sharply, though it does not.
             angle_tells = link.end in two_way or (curves_are_drawn and ramps != 1)
             at_street = ramps == 2 and link.end in network.terminals
@@ -102,10 +102,10 @@ def possible_turns(network: LinkGraph) -> nx.DiGraph:
 
 def _is_crossover(network: LinkGraph, link: Link, turns: nx.DiGraph) -> bool:
     """Say whether a link is a gap in the median, for patrol cars to turn round in."""
-    if link.length_m > _LONGEST_CROSSOVER_M or link.role == Role.MAINLINE:
+    if link.length_m > _LONGEST_CROSSOVER_M or link.role == LinkRole.MAINLINE:
         return False
     return any(
-        Role.RAMP not in (before.role, after.role)
+        LinkRole.RAMP not in (before.role, after.role)
         and (network.arrival(before) * network.departure(after).conjugate()).real < 0
         for before in turns.predecessors(link)
         for after in turns.successors(link)

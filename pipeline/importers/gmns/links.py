@@ -15,7 +15,7 @@ from pipeline.errors import Finding, InputError, counted, listing
 from pipeline.files import limits
 from pipeline.files.reading import Sheet, clean_id, read_file, snake_case
 from pipeline.importers.draft import Draft
-from pipeline.importers.freeway import SHORTEST_LINK_M, Link, LinkGraph, Role, freeway_draft
+from pipeline.importers.freeway import SHORTEST_LINK_M, Link, LinkGraph, LinkRole, freeway_draft
 from pipeline.importers.gmns import units
 from pipeline.importers.gmns.demand import DEMAND, freeway_trips
 from pipeline.importers.request import ReadProgress, Request
@@ -69,7 +69,7 @@ def read(request: Request, progress: ReadProgress) -> Draft:
 
     config = _config(folder)
     links["length_m"], geographic, length_notes = units.lengths(links, config, request, link_sheet.name)
-    freeway = links[roles[links.index].isin([Role.MAINLINE, Role.EITHER])]
+    freeway = links[roles[links.index].isin([LinkRole.MAINLINE, LinkRole.EITHER])]
     links["ffs_mph"], speed_notes = units.speeds(links, freeway, config, request)
     links["volume_vph"], volume_notes = units.volumes(links, freeway, request)
     notes += [*sheet_notes(link_sheet), *length_notes, *speed_notes, *volume_notes]
@@ -85,7 +85,7 @@ def read(request: Request, progress: ReadProgress) -> Draft:
 
     network = LinkGraph(
         file=link_sheet.name,
-        links=_directed(links[~loops].assign(role=roles.fillna(Role.RAMP))),
+        links=_directed(links[~loops].assign(role=roles.fillna(LinkRole.RAMP))),
         geographic=geographic,
         node_names=nodes["name"].dropna().to_dict(),
         terminals=set(ends[roles.isna()].stack()),
@@ -98,7 +98,7 @@ def read(request: Request, progress: ReadProgress) -> Draft:
 
 def _freeway_rows(roles: pd.Series, ends: pd.DataFrame) -> pd.Index:
     """Return the rows of the freeway and its ramps. A street that meets the freeway counts as a ramp."""
-    is_mainline = roles.notna() & (roles != Role.RAMP)
+    is_mainline = roles.notna() & (roles != LinkRole.RAMP)
     meets_mainline = ends.isin(set(ends[is_mainline].stack())).any(axis=1)
     return roles.index[roles.notna() | meets_mainline]
 
@@ -186,7 +186,7 @@ def _roles(sheet: Sheet) -> tuple[pd.Series, list[str]]:
     filled = [name for name in present if (cells[name] != "").any()]
     if not filled:
         note = "link.csv has no facility_type, so every link is taken as freeway."
-        return roles.fillna(Role.EITHER), [note]
+        return roles.fillna(LinkRole.EITHER), [note]
 
     column = filled[0]
     types = cells[column].map({name: snake_case(name) for name in cells[column].unique()})
@@ -201,8 +201,8 @@ def _roles(sheet: Sheet) -> tuple[pd.Series, list[str]]:
 
     # A type like primary_link does not show that the freeway's own ramps are marked.
     marks_its_ramps = (ramp & (freeway | types.str.contains("ramp"))).any()
-    roles[freeway] = Role.MAINLINE if marks_its_ramps else Role.EITHER
-    roles[ramp] = Role.RAMP
+    roles[freeway] = LinkRole.MAINLINE if marks_its_ramps else LinkRole.EITHER
+    roles[ramp] = LinkRole.RAMP
     note = f"By {column}, these are taken as freeway: {listing(cells[column][freeway & ~ramp].unique())}."
     return roles, [note]
 
