@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pipeline
-from pipeline.corridor import settings
+from pipeline.corridor.settings import fields
 from pipeline.solve import SOLVERS, PaperSettings
 
 
@@ -114,5 +114,5 @@ def test_what_is_no_plan_is_refused(text, tmp_path):
 
 
 def test_the_settings_offer_what_the_solvers_have():
-    assert settings.fields.SOLVERS == SOLVERS
-    assert PaperSettings(**settings.PaperGa().model_dump()) == PaperSettings()
+    assert fields.SOLVERS == SOLVERS
+    assert PaperSettings(**fields.PaperGa().model_dump()) == PaperSettings()
