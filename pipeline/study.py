@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from pipeline.corridor import Corridor, with_settings
@@ -28,6 +30,7 @@ class Study:
     Attributes:
         statistics: A caller's own segment statistics, which stand in for ours.
         benefits: A caller's own link benefits, likewise.
+        default_traffic: The `traffic` to take if that is not set and the road is not measured.
         stages: The result of each stage that has run, under the function that made it.
     """
 
@@ -35,6 +38,7 @@ class Study:
     statistics: pd.DataFrame | None = None
     benefits: pd.DataFrame | None = None
     progress: Progress | None = None
+    default_traffic: str | None = None
     stages: dict[Callable[[Study], Any], Any] = field(default_factory=dict, repr=False)
 
     def once(self, stage: Callable[[Study], Stage]) -> Stage:
@@ -55,6 +59,23 @@ class Study:
     def has_road(self) -> bool:
         """Whether there are segments. There are none where benefits.csv stands in for them."""
         return self.corridor.segments is not None
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether the corridor has readings, or `mean_s` on at least half of its length."""
+        segments = self.corridor.segments
+        assert segments is not None
+        if self.corridor.travel_times is not None:
+            return True
+        return bool(np.average(segments["mean_s"].notna(), weights=segments["length_m"]) >= 0.5)
+
+    @property
+    def traffic_setting(self) -> str:
+        """The source of the travel times that are not measured."""
+        settings = self.corridor.settings
+        if self.default_traffic is None or "traffic" in settings.model_fields_set:
+            return settings.traffic
+        return self.default_traffic if self.has_road and not self.is_measured else settings.traffic
 
     @property
     def network(self) -> Network:
@@ -94,9 +115,7 @@ class Study:
 
     def even_sites(self, readers: int) -> list[str]:
         """Return the sites of so many readers, evenly spaced."""
-        if not self.has_road:
-            return evenly_spaced(self.corridor.sites, readers, None, None)
-        return evenly_spaced(self.corridor.sites, readers, self.network, self.road)
+        return list(self.once(_even_spacing)(readers))
 
 
 def _network(study: Study) -> Network:
@@ -112,7 +131,16 @@ def _traffic(study: Study) -> Traffic:
         if study.progress:
             study.progress(stage, None, None)
 
-    return traffic_of(study.corridor, study.statistics, report)
+    corridor = study.corridor
+    if study.traffic_setting != corridor.settings.traffic:
+        corridor = with_settings(corridor, traffic=study.traffic_setting)
+    return traffic_of(corridor, study.statistics, report)
+
+
+def _even_spacing(study: Study) -> Callable[[int], list[str]]:
+    if not study.has_road:
+        return cache(partial(evenly_spaced, study.corridor.sites, network=None, road=None))
+    return cache(partial(evenly_spaced, study.corridor.sites, network=study.network, road=study.road))
 
 
 def _router(study: Study) -> Router:

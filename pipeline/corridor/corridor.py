@@ -23,7 +23,7 @@ class Corridor:
 
     name: str
     settings: Settings = field(repr=False)
-    sites: pd.DataFrame = field(repr=False)  # site, cost, status, name, lat, lon
+    sites: pd.DataFrame = field(repr=False)  # site, cost, upkeep, status, name, lat, lon
     segments: pd.DataFrame | None = field(repr=False)  # a row for each segment and period; metres and mph
     periods: Mapping[str, float] = field(repr=False)  # weights that sum to 1
     travel_times: pd.DataFrame | None = field(repr=False)
@@ -42,6 +42,7 @@ class Corridor:
     currency: str = field(default="", repr=False)
     remarks: tuple[str, ...] = field(default=(), repr=False)  # how the files were read
     listed_sites: pd.DataFrame | None = field(default=None, repr=False)  # before [status] has its say
+    signs: pd.DataFrame | None = field(default=None, repr=False)  # as `read_signs` gives them
 
     @property
     def whole(self) -> Corridor:

@@ -29,13 +29,20 @@ from pipeline.corridor.periods import align_periods, period_weights
 from pipeline.corridor.segment_needs import Axes
 from pipeline.corridor.segments import SegmentTable, read_segments
 from pipeline.corridor.settings import Settings
+from pipeline.corridor.signs import read_signs
+from pipeline.corridor.site_costs import check_upkeep
 from pipeline.corridor.sites import CURRENCY_SIGNS, SiteTable, read_sites, sites_at_every_node, with_statuses
 from pipeline.corridor.travel_times import read_travel_times
 from pipeline.corridor.trips.table import read_trips, trip_ends
 from pipeline.errors import Finding, Findings, notices, suggest
 from pipeline.files.reading import File, snake_case
 
-_NEED_SEGMENTS = ("trips", "travel_times", "ramps")  # the roles that are of no use beside benefits.csv
+_NEED_SEGMENTS = (
+    "trips",
+    "signs",
+    "travel_times",
+    "ramps",
+)  # the roles that are of no use beside benefits.csv
 
 Files = Mapping[str, File]  # by role
 
@@ -66,11 +73,14 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
     periods = _periods(files, segments, settings, found)
     ends = _trip_ends(files, main, sites, found)
     trips = _trips(files, main, sites, ends, list(periods), settings, found)
+    signs = _signs(files, main, sites, found)
     site_rows = with_statuses(sites.rows, settings.status, found) if sites else None
 
     _warn_of_unused_tables(files, main, found)
     _check_column_settings(files, main, sites, settings, found)
     _check_one_currency(sites, settings, found)
+    if sites:
+        check_upkeep(sites.rows, settings, found)
     if inputs.imported:
         _drop_what_the_notes_tell(found)
     found.raise_errors()
@@ -98,6 +108,7 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
         site_nodes=sites.nodes,
         trips=trips,
         trip_ends=ends,
+        signs=signs,
         uncut=uncut,
         mileposts=sites.mileposts.nodes if sites.mileposts else None,
         currency=settings.currency or sites.currency,
@@ -124,7 +135,7 @@ def _sites(files: Files, main: _MainTable, settings: Settings, found: Findings) 
     if "sites" not in files:
         if main.nodes is None:
             return None
-        return sites_at_every_node(main.nodes, main.road.mileposts if main.road else None)
+        return sites_at_every_node(main.nodes, main.road.mileposts if main.road else None, settings)
     if "segments" in files and main.road is None:
         return None  # how the sites' columns are read depends on the road
 
@@ -201,6 +212,16 @@ def _trips(
     return None
 
 
+def _signs(files: Files, main: _MainTable, sites: SiteTable | None, found: Findings) -> pd.DataFrame | None:
+    """Read the signs, once the places that they may name are known."""
+    if "signs" not in files or main.road is None or main.nodes is None or sites is None:
+        return None
+    places = [*main.nodes, *sites.cuts, *sites.rows["site"].dropna()]
+    with found.gathering():
+        return read_signs(files["signs"], places, sites.mileposts, found)
+    return None
+
+
 def _warn_of_unused_tables(files: Files, main: _MainTable, found: Findings) -> None:
     if main.benefits is None:
         return
@@ -232,7 +253,8 @@ def _check_one_currency(sites: SiteTable | None, settings: Settings, found: Find
         return
     signs = {sites.currency, settings.currency} & set(CURRENCY_SIGNS)
     if len(signs) > 1:
-        message = f"The budget is in {settings.currency} and the costs in {sites.currency}"
+        amount = "budget" if settings.budget is not None else "reader_cost or upkeep"
+        message = f"The {amount} is in {settings.currency} and the costs in {sites.currency}"
         found.errors.append(Finding(message, "Use one currency"))
 
 

@@ -146,6 +146,7 @@ SITES = pa.DataFrameSchema(
     {
         "site": text(required=True, blank=False, unique=True, id=True, aliases=["site_id"]),
         "cost": number(NOT_NEGATIVE, required=True, about="If costs are unknown, give every site 1"),
+        "upkeep": number(NOT_NEGATIVE, aliases=["yearly_upkeep", "annual_upkeep"]),
         "status": text(
             pa.Check.isin(
                 STATUSES,
@@ -248,6 +249,24 @@ TRIPS = pa.DataFrameSchema(
     },
     name="trips",
     metadata={"keys": ["from_node", "to_node"]},
+)
+
+SIGNS = pa.DataFrameSchema(
+    {
+        "sign": text(
+            required=True, blank=False, unique=True, id=True, aliases=["name", "sign_id", "sign_name"]
+        ),
+        "from_node": text(id=True, aliases=["from", "from_site", "origin"]),
+        "to_node": text(id=True, aliases=["to", "to_site", "destination"]),
+        "from_mp": number(aliases=["from_milepost"]),
+        "to_mp": number(aliases=["to_milepost"]),
+        "from_km": number(),
+        "to_km": number(),
+        **_ROAD,
+        "weight": number(NOT_NEGATIVE),
+    },
+    name="signs",
+    metadata={"keys": ["sign"]},
 )
 
 ZONES = pa.DataFrameSchema(

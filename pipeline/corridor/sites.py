@@ -16,6 +16,7 @@ from pipeline.corridor.inventory.site_columns import standard_site_sheet
 from pipeline.corridor.schemas import SITES
 from pipeline.corridor.segments import SegmentTable
 from pipeline.corridor.settings import Settings
+from pipeline.corridor.site_costs import uncounted_upkeep, with_reader_cost
 from pipeline.corridor.site_nodes import split_node_list, unknown_nodes
 from pipeline.errors import Finding, Findings, InputError, suggest
 from pipeline.files import limits
@@ -35,7 +36,7 @@ _NEED_A_COST = ["candidate", "required"]  # the statuses of the sites that a pla
 class SiteTable:
     """The sites as read, before [status] has its say."""
 
-    rows: pd.DataFrame  # site, cost, status, name, lat, lon
+    rows: pd.DataFrame  # site, cost, upkeep, status, name, lat, lon
     nodes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # of the sites that are not nodes
     cuts: Cuts = field(default_factory=dict)
     mileposts: Mileposts | None = None
@@ -55,7 +56,8 @@ def read_sites(
     enforce_site_limit(len(written.cells), written.name)
     mileposts = road.mileposts if road else None
     sheet, poles, pole_columns = standard_site_sheet(written, nodes or (), mileposts, settings, found)
-    frame, faults = validate(dataclasses.replace(sheet, cells=sheet.cells.drop(columns=pole_columns)), SITES)
+    cells = sheet.cells.drop(columns=[*pole_columns, *uncounted_upkeep(sheet, settings, found)])
+    frame, faults = validate(dataclasses.replace(sheet, cells=cells), SITES)
     found.errors += faults
     found.warnings += sheet.warnings
     if "site" not in frame:
@@ -79,6 +81,7 @@ def read_sites(
             remedy = "Check routes, directions and mileposts"
             raise InputError(sheet.finding("No site lies on the listed roads", remedy))
 
+    sites = with_reader_cost(sites, settings, found)
     found.errors += _blank_costs(sheet, sites, unreadable={fault.row for fault in faults})
     found.errors += _half_coordinates(sheet, sites)
     if nodes is not None:
@@ -95,13 +98,17 @@ def read_sites(
     )
 
 
-def sites_at_every_node(nodes: Sequence[str], mileposts: Mileposts | None) -> SiteTable:
-    """Return the sites of a corridor with no sites.csv. Each costs 1, and by milepost directions share it."""
+def sites_at_every_node(nodes: Sequence[str], mileposts: Mileposts | None, settings: Settings) -> SiteTable:
+    """Return the sites of a corridor with no sites.csv. By milepost, directions share them.
+
+    Each costs `reader_cost`, or else 1.
+    """
     nodes_by_site = {}
     if mileposts and not mileposts.numbered:
         nodes_by_site = sites_at_mileposts(mileposts)
+    cost = 1.0 if settings.reader_cost is None else settings.reader_cost
     ids = pd.array(list(nodes_by_site or nodes), dtype="str")
-    rows = _with_every_column(pd.DataFrame({"site": ids, "cost": 1.0}))
+    rows = _with_every_column(pd.DataFrame({"site": ids, "cost": cost}))
     return SiteTable(rows, nodes_by_site, mileposts=mileposts)
 
 
@@ -152,7 +159,7 @@ def _blank_costs(sheet: Sheet, sites: pd.DataFrame, unreadable: set[int | None])
         return []
     needs_cost = sites["status"].isin(_NEED_A_COST) & ~sites.index.isin(list(unreadable))
     blank = needs_cost & sites["cost"].isna()
-    return sheet.findings(blank, "cost", "The cell is blank", "Give the site's cost")
+    return sheet.findings(blank, "cost", "The cell is blank", "Give the site's cost, or set reader_cost")
 
 
 def _half_coordinates(sheet: Sheet, sites: pd.DataFrame) -> list[Finding]:

@@ -28,9 +28,19 @@ def make_problem(corridor: Corridor, network: Network | None, objective: Objecti
 
 
 def site_costs(corridor: Corridor) -> np.ndarray:
-    """Return the cost of a reader at each site. One that exists already costs nothing."""
+    """Return the cost of a reader at each site: cost + years x upkeep. One that exists is bought already."""
     sites = corridor.sites
-    return sites["cost"].mask(sites["status"] == "existing", 0.0).to_numpy(float, copy=True)
+    settings = corridor.settings
+    purchase = sites["cost"].mask(sites["status"] == "existing", 0.0)
+    upkeep = sites["upkeep"].fillna(settings.upkeep or 0.0)
+    return (purchase + (settings.years or 0.0) * upkeep).to_numpy(float, copy=True)
+
+
+def upkeep_years(corridor: Corridor) -> float:
+    """Return the years of upkeep that the costs include, which is 0 if they include none."""
+    settings = corridor.settings
+    has_upkeep = settings.upkeep or corridor.sites["upkeep"].any()
+    return (settings.years or 0.0) if has_upkeep else 0.0
 
 
 def counts_and_budget(corridor: Corridor) -> dict[str, Any]:

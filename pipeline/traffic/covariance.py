@@ -46,9 +46,9 @@ class AssumedCorrelation:
         matrix[matrix < _NEGLIGIBLE] = 0.0
         return matrix
 
-    def draws(self) -> np.ndarray:
-        """Return segments x DRAWS normal values with unit variance and that correlation, always the same."""
-        values = np.random.default_rng(0).standard_normal((len(self._parent), DRAWS))
+    def draws(self, count: int = DRAWS) -> np.ndarray:
+        """Return segments x `count` standard normal values with that correlation, always the same."""
+        values = np.random.default_rng(0).standard_normal((len(self._parent), count))
         values *= np.sqrt(1 - self._with_parent**2)[:, None]
         for segment in self._order.tolist():
             values[segment] += self._with_parent[segment] * values[self._parent[segment]]

@@ -15,7 +15,7 @@ from pipeline.files.reading.file import unreadable
 
 # A plan may be written into its corridor's folder. Its files are then no stray inputs.
 _OUR_OUTPUT = (
-    r"(?:readers|links|sections|segment_statistics|compare|sweep)\.csv|plan\.(?:xlsx|json|geojson)|"
+    r"(?:readers|links|sections|forecast|segment_statistics|compare|sweep)\.csv|plan\.(?:xlsx|json|geojson)|"
     r"report\.html|sweep\.png"
 )
 _DATA_ENDINGS = (*TABLE_ENDINGS, ".parquet", ".omx")

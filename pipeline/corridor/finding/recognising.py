@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import pandera.pandas as pa
 
 from pipeline.corridor.inventory import header_patterns
-from pipeline.corridor.schemas import SEGMENTS, SITES
+from pipeline.corridor.schemas import SEGMENTS, SIGNS, SITES
 from pipeline.files.reading import File, snake_case, workbook
 from pipeline.files.reading.names import Vocabulary
 
@@ -18,6 +18,7 @@ _HEADER_ROWS = 50  # the header is looked for among this many rows
 # These are searched for in a sheet's title, in snake_case.
 _RAMPS_TITLE = r"ramp|interchange"
 _SITES_TITLE = r"site|pole|asset|structure|device|cabinet|candidate|location|reader|gantr"
+_SIGNS_TITLE = r"(?:^|_)(?:signs?|dms|vms|cms)(?:_|$)"
 _TRIPS_TITLE = r"^(?:od|o_d|trip_table|trip_matrix|od_matrix)$"
 
 
@@ -77,12 +78,21 @@ def _fits_trips(title: str, columns: set[str]) -> bool:
     return bool(re.search(_TRIPS_TITLE, title))
 
 
+def _fits_signs(title: str, columns: set[str]) -> bool:
+    says_where = all(
+        any(f"{end}_{kind}" in columns for kind in ("node", "mp", "km")) for end in ("from", "to")
+    )
+    return says_where and "sign" in columns and bool(re.search(_SIGNS_TITLE, title))
+
+
 _ROAD_PATTERNS = header_patterns.SEGMENT_HEADERS | header_patterns.INVENTORY_HEADERS
 _POINT_PATTERNS = header_patterns.SITE_HEADERS | header_patterns.POLE_HEADERS
 
-# The roles choose in this order. Ramps come before sites, since a sheet "Ramp locations" fits both.
+# The roles choose in this order. Signs come first, since from_mp and to_mp fit segments too.
+# Ramps come before sites, since a sheet "Ramp locations" fits both.
 # A table that is not listed here is found only by its own name, or by [sheets].
 RECOGNISERS = {
+    "signs": Recogniser(SIGNS, {}, _fits_signs),
     "segments": Recogniser(SEGMENTS, _ROAD_PATTERNS, _fits_segments),
     "ramps": Recogniser(SITES, _POINT_PATTERNS, _fits_ramps),
     "sites": Recogniser(SITES, _POINT_PATTERNS, _fits_sites),

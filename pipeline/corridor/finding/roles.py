@@ -19,6 +19,7 @@ class Role:
     endings: tuple[str, ...]  # the usual one first
     size: limits.Size
     is_table: bool = True  # a table may also be a workbook's sheet, with the role as its title
+    title_is_enough: bool = True  # False where a sheet of that title may as well hold something else
 
     @property
     def usual_name(self) -> str:
@@ -37,6 +38,7 @@ ROLES = {
     "ramps": Role("ramps", TABLE_ENDINGS, limits.SITES_FILE),
     "benefits": Role("benefits", (*TABLE_ENDINGS, ".txt"), limits.BENEFITS_FILE),
     "trips": Role("trips", (*TABLE_ENDINGS, ".txt", ".omx"), limits.TRIPS_FILE),
+    "signs": Role("signs", TABLE_ENDINGS, limits.SITES_FILE, title_is_enough=False),
     "zones": Role("zones", TABLE_ENDINGS, limits.SEGMENTS_FILE),
     "travel_times": Role("travel_times", (".parquet", *TABLE_ENDINGS), limits.READINGS_FILE),
 }

@@ -69,6 +69,9 @@ def _named_titles(
         for name, role in ROLES.items()
         if role.is_table and name in by_plain_title and name not in taken
     }
+    for name, title in list(titles.items()):
+        if not ROLES[name].title_is_enough and title not in titles_that_fit(name, sheets):
+            del titles[name]
     for name, title in chosen.items():
         if snake_case(title) not in by_plain_title:
             message = f"[sheets] has {name} = {title!r}, but there is no such sheet or file"

@@ -47,6 +47,10 @@ def standard_site_sheet(
         agency_headers.say_how_read(sheet, [*SITES.columns, *usable], found)
     pole_columns = [name for name in usable if name in sheet.cells]
     poles = validate_known(dataclasses.replace(sheet, cells=sheet.cells[pole_columns]), POLES)
+    if settings.reader_cost is not None and not any("cost" in name for name in sheet.cells):
+        sheet = dataclasses.replace(
+            sheet, cells=sheet.cells.assign(cost=""), headers=sheet.headers | {"cost": "cost"}
+        )
     if mileposts:
         poles["post"] = _posts(sheet, poles, mileposts)
         sheet = _with_ids_and_costs(sheet, poles, found)
@@ -112,6 +116,6 @@ def _with_ids_and_costs(sheet: Sheet, poles: pd.DataFrame, found: Findings) -> S
     if not any("cost" in name for name in cells):
         cells = cells.assign(cost="1")
         message = "There is no cost column, so every site costs 1"
-        found.warnings.append(sheet.finding(message, "Add one", sheet.header_row))
+        found.warnings.append(sheet.finding(message, "Add one, or set reader_cost", sheet.header_row))
     headers = {name: name for name in cells} | sheet.headers
     return dataclasses.replace(sheet, cells=cells, headers=headers)

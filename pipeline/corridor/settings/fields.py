@@ -25,6 +25,8 @@ from pipeline.files.units import parse_money
 
 DEFAULT_GOAL = "benefit"  # also that of plans saved before there were goals
 SOLVERS = ("auto", "ga", "paper-ga", "exact")
+PUBLISH = ("latest", "forecast")
+READINGS_FROM = ("detectors", "probes", "readers")
 TRAFFIC = ("tables", "queues", "days")
 
 
@@ -37,6 +39,9 @@ def _names(value: Any) -> list[str]:
     """Read one name or path, or a list of them, as a list of text."""
     names = value if isinstance(value, list | tuple) else [value]
     return [str(name) if isinstance(name, PathLike) else name for name in names]
+
+
+Money = Annotated[Amount, BeforeValidator(_money)]
 
 
 class PaperGa(SettingsTable):
@@ -58,10 +63,17 @@ class Settings(SettingsTable):
     readers: Count | None = None
     max_readers: Count | None = None
     new_readers: Count | None = None
-    budget: Annotated[Amount, BeforeValidator(_money)] | None = None
+    budget: Money | None = None
+    reader_cost: Money | None = None
+    upkeep: Money | None = None
+    years: Annotated[Amount, Field(le=100)] | None = None
     currency: Line | None = None
     goal: Annotated[Line, AfterValidator(str.lower)] = DEFAULT_GOAL
     max_error: Time | None = None
+    publish: Annotated[str, PlainValidator(partial(one_of, "way to publish", PUBLISH))] = "latest"
+    match_rate: Annotated[Share, Field(gt=0)] = 0.05
+    vehicle_spread: Share = 0.10
+    readings_from: Annotated[str, PlainValidator(partial(one_of, "source", READINGS_FROM))] = "detectors"
     coverage_weight: Share = 0.5
     trip_matrices: Annotated[tuple[str, ...], BeforeValidator(_names)] = ()
     formulation: Line = "b1"
@@ -78,7 +90,7 @@ class Settings(SettingsTable):
     k_factor: Factor | None = None
     d_factor: Factor | None = None
     columns: dict[str, str] = {}
-    sheets: dict[Literal["segments", "sites", "ramps", "trips", "travel_times"], str] = {}
+    sheets: dict[Literal["segments", "sites", "ramps", "trips", "signs", "travel_times"], str] = {}
     travel: dict[str, Literal["rising", "falling"]] = {}
     status: dict[str, Literal["candidate", "required", "existing", "forbidden"]] = {}
     outliers: Literal["keep", "drop"] = "keep"

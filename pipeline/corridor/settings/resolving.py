@@ -22,6 +22,7 @@ RIVALS = {
     "max_error": ("readers", "new_readers"),
 }
 _COUNTS = ("readers", "max_readers", "new_readers")
+_AMOUNTS = ("budget", "reader_cost", "upkeep")
 
 
 class _Fault(NamedTuple):
@@ -60,7 +61,7 @@ def resolve(
     faults = list(_rival_counts(values))
     if max_error_goals:
         faults += _match_goal_and_max_error(values, overrides, max_error_goals)
-    _take_currency_from_budget(values)
+    faults += _take_currency_from_amounts(values)
     try:
         settings = Settings.model_validate(values)
     except ValidationError as errors:
@@ -104,11 +105,18 @@ def _match_goal_and_max_error(
     return [_Fault(("max_error",), values["max_error"], message, "Set that goal")]
 
 
-def _take_currency_from_budget(values: dict[str, Any]) -> None:
-    budget = values.get("budget")
-    sign = re.search("[$€£]", budget) if isinstance(budget, str) else None
-    if sign:
-        values.setdefault("currency", sign[0])
+def _take_currency_from_amounts(values: dict[str, Any]) -> Iterator[_Fault]:
+    """Set the currency in `values` to the sign of an amount, and yield a fault for any other sign."""
+    first = None
+    for key in _AMOUNTS:
+        amount = values.get(key)
+        sign = re.search("[$€£]", amount) if isinstance(amount, str) else None
+        if sign is None:
+            continue
+        first = first or sign[0]
+        values.setdefault("currency", first)
+        if sign[0] != first:
+            yield _Fault((key,), amount, f"Another amount is in {first}", "Use one currency")
 
 
 def _explained(error: Mapping[str, Any]) -> tuple[str, str]:

@@ -44,6 +44,8 @@ def evolve(
     improves that one. `polish` is the objective's own search, which takes each child further.
     """
     assert run.plan is not None
+    if not model.sites:  # the rules have decided everything
+        return
     work = WorkingPlan(model, run.plan, rng, site_filter)
     population: dict[bytes, Member] = {}  # keyed by the plan, so that no two are alike
 

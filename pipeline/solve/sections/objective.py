@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from numpy.random import Generator
 
@@ -11,15 +13,12 @@ from pipeline.solve.compiled import loading
 from pipeline.solve.model import Model
 from pipeline.solve.objective import Objective
 from pipeline.solve.rebuilding.generations import evolve
+from pipeline.solve.rebuilding.rescoring import RescoringTracker, sites_near
 from pipeline.solve.run import SolverRun
 from pipeline.solve.sections.scoring import RouteTrees, Workspace, squared_error
 
 PLANS_TO_TRY = {"ga": 0, "auto": 70_000, "exact": 5_000_000}
 QUICK_DIVISOR = 20  # a quick run tries so many times fewer
-
-# A gain takes a whole score, so a reader that moves is tried only at some sites.
-NEAR_SITES = 10  # the nearest to where it was
-RANDOM_SITES = 5
 
 WORK = 4e7  # of the GA: flips times the size of the network
 BRANCH_SIZE = 4  # in that size, each place where routes part counts as so many segments
@@ -74,7 +73,8 @@ class SectionSum(Objective):
         if run.quick:
             most_plans //= QUICK_DIVISOR
         if not enumeration.try_every_plan(model, run, most_plans):
-            evolve(model, start, rng, run, most_flips=self._most_flips(), site_filter=self._sites_to_try)
+            near = partial(sites_near, self._seconds_apart)
+            evolve(model, start, rng, run, most_flips=self._most_flips(), site_filter=near)
 
     def _most_flips(self) -> float:
         """Return the GA's allowance of flips, which is smaller where each score takes longer."""
@@ -83,45 +83,15 @@ class SectionSum(Objective):
         branches = max(len(self.routes.onward) - 2 * segments, 0)
         return min(WORK / (segments + BRANCH_SIZE * branches), MOST_FLIPS)
 
-    def _sites_to_try(self, sites: Integers, dropped: Integers, rng: Generator) -> Integers:
-        """Return those of the sites that are nearest to the dropped readers, and a few at random."""
-        if len(sites) <= NEAR_SITES + RANDOM_SITES:
-            return sites
-        if len(dropped):
-            distance = self._seconds_apart[dropped[:, None], sites].min(axis=0)
-        else:
-            distance = rng.random(len(sites))
-        nearest = sites[np.argpartition(distance, NEAR_SITES)[:NEAR_SITES]]
-        return np.append(nearest, rng.choice(sites, RANDOM_SITES))
 
-
-class SectionTracker:
-    """The Tracker of a SectionSum. It scores the whole plan when asked, and remembers that until a flip."""
+class SectionTracker(RescoringTracker):
+    """The Tracker of a SectionSum. It keeps one workspace, and the readers in it up to date."""
 
     def __init__(self, objective: SectionSum, chromosome: Chromosome) -> None:
-        self._objective = objective
+        self._site_rows = objective.site_rows
         self._workspace = objective.workspace(chromosome)
-        self._genes = chromosome.copy()
-        self._value: float | None = None
-
-    @property
-    def value(self) -> float:
-        if self._value is None:
-            self._value = -squared_error(self._objective.routes, self._workspace)
-        return self._value
+        super().__init__(lambda _: -squared_error(objective.routes, self._workspace), chromosome)
 
     def flip(self, site: int) -> None:
-        self._genes[site] ^= True
-        rows = self._objective.site_rows[site]
-        self._workspace.readers[rows] += 1 if self._genes[site] else -1
-        self._value = None
-
-    def gains(self, sites: Integers) -> Floats:
-        before = self.value
-        gains = np.empty(len(sites))
-        for position, site in enumerate(sites.tolist()):
-            self.flip(site)
-            gains[position] = self.value - before
-            self.flip(site)
-        self._value = before
-        return gains
+        super().flip(site)
+        self._workspace.readers[self._site_rows[site]] += 1 if self.genes[site] else -1

@@ -15,6 +15,7 @@ from pipeline.files import limits
 FEWEST_READINGS = 2  # that give a standard deviation
 
 _DATE = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})")
+_CLOCK = r"[ T](?P<hour>\d\d?):(?P<minute>\d\d)(?::[\d.]+)? ?(?P<half>[AaPp])?"
 _YEAR_FIRST = ["year", "month", "day"]
 _MONTH_FIRST = ["month", "day", "year"]
 _DAY_FIRST = ["day", "month", "year"]
@@ -67,6 +68,20 @@ def as_dates(stamps: pd.Index) -> pd.DatetimeIndex | None:
     valid = [dates for dates in candidates if not dates.hasnans]
     # 10/01 to 10/09 are nine days of October, or the tenth of nine months: readings come day after day.
     return min(valid, key=lambda dates: dates.max() - dates.min(), default=None)
+
+
+def as_times(stamps: pd.Index) -> pd.DatetimeIndex | None:
+    """Return the stamps' dates and times by the clock they were written in, or None if they lack either."""
+    dates = as_dates(stamps)
+    if dates is None or isinstance(stamps, pd.DatetimeIndex):
+        return dates
+    clock = stamps.astype("str").str.extract(_CLOCK)
+    if clock["hour"].isna().any():
+        return None
+    hour = clock["hour"].astype(int)
+    half_day = clock["half"].str.lower()
+    hour = hour.mask(half_day.notna(), hour % 12 + 12 * (half_day == "p"))
+    return dates + pd.to_timedelta((60 * hour + clock["minute"].astype(int)).to_numpy(), unit="min")
 
 
 def _dates_in_order(numbers: pd.DataFrame, order: list[str]) -> pd.DatetimeIndex:

@@ -1,0 +1,11 @@
+"""The live error: the time that a sign shows, less the time that the driver who reads it then takes.
+
+docs/goals.md defines it and works an example. The steps, a module each:
+
+    sources, holes  ->  timeline    every segment's time, interval after interval
+    signs                           the trips whose times are published
+    driving                         vehicles followed through the timeline, forward and back
+    matching                        how few of them the readers match, and the noise that this gives
+    usual, forecast                 the timetable, and the forecast that starts from it
+    replay  ->  figures             what the signs show for any readers, and its errors
+"""

@@ -1,0 +1,227 @@
+"""A plan's live error, beside every baseline that it should be read against."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pipeline.errors import Notice, counted, listing
+from pipeline.scoring.live.forecast_table import forecast_table
+from pipeline.scoring.live.listed_signs import listed_signs
+from pipeline.scoring.live.replay import Errors, Replay
+from pipeline.scoring.live.signs import Signs
+from pipeline.scoring.live.sources import UPDATE_S, timeline_of
+from pipeline.scoring.live.trip_signs import trip_signs
+from pipeline.study import Study
+from pipeline.traffic.measured.samples import Samples
+
+_TRIPS_SCORED = 300  # of more pairs than this, a sample is scored
+_TRIPS_LISTED = 30
+_MUCH_UNSCORED = 0.05  # of the trips
+_ROUNDING = 1e-6
+_COUNT_GROWTH = 1.08  # beyond 25 readers, even spacing is tried at counts this far apart
+
+
+@dataclass(frozen=True, eq=False)
+class LiveError:
+    """The root mean square of what signs show less what their drivers then meet, in seconds.
+
+    Attributes:
+        error_s: The plan's, under `publish`. So are the next three.
+        even_error_s: With as many readers, evenly spaced.
+        existing_error_s: With the existing readers alone. None if there are none.
+        every_site_error_s: With a reader at every site that is not forbidden.
+        forecast_error_s: The plan's, with a forecast.
+        timetable_error_s: With no readers: signs show the usual time for that time of day.
+        basis: "later days" than were fitted to, a "fit", an "estimate" or a "model".
+        within_2_min: The share of times shown that are so near.
+        even_readers: How many evenly spaced readers match the plan. None if no number does.
+        usual_s: The mean time of a sign's trip.
+        signs: Each one's `sign`, `usual_s`, `error_s` and `within_2_min`. Of trips, up to 30 are listed.
+        signs_from: "signs.csv", "trips of 2 to 15 miles" or "all trips".
+        method: What the figures rest on, in sentences.
+    """
+
+    error_s: float
+    forecast_error_s: float
+    even_error_s: float
+    existing_error_s: float | None
+    timetable_error_s: float
+    every_site_error_s: float
+    basis: str
+    within_2_min: float
+    even_readers: int | None
+    usual_s: float
+    publish: str
+    signs: pd.DataFrame
+    signs_from: str
+    method: tuple[str, ...]
+
+
+class LiveScorer:
+    """Gives the live error of any sets of sites, under the corridor's setting `publish`."""
+
+    def __init__(self, replay: Replay) -> None:
+        self.replay = replay
+        self._study = replay.study
+        self._publish = replay.study.corridor.settings.publish
+        self._errors: dict[frozenset[str], float] = {}
+
+    def error(self, sites: Sequence[str]) -> float:
+        key = frozenset(sites)
+        if key not in self._errors:
+            self._errors[key] = self.replay.error(sites, self._publish)
+        return self._errors[key]
+
+    def even_error(self, readers: int) -> float:
+        return self.error(self._study.even_sites(readers))
+
+    @property
+    def timetable_error(self) -> float:
+        return self.replay.timetable_error
+
+    @property
+    def every_site_error(self) -> float:
+        return self.error(self._usable_sites)
+
+    def figures(self, sites: Sequence[str]) -> LiveError:
+        """Return the error of these sites with all its baselines."""
+        replay = self.replay
+        errors = replay.errors(sites, self._publish)
+        self._errors[frozenset(sites)] = errors.overall_s
+        forecast = errors.overall_s if self._publish == "forecast" else replay.error(sites, "forecast")
+        all_sites = self._study.corridor.sites
+        existing = list(all_sites["site"][all_sites["status"] == "existing"])
+        scored = replay.is_sign_scored
+        return LiveError(
+            error_s=errors.overall_s,
+            forecast_error_s=forecast,
+            even_error_s=self.even_error(len(sites)),
+            existing_error_s=self.error(existing) if existing else None,
+            timetable_error_s=self.timetable_error,
+            every_site_error_s=self.every_site_error,
+            basis=replay.timeline.basis,
+            within_2_min=errors.overall_near,
+            even_readers=self._even_readers(len(sites), errors.overall_s),
+            usual_s=float(np.average(replay.usual_s[scored], weights=replay.signs.weights[scored])),
+            publish=self._publish,
+            signs=self._sign_table(errors),
+            signs_from=replay.signs.source,
+            method=(*reversed(replay.timeline.method), *self._assumptions()),
+        )
+
+    def forecast_table(self, sites: Sequence[str]) -> pd.DataFrame:
+        """Return the rows of forecast.csv for the listed signs, fitted to all the days."""
+        signs = self.replay.signs.only(self._listed)
+        return forecast_table(Replay(self._study, self.replay.timeline.fitted_to_all(), signs), sites)
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return [*self._step_warnings(), *self._unscored_warnings()]
+
+    @cached_property
+    def _usable_sites(self) -> list[str]:
+        sites = self._study.corridor.sites
+        return list(sites["site"][sites["status"] != "forbidden"])
+
+    @cached_property
+    def _listed(self) -> list[int]:
+        """The positions of the signs that are named: all of signs.csv, or some of the trips."""
+        if self._study.corridor.signs is not None:
+            return list(range(len(self.replay.signs)))
+        scored = np.flatnonzero(self.replay.is_sign_scored)
+        spread = np.linspace(0, len(scored) - 1, min(len(scored), _TRIPS_LISTED)).round().astype(int)
+        return list(scored[spread].tolist())
+
+    def _sign_table(self, errors: Errors) -> pd.DataFrame:
+        columns = {
+            "sign": self.replay.signs.names,
+            "usual_s": self.replay.usual_s,
+            "error_s": errors.each_s,
+            "within_2_min": errors.each_near,
+        }
+        return pd.DataFrame(columns).iloc[self._listed].reset_index(drop=True)
+
+    def _even_readers(self, readers: int, error_s: float) -> int | None:
+        """Return the fewest evenly spaced readers that do as well as a plan of so many."""
+
+        def matches(count: int) -> bool:
+            return self.even_error(count) <= error_s * (1 + _ROUNDING)
+
+        if matches(readers):
+            return _least(matches, readers)
+        count = readers
+        while count < len(self._usable_sites):
+            count = min(max(count + 1, int(count * _COUNT_GROWTH)), len(self._usable_sites))
+            if matches(count):
+                return count
+        return None
+
+    def _assumptions(self) -> Iterator[str]:
+        timeline = self.replay.timeline
+        settings = self._study.corridor.settings
+        updated = f"Signs change every {timeline.step_s / 60:g} minutes"
+        if timeline.from_readers:
+            yield f"{updated}. The readings came from readers, so no noise is added to them."
+            return
+        matched = f"{settings.match_rate:.3g} of the vehicles that drive a section are matched"
+        if not self.replay.matching.knows_flows:
+            matched += ", of an assumed 3,600 an hour"
+        yield f"{updated}; {matched}, and their times differ by {settings.vehicle_spread:.0%}."
+
+    def _step_warnings(self) -> Iterator[Notice]:
+        timeline = self.replay.timeline
+        usual_s = np.nanmean(self.replay.usual_s)
+        if timeline.basis != "model" and timeline.step_s > max(usual_s, 2 * UPDATE_S):
+            yield Notice(
+                f"The readings are {timeline.step_s / 60:g} minutes apart, which is too coarse to show how "
+                f"late a reader's times come on trips of {usual_s / 60:.0f} minutes. The live error is that "
+                "of signs that change as seldom. Five-minute readings would measure it.",
+                "readings",
+            )
+
+    def _unscored_warnings(self) -> Iterator[Notice]:
+        signs = self.replay.signs
+        unscored = np.flatnonzero(~self.replay.is_sign_scored)
+        share = signs.weights[unscored].sum()
+        if self._study.corridor.signs is not None and len(unscored):
+            named = listing(signs.names[each] for each in unscored.tolist())
+            which = f"{counted(len(unscored), 'sign')} ({named})"
+        elif share > _MUCH_UNSCORED:
+            which = f"{share:.0%} of the trips"
+        else:
+            return
+        reason = "their road lacks readings, or they outlast the hours that were read"
+        yield Notice(f"The live error leaves out {which}: {reason}.", "readings")
+
+
+def signs_of(study: Study, most_trips: int) -> Signs:
+    """Return the signs of signs.csv, or else at most so many of the corridor's trips."""
+    if study.corridor.signs is not None:
+        return study.once(listed_signs)
+    return trip_signs(study, most_trips)
+
+
+def live_scorer(study: Study, later: Mapping[str, Samples] | None = None) -> LiveScorer | None:
+    """Return the study's scorer, or None if it has no times through the day to score a sign on."""
+    timeline = study.once(timeline_of) if later is None else timeline_of(study, later)
+    if timeline is None:
+        return None
+    replay = Replay(study, timeline, signs_of(study, _TRIPS_SCORED))
+    return LiveScorer(replay) if replay.signs.weights[replay.is_sign_scored].any() else None
+
+
+def _least(holds: Callable[[int], bool], high: int) -> int:
+    """Return the least count from 0 to `high` that holds, by bisection. `high` itself must hold."""
+    low = -1
+    while high - low > 1:
+        middle = (low + high) // 2
+        if holds(middle):
+            high = middle
+        else:
+            low = middle
+    return high
