@@ -28,7 +28,7 @@ from prefect.utilities import annotations
 import pipeline
 from pipeline import Comparison, Corridor, Plan, ReaderplanError
 from pipeline.errors import missing_extra
-from pipeline.goals import find_goal
+from pipeline.goals import find_goal, study_of
 from pipeline.goals.benefit.matrix import benefit_matrix
 from pipeline.operations import deployments
 from pipeline.operations.history import reoptimization, wording
@@ -58,14 +58,14 @@ def load_corridor(path: str, settings: dict[str, Any]) -> Corridor:
 # Each stage takes the flow's `study` too, which keeps the graph and the traffic from one task to the next.
 @stage
 def look_up_segments(corridor: Corridor, study: Study | None = None) -> pd.DataFrame | None:
-    return None if corridor.segments is None else (study or Study(corridor)).traffic.statistics
+    return None if corridor.segments is None else (study or study_of(corridor)).traffic.statistics
 
 
 @stage
 def compute_benefits(
     corridor: Corridor, statistics: pd.DataFrame | None, study: Study | None = None
 ) -> pd.DataFrame:
-    return benefit_matrix(study or Study(corridor, statistics))
+    return benefit_matrix(study or study_of(corridor, statistics=statistics))
 
 
 @stage
@@ -75,7 +75,7 @@ def choose_sites(
     benefits: pd.DataFrame | None,
     study: Study | None = None,
 ) -> Plan:
-    choice = Choice.of(replace(study or Study(corridor, statistics), benefits=benefits))
+    choice = Choice.of(replace(study or study_of(corridor, statistics=statistics), benefits=benefits))
     return plan_of(choice, choice.solve())
 
 
@@ -95,7 +95,7 @@ def plan_corridor(
 ) -> Plan:
     """Plan a corridor and publish the plan as an artifact; with `out`, write its files there too."""
     loaded = load_corridor(str(corridor), settings or {})
-    study = quote(Study(loaded))
+    study = quote(study_of(loaded))
     statistics = look_up_segments(quote(loaded), study)
     benefits = None
     if find_goal(loaded.settings.goal).uses_link_benefits:

@@ -24,7 +24,7 @@ def init(
     print(f'Wrote {", ".join(names)} in {folder}. Edit them, then run: readerplan plan "{folder}"')
 
 
-@with_setting_flags(only=["goal", "tables", "traffic", "strict"])
+@with_setting_flags(only=["goal", "reader_cost", "tables", "traffic", "strict"])
 def check(corridor: options.Corridor, *, settings: GivenSettings) -> None:
     """Report every problem in a corridor's inputs, at once."""
     from pipeline.planning import stages

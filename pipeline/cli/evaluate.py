@@ -34,6 +34,7 @@ def evaluate(
 ) -> None:
     """Score readers on later days. Given no sites, it plans on the earlier days alone."""
     from pipeline.report import errors_in_words as shown
+    from pipeline.report.live import signs_for_people
     from pipeline.report.record import json_text
     from pipeline.report.terminal import print_table, print_text
 
@@ -49,4 +50,6 @@ def evaluate(
         print(json_text(shown.evaluation_record(loaded.name, result)), end="")
     else:
         print_text(loaded.name, shown.evaluation_sentences(result))
+        if result.live is not None and loaded.signs is not None:
+            print_table(signs_for_people(result.live).head(_MOST_SECTIONS))
         print_table(shown.sections_for_people(result).head(_MOST_SECTIONS))

@@ -21,7 +21,10 @@ from pipeline.errors import Finding, InputError, suggest
 Command = Callable[..., None]
 GivenSettings = dict[str, Any]  # the flags that the user gave, as keywords for `load_corridor`
 
-GOAL_HELP = "benefit (the paper's, the default), accuracy (of trip times) or coverage (of trips)."
+GOAL_HELP = (
+    "live (the times that signs show), accuracy (times worked out afterwards), coverage (of trips) "
+    "or benefit (the paper's, the default)."
+)
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,14 @@ SETTING_FLAGS = {
     "max_readers": Flag(int, "N", "At most this many readers."),
     "new_readers": Flag(int, "N", "Exactly this many beside the existing ones."),
     "budget": Flag(str, "B", "In the unit of the sites' cost, like 30 or '$60,000'."),
+    "reader_cost": Flag(str, "C", "The cost of every site that has none of its own, like '$6,000'."),
+    "upkeep": Flag(str, "C", "A reader's yearly cost, for the existing ones too. It needs --years."),
+    "years": Flag(float, "N", "How many years of upkeep count."),
     "max_error": Flag(str, "TIME", 'The cheapest plan within this error, like "20 s".'),
+    "publish": Flag(str, "WHAT", "What signs show: latest (the default) or forecast."),
+    "match_rate": Flag(float, "SHARE", "Of the vehicles, those that two readers match. Default 0.05."),
+    "vehicle_spread": Flag(float, "SHARE", "How much vehicles' times differ. Default 0.1."),
+    "readings_from": Flag(str, "WHAT", "detectors (the default), probes or readers."),
     "formulation": Flag(str, "F", "b1 (the default), b2, measured, or FILE.py:FUNCTION."),
     "tables": Flag(list[Path], "DIR", "Lookup tables to lay over the shipped ones. May be repeated."),
     "traffic": Flag(str, "FROM", "tables (the default), queues (which spill back) or days (with incidents)."),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -22,11 +23,16 @@ class Posed:
     Attributes:
         objective: It scores sets of sites, searches for the best and bounds it.
         benefits: The benefit of each link, for a goal that `uses_link_benefits`.
+        true_value: The value of some sites, where the objective only stands in for it. Targets are then held
+            against this.
+        recommend: Takes the best plan's true value, and returns the target to plan for if no limit is set.
     """
 
     objective: Objective
     warnings: tuple[Notice, ...] = ()
     benefits: pd.DataFrame | None = None
+    true_value: Callable[[Sequence[str]], float] | None = None
+    recommend: Callable[[float], Target] | None = None
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,9 @@ class Goal(ABC):
     needs_road = True  # False if benefits.csv may stand in for the segments
     uses_link_benefits = False  # True if it plans on the matrix of Eq. 6 or 7
     takes_max_error = False  # True if `target` heeds that setting
+    recommends = False  # True if it says how many readers are enough, by `Posed.recommend`
+    joins_comparisons = True  # False if `compare` plans for it only where it is the corridor's own goal
+    default_traffic: str | None = None  # what it takes on an unmeasured road, unless `traffic` is set
     fields: tuple[NumberField, ...] = ()
     replans_curve = False  # True if it is quick enough to plan again at each point of the report's curve
     may_bunch = False  # True if its readers can crowd together, so that a max_gap is worth suggesting
@@ -101,6 +110,10 @@ class Goal(ABC):
 
     def doubts(self, study: Study, sites: list[str], score: float) -> list[Notice]:
         """Return warnings about a plan."""
+        return []
+
+    def error_doubts(self, settings: Settings, evaluation: Evaluation) -> list[Notice]:
+        """Return warnings about a plan's errors."""
         return []
 
     def score_doubts(self, study: Study) -> list[Notice]:

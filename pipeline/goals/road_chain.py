@@ -35,6 +35,16 @@ def road_chain(network: Network, section_costs: SectionCosts) -> Chain | None:
     return Chain.of(tables)
 
 
+def block_sums(matrix: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """Return, at [i, j], the sum of a symmetric matrix over the square from stops[i] up to stops[j].
+
+    With T the summed-area table, that is T[j, j] + T[i, i] - 2 T[i, j].
+    """
+    table = np.pad(matrix, (1, 0)).cumsum(axis=0).cumsum(axis=1)
+    corners = table[np.ix_(stops, stops)]
+    return corners.diagonal() + corners.diagonal()[:, None] - 2 * corners
+
+
 def _sites_along(network: Network, road: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the sites on a road in driving order, and how many of its segments lie before each."""
     nodes = network.nodes[[network.start[road[0]], *network.end[road]]]

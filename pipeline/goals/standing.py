@@ -18,6 +18,7 @@ class Standing:
         bound: No plan within the rules has a better score. None if there is no bound.
         formulation: The name of the formulation behind the link benefits.
         basis: What the errors rest on, as in `Evaluation`. None where there are no segments.
+        sought_enough: Whether no limit was set, so that the goal recommended how much to buy.
     """
 
     score: float
@@ -26,6 +27,7 @@ class Standing:
     settings: Settings
     formulation: str
     basis: str | None
+    sought_enough: bool = False
 
     @property
     def gap(self) -> float | None:

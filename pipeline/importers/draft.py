@@ -17,7 +17,7 @@ _FEWEST_READERS = 3
 _MOST_READERS = 20
 # In a stored notes.txt, this is the only sign that an import wrote trips.csv. So it must never be reworded.
 TRIPS_NOTE = "trips.csv comes from demand.csv"
-_GOAL = '# goal = "accuracy"  # the least error of trip times, in place of the paper\'s benefit\n'
+_GOAL = '# goal = "live"  # the least error on signs, in place of the paper\'s benefit\n'
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ class Draft:
         placeholders = [
             f"The source has no costs, so {PLACEHOLDER_COSTS_STAMP}, a placeholder. Put yours in sites.csv.",
             f"readers = {self.readers} is a placeholder. Set your own count or budget in corridor.toml, "
-            'and goal = "accuracy": without it, readers crowd where travel times vary most.',
+            'and goal = "live": without it, readers crowd where travel times vary most.',
         ]
         return [" ".join(note.split()) for note in dict.fromkeys([*self.notes, *placeholders])]
 

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from threading import Event
 from typing import Any
 
 import numpy as np
 
 from pipeline.corridor.sites import enforce_site_limit
-from pipeline.errors import InfeasibleError, Notice, ReaderplanError, notices
+from pipeline.errors import Notice, notices
 from pipeline.goals import find_goal
 from pipeline.goals.goal import Goal, Posed, Target
+from pipeline.planning.targets import TrueValue, best_plan, cheapest_plan
 from pipeline.siting.posing import counts_and_budget, make_problem
 from pipeline.solve import PaperSettings, Problem, Solution, broken_rules, solve
-from pipeline.solve.cheapest import cheapest_reaching
 from pipeline.solve.run import Progress
 from pipeline.study import Study
 
 _LEAST_SECONDS = 1e-3  # for a solver once the time limit is used up, since 0 would mean no limit
-_ROUNDED_UP = 1.005  # a score is shown to three digits, and the one that we suggest must be within reach
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +54,29 @@ class Choice:
         return notices([*self.study.warnings, *self.posed.warnings])
 
     @property
-    def target(self) -> Target | None:
-        """What is good enough, where the cheapest plan that reaches it is wanted."""
-        return self.goal.target(self.study.corridor.settings)
+    def is_limited(self) -> bool:
+        """Whether a reader count or a budget is set."""
+        problem = self.problem
+        return any(limit is not None for limit in (problem.readers, problem.max_readers, problem.budget))
+
+    @property
+    def seeks_enough(self) -> bool:
+        """Whether nothing was asked for, so that the goal's recommendation decides how much to buy."""
+        asked = self.goal.target(self.study.corridor.settings)
+        return self.posed.recommend is not None and asked is None and not self.is_limited
+
+    @property
+    def has_target(self) -> bool:
+        """Whether the cheapest plan that is good enough is wanted, and not the best within the limits."""
+        return self.seeks_enough or self.goal.target(self.study.corridor.settings) is not None
+
+    @property
+    def true_value(self) -> TrueValue | None:
+        """The goal's true value of a chromosome, where its objective only stands in for that."""
+        of_sites = self.posed.true_value
+        if of_sites is None:
+            return None
+        return lambda chromosome: of_sites(self.sites(chromosome))
 
     def solve(
         self,
@@ -67,20 +87,17 @@ class Choice:
     ) -> Solution:
         """Return the best plan or, with a target, the cheapest that reaches it."""
         solver = _Solver(self, progress, cancel)
-        target = self.target
-        if target is None:
+        if not self.has_target:
             return solver(self.problem, start, quick)
-        every_site = np.ones(self.problem.sites, bool)
-        best = solver(self.problem, every_site, quick)
-        if best.objective < target.value:
-            raise self._out_of_reach(target, best)
-        return cheapest_reaching(self.problem, target.value, best, solver)
+        best = best_plan(self.problem, solver, self.true_value, quick)
+        return cheapest_plan(self.problem, self.goal, self._target(best), best, solver, self.true_value)
 
     def broken_rules(self, chromosome: np.ndarray) -> list[str]:
         """Return the limits and rules that a plan breaks, its target among them."""
         broken = broken_rules(self.problem, chromosome)
-        target = self.target
-        if target is not None and self.problem.objective(chromosome) < target.value:
+        target = self._standing_target
+        value_of = self.true_value or self.problem.objective
+        if target is not None and value_of(chromosome) < target.value:
             broken.append(target.text)
         return broken
 
@@ -97,15 +114,20 @@ class Choice:
     def sites(self, chromosome: np.ndarray) -> list[str]:
         return list(self.study.corridor.sites["site"][chromosome])
 
-    def _out_of_reach(self, target: Target, best: Solution) -> ReaderplanError:
-        reached = self.goal.text(self.goal.score(best.objective) * _ROUNDED_UP)
-        remedy = (
-            f"the best plan within the sites, count, budget and rules has {reached}. "
-            "Allow that, or more readers or sites."
-        )
-        if best.upper_bound is not None and best.upper_bound < target.value:
-            return InfeasibleError(f"{target.text} is out of reach: {remedy}")
-        return ReaderplanError(f"{target.text} was not reached: {remedy}")
+    def _target(self, best: Solution) -> Target:
+        """Return what the user asked for, or else what the goal recommends, given the best plan."""
+        asked = self.goal.target(self.study.corridor.settings)
+        if asked is not None:
+            return asked
+        assert self.posed.recommend is not None
+        return self.posed.recommend(best.objective)
+
+    @cached_property
+    def _standing_target(self) -> Target | None:
+        """The target that any plan is checked against."""
+        if not self.seeks_enough:
+            return self.goal.target(self.study.corridor.settings)
+        return self._target(best_plan(self.problem, _Solver(self, None, None), self.true_value, quick=False))
 
 
 @dataclass(eq=False)

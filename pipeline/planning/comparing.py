@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from pipeline.corridor import Corridor
 from pipeline.corridor.settings import DEFAULT_GOAL
 from pipeline.errors import Notice
-from pipeline.goals import GOALS, find_goal
+from pipeline.goals import GOALS, find_goal, study_of
 from pipeline.goals.benefit.against_measured import against_measured
 from pipeline.goals.goal import Goal
 from pipeline.planning.choice import Choice
 from pipeline.planning.result import Plan
 from pipeline.planning.search import plan_of
+from pipeline.scoring.live.figures import live_scorer
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve.run import Progress
 from pipeline.study import Study
@@ -31,7 +33,7 @@ class Comparison:
 
     Attributes:
         plans: By formulation, or by goal for the goals other than benefit.
-        choices: The sites, cost and broken rules of each plan and baseline.
+        choices: The sites, cost and broken rules of each plan and baseline, and its `live_error_s`.
         scores: Each choice (row) by each measure (column).
         losses: The same, as the share by which it is worse than that measure's own plan.
         agreed_sites: The sites in every formulation's plan.
@@ -86,7 +88,7 @@ def compare(
         InfeasibleError: No plan can meet the rules.
     """
     yours = {} if sites is None else {YOURS: chromosome_of(corridor, sites)}
-    study = Study(corridor, progress=progress)
+    study = study_of(corridor, progress=progress)
     own_name, studies = _variants(study)
     rivals, plans = _plan_each(studies, own_name, progress)
 
@@ -95,11 +97,14 @@ def compare(
     chromosomes |= yours
 
     own = rivals[own_name]
-    choices = {
+    choices: dict[str, list[Any]] = {
         "sites": [own.sites(each) for each in chromosomes.values()],
         "cost": [own.cost(each) for each in chromosomes.values()],
         "broken_rules": [own.broken_rules(each) for each in chromosomes.values()],
     }
+    live = study.once(live_scorer) if study.has_road else None
+    if live is not None:
+        choices["live_error_s"] = [live.error(sites) for sites in choices["sites"]]
     scores = {name: [rival.score(each) for each in chromosomes.values()] for name, rival in rivals.items()}
     benefits = {name: each.benefits for name, each in plans.items() if each.benefits is not None}
     return Comparison(
@@ -139,7 +144,9 @@ def _goals_taking_part(study: Study, own_goal: Goal) -> list[Goal]:
         return [own_goal]
     if own_goal.name == DEFAULT_GOAL and study.corridor.trips is None:
         return [own_goal]
-    return [goal for goal in GOALS.values() if goal is own_goal or goal.fits(study)]
+    return [
+        goal for goal in GOALS.values() if goal is own_goal or (goal.joins_comparisons and goal.fits(study))
+    ]
 
 
 def _plan_each(
@@ -158,7 +165,7 @@ def _plan_each(
             choices[name] = own
             plans[name] = own_plan
             continue
-        if own.target is not None:
+        if own.has_target:
             study = study.under(budget=own_plan.cost, max_error=None)
         choices[name] = Choice.of(study)
         plans[name] = _whole_plan(choices[name], progress)

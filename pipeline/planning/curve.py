@@ -28,6 +28,8 @@ class _Point(NamedTuple):
     cost: float
     even_error_s: float
     error_s: float
+    even_live_error_s: float
+    live_error_s: float
 
 
 def error_curve(
@@ -40,11 +42,11 @@ def error_curve(
     usable = int((study.corridor.sites["status"] != "forbidden").sum())
     multiples = _multiples(usable)
     counts = _other_counts(len(own.sites), multiples, usable)
-    points = [_Point(len(own.sites), cost, own.even_error_s, own.error_s)]
+    points = [_own_point(own, cost)]
 
     across = "readers"
     if replanner is None:
-        points += [_Point(count, np.nan, scorer.even_error(count), np.nan) for count in counts]
+        points += [_even_point(count, scorer) for count in counts]
     elif replanner.problem.budget is not None and replanner.problem.readers is None and cost > 0:
         across = "cost"
         budgets = [{"budget": multiple * cost, "max_readers": None} for multiple in multiples]
@@ -56,6 +58,30 @@ def error_curve(
     curve = pd.DataFrame(points).drop_duplicates(across).sort_values(across, ignore_index=True)
     curve.attrs["across"] = across
     return curve
+
+
+def _own_point(own: Evaluation, cost: float) -> _Point:
+    live = own.live
+    return _Point(
+        readers=len(own.sites),
+        cost=cost,
+        even_error_s=own.even_error_s,
+        error_s=own.error_s,
+        even_live_error_s=live.even_error_s if live else np.nan,
+        live_error_s=live.error_s if live else np.nan,
+    )
+
+
+def _even_point(readers: int, scorer: ErrorScorer) -> _Point:
+    """Return a point with no plan of its own."""
+    return _Point(
+        readers=readers,
+        cost=np.nan,
+        even_error_s=scorer.even_error(readers),
+        error_s=np.nan,
+        even_live_error_s=scorer.live.even_error(readers) if scorer.live else np.nan,
+        live_error_s=np.nan,
+    )
 
 
 def _multiples(usable_sites: int) -> tuple[float, ...]:
@@ -84,4 +110,8 @@ def _planned(
         except ReaderplanError:  # the rules need more readers, or allow fewer
             continue
         sites = choice.sites(chromosome)
-        yield _Point(len(sites), choice.cost(chromosome), scorer.even_error(len(sites)), scorer.error(sites))
+        yield _even_point(len(sites), scorer)._replace(
+            cost=choice.cost(chromosome),
+            error_s=scorer.error(sites),
+            live_error_s=scorer.live.error(sites) if scorer.live else np.nan,
+        )

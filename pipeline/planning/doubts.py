@@ -10,6 +10,7 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.errors import Notice, counted, listing
 from pipeline.planning.choice import Choice
+from pipeline.siting.posing import site_costs, upkeep_years
 from pipeline.solve import Solution
 from pipeline.study import Study
 
@@ -21,10 +22,8 @@ _TOO_NEAR_M = 30  # a reader's own range is longer than this
 def plan_doubts(choice: Choice, solution: Solution) -> Iterator[Notice]:
     """Yield every warning on a plan."""
     study = choice.study
-    problem = choice.problem
     sites = choice.sites(solution.chromosome)
-    limits = (problem.readers, problem.max_readers, problem.budget, choice.target)
-    if all(limit is None for limit in limits):
+    if not choice.is_limited and not choice.has_target:
         yield Notice(
             "No reader count or budget is set, so nothing limits the plan. Give --readers or --budget.",
             "plan",
@@ -44,7 +43,7 @@ def plan_doubts(choice: Choice, solution: Solution) -> Iterator[Notice]:
 def has_placeholder_costs(corridor: Corridor) -> bool:
     """Return whether every site that would have to be paid for costs 1."""
     paid_for = corridor.sites["status"].isin(["candidate", "required"])
-    return bool((corridor.sites.loc[paid_for, "cost"] == 1).all())
+    return bool((site_costs(corridor)[paid_for] == 1).all()) and not upkeep_years(corridor)
 
 
 def data_doubts(study: Study) -> Iterator[Notice]:
@@ -75,7 +74,11 @@ def _placeholder_costs(corridor: Corridor) -> Iterator[Notice]:
         effect = "the plan's cost is only its number of readers"
     else:
         return
-    yield Notice(f"Every site has the placeholder cost 1, so {effect}. Put real costs in sites.csv.", "costs")
+    yield Notice(
+        f"Every site has the placeholder cost 1, so {effect}. "
+        "Put real costs in sites.csv, or set reader_cost.",
+        "costs",
+    )
 
 
 def _too_near(study: Study, sites: list[str]) -> Iterator[Notice]:

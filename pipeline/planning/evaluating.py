@@ -10,6 +10,7 @@ import numpy as np
 
 from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, Notice, listing, notices
+from pipeline.goals import study_of
 from pipeline.planning.choice import Choice
 from pipeline.planning.doubts import data_doubts
 from pipeline.scoring.evaluation import ErrorScorer, Evaluation
@@ -41,7 +42,7 @@ def evaluate(
         InputError: A site is unknown, or the readings do not reach both sides of `test_from`.
         InfeasibleError: No sites are given, and no plan can meet the rules.
     """
-    study = Study(corridor, progress=progress)
+    study = study_of(corridor, progress=progress)
     if test_from is not None and study.traffic.basis != "readings":
         raise InputError(
             Finding("There are no readings to test on", "Add travel_times.csv, or drop --test-from")

@@ -26,6 +26,9 @@ _HOW_TO_READ = {
     "outliers",
     "periods",
     "currency",
+    "reader_cost",
+    "upkeep",
+    "years",
     "trip_matrices",
 }
 
@@ -74,6 +77,7 @@ def make_corridor(
     benefits: pd.DataFrame | None = None,
     travel_times: pd.DataFrame | None = None,
     trips: pd.DataFrame | None = None,
+    signs: pd.DataFrame | None = None,
     **settings: Any,
 ) -> Corridor:
     """Make a corridor from DataFrames laid out like its files. They pass the same checks.
@@ -84,6 +88,7 @@ def make_corridor(
         benefits: In place of segments. A square matrix has the sites as its index and its columns.
         travel_times: Like travel_times.csv.
         trips: Like trips.csv.
+        signs: Like signs.csv.
         **settings: Like corridor.toml.
 
     Returns:
@@ -100,6 +105,7 @@ def make_corridor(
         "benefits": benefits,
         "travel_times": travel_times,
         "trips": trips,
+        "signs": signs,
     }
     files = {
         role: File(role, frame.to_csv(index=_is_matrix(role, frame)).encode())

@@ -13,7 +13,9 @@ from pipeline.goals import find_goal
 from pipeline.goals.standing import gap_between
 from pipeline.network.distances import Road
 from pipeline.network.stretches import Stretch
+from pipeline.planning.value_for_money import Binding, Cheaper, Enough
 from pipeline.scoring.evaluation import Evaluation
+from pipeline.scoring.live.figures import LiveError
 from pipeline.scoring.trips_timed import Shares
 from pipeline.traffic.queues.congestion import Congestion
 
@@ -26,6 +28,7 @@ class SearchRecord:
     seconds: float
     stopped: str | None  # "time limit" or "interrupted", where the search was cut short
     progress: tuple[float, ...]  # the best objective after each generation of the GA
+    sought_enough: bool = False  # whether no limit was set, so that the goal recommended how much to buy
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,12 +39,12 @@ class Plan:
         sites: The chosen sites, in the order of sites.csv.
         chromosome: A 1 or a 0 for each site.
         goal: What the plan is for. It says what `objective` measures.
-        cost: Existing readers are free.
+        cost: Existing readers are free, but for their upkeep.
         upper_bound: Where more is better, no plan within the rules exceeds it. None if there is no bound.
         lower_bound: The same, where less is better.
         gap: The greater of the objective and its bound over the lesser, minus 1.
         optimal: True only when proven.
-        error_s: Of trip times, on the data it was planned from. None where there are no segments.
+        error_s: Of trip times worked out afterwards, on the data it was planned from. None without segments.
         even_error_s: The same for as many readers, evenly spaced.
         evaluation: Those errors in full, as an `Evaluation`.
         curve: The errors at other reader counts or budgets.
@@ -52,6 +55,9 @@ class Plan:
         benefits: The links' benefits, under the goal `benefit`.
         coverage: Under that goal, the shares of `pairs`, `trips` and `vehicle_miles` timed, and those
             `missed`.
+        live: What drivers would see, as in `Evaluation`. None where there is no live error.
+        enough: Under the goal `live`, the `readers`, `cost`, `error_s` and `sites` that it recommends.
+        forecast: The rows of forecast.csv, with signs.csv or under `publish = "forecast"`.
     """
 
     corridor: Corridor
@@ -76,6 +82,10 @@ class Plan:
     provenance: tuple[str, ...] = ()  # where the travel times come from, in sentences
     congestion: Congestion | None = None
     coverage: Shares | None = None
+    enough: Enough | None = None
+    forecast: pd.DataFrame | None = None
+    cheaper: Cheaper | None = None  # a plan that costs less and does nearly as well
+    binding: Binding | None = None  # where one limit is not reached, since another binds
 
     @property
     def chromosome(self) -> str:
@@ -100,6 +110,10 @@ class Plan:
     @property
     def even_error_s(self) -> float | None:
         return None if self.evaluation is None else self.evaluation.even_error_s
+
+    @property
+    def live(self) -> LiveError | None:
+        return None if self.evaluation is None else self.evaluation.live
 
     @property
     def formulation(self) -> str:

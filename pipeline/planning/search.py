@@ -10,13 +10,19 @@ import pandas as pd
 
 from pipeline.corridor import Corridor
 from pipeline.errors import notices
-from pipeline.goals import find_goal
+from pipeline.goals import find_goal, study_of
 from pipeline.planning.bunching import longest_stretch_without, suggested_gap
 from pipeline.planning.choice import Choice
 from pipeline.planning.curve import error_curve
 from pipeline.planning.doubts import has_placeholder_costs, plan_doubts
 from pipeline.planning.result import Plan, SearchRecord
 from pipeline.planning.substitutes import readers_table
+from pipeline.planning.value_for_money import (
+    binding_limit,
+    cheaper_by_dropping,
+    cheaper_on_curve,
+    enough_plan,
+)
 from pipeline.scoring.evaluation import ErrorScorer
 from pipeline.scoring.trips_timed import shares_timed
 from pipeline.siting.posing import chromosome_of
@@ -51,7 +57,7 @@ def plan(
         InputError: An edited stage does not fit the corridor, or the goal lacks an input.
         InfeasibleError: No plan can meet the rules.
     """
-    study = Study(corridor, statistics, benefits, progress)
+    study = study_of(corridor, statistics=statistics, benefits=benefits, progress=progress)
     choice = Choice.of(study)
     chromosome = None if start is None else chromosome_of(corridor, start)
     solution = choice.solve(chromosome, progress, cancel)
@@ -90,9 +96,14 @@ def _searched(choice: Choice, solution: Solution) -> Plan:
         optimal=solution.optimal,
         readers=readers_table(choice, solution.chromosome),
         warnings=[*choice.warnings, *plan_doubts(choice, solution)],
-        search=SearchRecord(solution.solver, solution.seconds, solution.stopped, by_generation),
+        search=SearchRecord(
+            solution.solver, solution.seconds, solution.stopped, by_generation, choice.seeks_enough
+        ),
         periods=corridor.periods,
         placeholder_costs=has_placeholder_costs(corridor),
+        enough=enough_plan(choice, solution),
+        cheaper=cheaper_by_dropping(choice, solution.chromosome),
+        binding=None if solution.stopped else binding_limit(choice, solution.chromosome),
     )
 
 
@@ -105,14 +116,21 @@ def _on_the_road(result: Plan, study: Study, replanner: Choice | None) -> Plan:
     stretch = longest_stretch_without(study, sites)
     scorer = ErrorScorer(study)
     evaluation = scorer.evaluation(sites)
+    settings = study.corridor.settings
+    curve = error_curve(study, replanner, result.cost, scorer, evaluation)
+    if replanner is not None and evaluation.live is not None and not replanner.has_target:
+        result = replace(result, cheaper=cheaper_on_curve(curve, result.cost, evaluation.live.error_s))
+    if scorer.live is not None and (study.corridor.signs is not None or settings.publish == "forecast"):
+        result = replace(result, forecast=scorer.live.forecast_table(sites))
+    warnings = [*goal.error_doubts(settings, evaluation), *evaluation.warnings, *result.warnings]
     return replace(
         result,
         statistics=study.traffic.statistics,
         periods=study.traffic.periods,
         road=study.road,
         evaluation=evaluation,
-        curve=error_curve(study, replanner, result.cost, scorer, evaluation),
-        warnings=list(notices([*evaluation.warnings, *result.warnings])),
+        curve=curve,
+        warnings=list(notices(warnings)),
         longest_stretch=stretch,
         suggested_gap=suggested_gap(study, sites, stretch) if goal.may_bunch else None,
         provenance=study.traffic.provenance,

@@ -8,12 +8,13 @@ import pandas as pd
 
 from pipeline.corridor import Corridor
 from pipeline.errors import InfeasibleError, Notice, ReaderplanError
+from pipeline.goals import study_of
 from pipeline.goals.benefit.formulations import Formulation
 from pipeline.goals.benefit.matrix import benefit_matrix
 from pipeline.network.distances import Road
 from pipeline.planning.choice import Choice
+from pipeline.scoring.live.listed_signs import listed_signs
 from pipeline.solve import PaperSettings, solve
-from pipeline.study import Study
 
 _CLASH_SECONDS = 5  # `check` looks this long for a clash of rules
 
@@ -31,7 +32,7 @@ def segment_statistics(corridor: Corridor) -> pd.DataFrame:
     Raises:
         InputError: No table serves a segment or, under `strict`, one is off every grid.
     """
-    return Study(corridor).traffic.statistics
+    return study_of(corridor).traffic.statistics
 
 
 def link_benefits(
@@ -51,13 +52,15 @@ def link_benefits(
     Raises:
         InputError: The statistics do not fit the corridor, or the formulation fails.
     """
-    return benefit_matrix(Study(corridor, statistics), formulation)
+    return benefit_matrix(study_of(corridor, statistics=statistics), formulation)
 
 
 def check(corridor: Corridor) -> tuple[list[Notice], Road | None]:
     """Return the warnings of every stage, with a clash of rules if a few seconds show one, and the road."""
-    choice = Choice.of(Study(corridor))
+    choice = Choice.of(study_of(corridor))
     warnings = list(choice.warnings)
+    if corridor.signs is not None:
+        choice.study.once(listed_signs)  # a sign with no route is an error
     shortest_search = PaperSettings(population=2, generations=1)  # any plan at all will do
     try:
         solve(choice.problem, "paper-ga", time_limit=_CLASH_SECONDS, paper_ga=shortest_search)

@@ -11,12 +11,13 @@ import pandas as pd
 from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InfeasibleError, InputError, Notice, ReaderplanError
 from pipeline.files import limits
+from pipeline.goals import study_of
 from pipeline.goals.goal import Goal
 from pipeline.goals.standing import gap_between
 from pipeline.planning.choice import Choice
+from pipeline.scoring.live.figures import live_scorer
 from pipeline.siting.posing import counts_and_budget
 from pipeline.solve import Solution
-from pipeline.study import Study
 
 _COLUMNS = [
     "readers",
@@ -49,13 +50,14 @@ def sweep(
 
     Returns:
         A row for each point, ascending. One with no plan has `feasible` false and the reason in `note`.
+        Where there is a live error, it is `live_error_s`.
         `attrs` hold the "warnings", the "goal", and the setting that was "swept".
 
     Raises:
         InputError: Both `readers` and `budgets` are given, or neither.
     """
     swept, values = _swept_values(readers, budgets)
-    choice = Choice.of(Study(corridor))
+    choice = Choice.of(study_of(corridor))
     points = [choice.under(**{swept: value}, max_error=None) for value in values]
     warnings = [*choice.warnings, *choice.goal.score_doubts(choice.study)]
 
@@ -76,6 +78,11 @@ def sweep(
             progress(len(rows), len(points))
 
     table = _table(rows, choice.goal)
+    live = choice.study.once(live_scorer) if choice.study.has_road else None
+    if live is not None:
+        planned = table["objective"].notna()
+        table["live_error_s"] = table.loc[planned, "sites"].map(live.error).astype(float)
+        warnings += live.warnings
     table.attrs = {"swept": swept, "goal": choice.goal.name, "warnings": tuple(warnings)}
     return table
 

@@ -10,7 +10,7 @@ from pipeline.errors import counted, listing
 from pipeline.goals import find_goal
 from pipeline.planning.comparing import Comparison
 from pipeline.planning.saved import FORMAT_VERSION
-from pipeline.report.record import rounded
+from pipeline.report.figures import rounded, seconds_text
 
 
 def comparison_sentences(comparison: Comparison) -> list[str]:
@@ -24,6 +24,12 @@ def comparison_sentences(comparison: Comparison) -> list[str]:
     else:
         sentences = ["The formulations agree on no site."]
     sentences.append("Each method scores each plan; in brackets is the loss against its own best plan.")
+    live = next(iter(comparison.plans.values())).live
+    if live is not None:
+        timetable = seconds_text(live.timetable_error_s)
+        sentences.append(
+            f"The live error is what drivers would see; a timetable's is {timetable}. {live.method[0]}"
+        )
     for name, broken in comparison.choices["broken_rules"].items():
         if broken:
             sentences.append(f"Rules that the plan '{name}' breaks: {'; '.join(broken)}.")
@@ -35,6 +41,8 @@ def comparison_tables(comparison: Comparison) -> list[pd.DataFrame]:
     choices = comparison.choices
     losses = comparison.losses
     columns = {"Plan": choices.index, "Cost": choices["cost"].map("{:,.2f}".format)}
+    if "live_error_s" in choices:
+        columns["Live error"] = choices["live_error_s"].map(seconds_text)
     for name, scores in comparison.scores.items():
         goal = find_goal(comparison.plans[name].goal)
         pairs = zip(scores, losses[name], strict=True)
@@ -91,6 +99,7 @@ def comparison_record(comparison: Comparison) -> dict[str, Any]:
                 "sites": choice["sites"],
                 "cost": rounded(choice["cost"]),
                 "broken_rules": choice["broken_rules"],
+                "live_error_s": rounded(choice.get("live_error_s")),
                 "scores": comparison.scores.loc[name].map(rounded).to_dict(),
                 "losses": losses.loc[name].to_dict(),
             }

@@ -10,6 +10,8 @@ import pandas as pd
 from pipeline.errors import listing
 from pipeline.files.units import METRES
 from pipeline.planning.saved import FORMAT_VERSION
+from pipeline.report.figures import seconds_text
+from pipeline.report.live import live_record, live_sentences, timetable_sentences
 from pipeline.scoring.evaluation import Evaluation
 
 _TRIPS = {
@@ -26,11 +28,6 @@ _BASES = {
     "and a correlation that fades with distance is "
     "assumed: that ranks plans, but gives no error in seconds to rely on.",
 }
-
-
-def seconds_text(seconds: float) -> str:
-    """Return whole seconds, or two digits for what rounds to under ten."""
-    return f"{seconds:,.0f} s" if seconds >= 9.95 or not seconds else f"{seconds:.2g} s"
 
 
 def error_text(evaluation: Evaluation, error_s: float) -> str:
@@ -52,9 +49,15 @@ def what_it_buys(evaluation: Evaluation) -> list[str]:
         )
     else:
         said = (
-            f"Trip times are off by about {own}, against {none} with no readers and {even} with even spacing."
+            f"Trip times worked out afterwards, as for performance reports, are off by about {own}, "
+            f"against {none} with no readers and {even} with even spacing."
         )
-    return [said] if evaluation.tested_on == "later days" else [said, _BASES[evaluation.basis]]
+    sentences = live_sentences(evaluation.live, len(evaluation.sites)) if evaluation.live else []
+    sentences.append(said)
+    said_already = evaluation.live is not None and evaluation.basis != "readings"
+    if evaluation.tested_on != "later days" and not said_already:
+        sentences.append(_BASES[evaluation.basis])
+    return sentences
 
 
 def trips_sentence(evaluation: Evaluation) -> str:
@@ -65,7 +68,8 @@ def failure_sentence(evaluation: Evaluation, place: str) -> str:
     assert evaluation.worst_failure is not None
     before = error_text(evaluation, evaluation.error_s)
     after = error_text(evaluation, evaluation.worst_failure.error_s)
-    return f"The reader whose failure hurts most is at {place}: the error goes from {before} to {after}."
+    error = "the error" if evaluation.live is None else "the error of times worked out afterwards"
+    return f"The reader whose failure hurts most is at {place}: {error} goes from {before} to {after}."
 
 
 def unmeasured_sentence(evaluation: Evaluation) -> str:
@@ -96,12 +100,13 @@ def sections_for_people(evaluation: Evaluation) -> pd.DataFrame:
 
 def evaluation_sentences(evaluation: Evaluation) -> list[str]:
     sentences = [
+        *timetable_sentences(evaluation.live, len(evaluation.sites)),
         f"Readers: {listing(evaluation.sites, 25) or 'none'}.",
         evaluation.days,
         *what_it_buys(evaluation),
     ]
     if evaluation.basis != "tables":
-        sentences.append(f"The error is {evaluation.error_pct:.1f}% of the average trip's time.")
+        sentences.append(f"That error is {evaluation.error_pct:.1f}% of the average trip's time.")
     if evaluation.worst_failure:
         sentences.append(failure_sentence(evaluation, f"site {evaluation.worst_failure.site}"))
     return [*filter(None, sentences), unmeasured_sentence(evaluation), trips_sentence(evaluation)]
@@ -112,4 +117,5 @@ def evaluation_record(name: str, evaluation: Evaluation) -> dict[str, Any]:
     del record["unit"]
     record |= {table: record[table].to_dict("records") for table in ("sections", "unmeasured")}
     record["worst_failure"] = evaluation.worst_failure and dataclasses.asdict(evaluation.worst_failure)
+    record["live"] = live_record(evaluation.live)
     return {"format_version": FORMAT_VERSION, "corridor": name, **record}

@@ -35,6 +35,7 @@ def write_plan(plan: Plan, folder: str | PathLike[str], report: bool = True) -> 
         "readers.csv": csv_file(plan.readers),
         "links.csv": None if links is None else csv_bytes("".join(link_rows(links))),
         "sections.csv": None if plan.evaluation is None else csv_file(plan.evaluation.sections),
+        "forecast.csv": None if plan.forecast is None else csv_file(plan.forecast),
         "segment_statistics.csv": None if plan.statistics is None else csv_file(plan.statistics),
         "plan.geojson": plan_geojson(plan),
         "plan.json": json_text(plan_record(plan)),

@@ -13,6 +13,8 @@ def plan_geojson(plan: Plan) -> str | None:
     sites = plan.corridor.sites.dropna(subset="lat")
     if sites.empty:
         return None
+    if sites["upkeep"].isna().all():
+        sites = sites.drop(columns="upkeep")
     sites = sites.assign(reader=sites["site"].isin(plan.sites))
     sites = sites.merge(plan.readers[["site", find_goal(plan.goal).loss_column, "substitute"]], how="left")
     features = [

@@ -22,6 +22,7 @@ from pipeline.report.charts.speeds import draw_speeds
 from pipeline.report.charts.strip import draw_site_row, draw_strip
 from pipeline.report.coverage import missed_for_people
 from pipeline.report.errors_in_words import sections_for_people
+from pipeline.report.live import signs_for_people
 from pipeline.report.readers import for_people
 from pipeline.report.record import plan_record
 from pipeline.report.sentences import answer, assumptions, contents, coverage_of_road
@@ -49,6 +50,7 @@ def report_html(plan: Plan) -> str:
         purpose=find_goal(plan.goal).purpose,
         is_numeric=is_numeric,
         readers=for_people(plan),
+        signs=plan.live and signs_for_people(plan.live),
         sections=None if plan.evaluation is None else sections_for_people(plan.evaluation),
         charts={
             name: [_data_url(svg(draw, width)) for width in (WIDE, NARROW)] for name, draw in charts.items()

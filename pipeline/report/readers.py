@@ -6,7 +6,7 @@ import pandas as pd
 
 from pipeline.goals import find_goal
 from pipeline.planning.result import Plan
-from pipeline.report.sentences import money_text
+from pipeline.report.figures import money_text
 
 
 def for_people(plan: Plan) -> pd.DataFrame:
@@ -28,7 +28,7 @@ def for_people(plan: Plan) -> pd.DataFrame:
     shown = {"Site": table["site"], **_place_columns(table)}
     if (table["status"] != "candidate").any():
         shown["Status"] = table["status"].replace("candidate", "new")
-    shown["Cost"] = table["cost"].map(lambda cost: money_text(plan, cost))
+    shown["Cost"] = table["cost"].map(lambda cost: money_text(plan.corridor.currency, cost))
     shown[goal.loss_heading] = table[goal.loss_column].map(loss_text)
     swap_losses = table[f"{goal.loss_column}_with_substitute"]
     shown["Best substitute"] = list(map(substitute_text, table["substitute"], swap_losses))

@@ -8,7 +8,10 @@ from typing import Any
 
 from pipeline.planning.result import Plan
 from pipeline.planning.saved import FORMAT_VERSION
+from pipeline.report.advice import advice
 from pipeline.report.coverage import coverage_record
+from pipeline.report.figures import rounded
+from pipeline.report.live import live_record
 from pipeline.version import __version__
 
 
@@ -31,6 +34,8 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "lower_bound": rounded(plan.lower_bound),
         "gap": rounded(plan.gap),
         "optimal": bool(plan.optimal),
+        "live": live_record(plan.live),
+        "enough": _enough_record(plan),
         "error_s": rounded(plan.error_s),
         "even_error_s": rounded(plan.even_error_s),
         "coverage": coverage_record(plan),
@@ -38,6 +43,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "seed": corridor.settings.seed,
         "solve_seconds": round(search.seconds, 4),
         "warnings": plan.warnings,
+        "advice": advice(plan),
         "notes": list(corridor.remarks),
         "longest_stretch": stretch and dataclasses.asdict(stretch),
         "settings": corridor.settings.model_dump(mode="json"),
@@ -46,9 +52,10 @@ def plan_record(plan: Plan) -> dict[str, Any]:
     }
 
 
-def rounded(value: float | None) -> float | None:
-    """Return the value without its last digits, which are only the noise of adding floats."""
-    return None if value is None else float(f"{value:.14g}")
+def _enough_record(plan: Plan) -> dict[str, Any] | None:
+    if plan.enough is None:
+        return None
+    return dataclasses.asdict(plan.enough) | {"error_s": rounded(plan.enough.error_s)}
 
 
 def json_text(record: object) -> str:

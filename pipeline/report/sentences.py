@@ -10,6 +10,7 @@ from pipeline.goals import find_goal
 from pipeline.goals.standing import Standing
 from pipeline.network.distances import Road
 from pipeline.planning.result import Plan
+from pipeline.report.advice import advice
 from pipeline.report.coverage import timed_sentences
 from pipeline.report.errors_in_words import (
     failure_sentence,
@@ -17,6 +18,9 @@ from pipeline.report.errors_in_words import (
     unmeasured_sentence,
     what_it_buys,
 )
+from pipeline.report.figures import money_text
+from pipeline.report.live import live_assumptions, timetable_sentences
+from pipeline.siting.posing import upkeep_years
 
 _PLACES_NAMED = 8
 _LIMITS = (
@@ -24,6 +28,9 @@ _LIMITS = (
     "max_readers",
     "new_readers",
     "budget",
+    "reader_cost",
+    "upkeep",
+    "years",
     "max_error",
     "min_spacing",
     "max_gap",
@@ -34,10 +41,16 @@ _LIMITS = (
 def answer(plan: Plan) -> list[str]:
     """Say where the readers go, what they cost, what they buy, and last how good the search was."""
     goal = find_goal(plan.goal)
-    sentences = [_where(plan), _cost(plan), *timed_sentences(plan)]
+    sentences = [
+        *timetable_sentences(plan.live, len(plan.sites)),
+        _where(plan),
+        _cost(plan),
+        *timed_sentences(plan),
+    ]
     if plan.evaluation is not None:
         sentences += what_it_buys(plan.evaluation)
         sentences += goal.advice(plan.evaluation)
+    sentences += advice(plan)
     sentences.append(goal.quality(_standing(plan)))
     return sentences
 
@@ -77,15 +90,6 @@ def places(plan: Plan) -> dict[str, str]:
     return dict(zip(plan.readers["site"], plan.readers["name"], strict=True))
 
 
-def money_text(plan: Plan, amount: float) -> str:
-    """Return an amount in the corridor's currency, like "$6,320" or "6,320 EUR"."""
-    currency = plan.corridor.currency
-    if not currency:
-        return f"{amount:,.2f}"
-    figure = f"{amount:,.2f}".removesuffix(".00")
-    return f"{figure} {currency}" if currency.isalpha() else f"{currency}{figure}"
-
-
 def contents(corridor: Corridor, road: Road | None) -> str:
     """Return what a corridor holds, like "11 segments in 5 periods, 12 sites"."""
     sites = counted(len(corridor.sites), "site")
@@ -106,10 +110,11 @@ def assumptions(plan: Plan) -> Iterator[str]:
 
     decided = corridor.sites[corridor.sites["status"] != "candidate"]
     for status, sites in decided.groupby("status")["site"]:
-        free = " (free)" if status == "existing" else ""
+        free = " (free)" if status == "existing" and not upkeep_years(corridor) else ""
         yield f"{status.capitalize()} sites{free}: {listing(sites, 25)}."
     if "sites" not in corridor.inputs.files:
-        yield "There is no sites.csv, so every node is a site that costs 1."
+        cost = 1 if corridor.settings.reader_cost is None else "reader_cost"
+        yield f"There is no sites.csv, so every node is a site that costs {cost}."
     if len(plan.periods) > 1:
         weights = (f"{name} ({share:.0%})" for name, share in plan.periods.items())
         yield f"Periods and their weights: {listing(weights, 25)}."
@@ -117,6 +122,8 @@ def assumptions(plan: Plan) -> Iterator[str]:
     yield from plan.provenance
     if plan.evaluation is not None:
         yield trips_sentence(plan.evaluation)
+    if plan.live is not None:
+        yield from live_assumptions(plan.live)
 
 
 def _standing(plan: Plan) -> Standing:
@@ -127,6 +134,7 @@ def _standing(plan: Plan) -> Standing:
         settings=plan.corridor.settings,
         formulation=plan.formulation,
         basis=None if plan.evaluation is None else plan.evaluation.basis,
+        sought_enough=plan.search.sought_enough,
     )
 
 
@@ -146,16 +154,21 @@ def _where(plan: Plan) -> str:
 
 def _cost(plan: Plan) -> str:
     budget = plan.corridor.settings.budget
-    said = f"The cost is {money_text(plan, plan.cost)}"
+    currency = plan.corridor.currency
+    said = f"The cost is {money_text(currency, plan.cost)}"
     if budget is None:
         said += "; no budget is set."
     else:
-        said += f" of a budget of {money_text(plan, budget)}."
+        said += f" of a budget of {money_text(currency, budget)}."
 
     existing = int((plan.readers["status"] == "existing").sum())
-    if existing:
-        new = counted(len(plan.sites) - existing, "new reader")
-        said += f" That is for {new}, beside {counted(existing, 'existing reader')} at no cost."
+    new = counted(len(plan.sites) - existing, "new reader")
+    old = counted(existing, "existing reader")
+    if years := upkeep_years(plan.corridor):
+        upkept = f"them and {old}" if existing else "them"
+        said += f" That buys {new}, and keeps {upkept} up for {years:g} year{'' if years == 1 else 's'}."
+    elif existing:
+        said += f" That is for {new}, beside {old} at no cost."
     if plan.placeholder_costs:
         said += " Every site costs 1, a placeholder."
     return said

@@ -15,6 +15,7 @@ from pipeline.goals.standing import share_text
 from pipeline.planning.saved import FORMAT_VERSION
 from pipeline.report.charts.canvas import png
 from pipeline.report.charts.curves import draw_sweep
+from pipeline.report.figures import seconds_text
 
 
 def sweep_table(points: pd.DataFrame) -> pd.DataFrame:
@@ -28,10 +29,12 @@ def sweep_table(points: pd.DataFrame) -> pd.DataFrame:
         return sign + goal.text(abs(step))
 
     budget = {"Budget": figures(points["budget"])} if points["budget"].notna().any() else {}
+    live = {"Live error": figures(points["live_error_s"], seconds_text)} if "live_error_s" in points else {}
     return pd.DataFrame(
         {
             **budget,
             "Readers": figures(points["readers"], str),
+            **live,
             goal.measure.capitalize(): figures(points["objective"], goal.text),
             "Change": figures(points["objective"].diff(), change_text),
             "Cost": figures(points["cost"]),

@@ -12,6 +12,7 @@ from rich.table import Table
 
 from pipeline.planning.result import Plan
 from pipeline.report.bottlenecks import bottleneck_sentences
+from pipeline.report.live import signs_for_people
 from pipeline.report.readers import for_people
 from pipeline.report.sentences import answer, coverage_of_road
 
@@ -24,6 +25,8 @@ def print_plan(plan: Plan) -> None:
     print_table(readers.head(_MOST_ROWS))
     if len(readers) > _MOST_ROWS:
         print(f"... and {len(readers) - _MOST_ROWS:,} more in readers.csv")
+    if plan.live is not None and plan.corridor.signs is not None:
+        print_table(signs_for_people(plan.live).head(_MOST_ROWS))
 
 
 def print_text(title: str, sentences: Iterable[str]) -> None:

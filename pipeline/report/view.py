@@ -15,8 +15,10 @@ from pipeline.planning.result import Plan
 from pipeline.report.bottlenecks import bottleneck_sentences
 from pipeline.report.charts.layout import lay_out, segment_cvs
 from pipeline.report.errors_in_words import error_text
+from pipeline.report.figures import money_text, seconds_text
+from pipeline.report.live import signs_for_people
 from pipeline.report.readers import for_people
-from pipeline.report.sentences import answer, coverage_of_road, money_text
+from pipeline.report.sentences import answer, coverage_of_road
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class PlanView:
         sites: Each one's `place` in words, `status`, whether it has a `reader`, and where to draw it.
         segments: Each one's `cv`, its `mph` in the slowest period, and where to draw it.
         geographic: Whether `x` and `y` are longitude and latitude. `along` and `row` are for a strip.
+        signs: The figures of each sign of signs.csv, as text.
     """
 
     answer: list[str]
@@ -39,6 +42,7 @@ class PlanView:
     segments: pd.DataFrame
     geographic: bool
     axis: str
+    signs: pd.DataFrame | None = None
 
 
 def view_plan(plan: Plan) -> PlanView:
@@ -60,6 +64,7 @@ def view_plan(plan: Plan) -> PlanView:
         details=[*coverage_of_road(plan), *bottleneck_sentences(plan)],
         figures=_figures(plan),
         readers=for_people(plan),
+        signs=signs_for_people(plan.live) if plan.live and plan.corridor.signs is not None else None,
         **drawing._asdict(),
     )
 
@@ -72,9 +77,13 @@ class _Drawing(NamedTuple):
 
 
 def _figures(plan: Plan) -> dict[str, str]:
-    figures = {"Readers": str(len(plan.sites)), "Cost": money_text(plan, plan.cost)}
+    figures = {"Readers": str(len(plan.sites)), "Cost": money_text(plan.corridor.currency, plan.cost)}
     evaluation = plan.evaluation
-    if evaluation is not None:
+    if plan.live is not None:
+        figures["Signs off by"] = seconds_text(plan.live.error_s)
+        figures["With even spacing"] = seconds_text(plan.live.even_error_s)
+        figures["With a timetable"] = seconds_text(plan.live.timetable_error_s)
+    elif evaluation is not None:
         heading = "Error left" if evaluation.basis == "tables" else "Error"
         figures[heading] = error_text(evaluation, evaluation.error_s)
         figures["With even spacing"] = error_text(evaluation, evaluation.even_error_s)

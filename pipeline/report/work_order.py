@@ -28,6 +28,13 @@ _MORE = {
     "lon": "Longitude",
     "substitute": "Best substitute",
 }
+_SIGN_COLUMNS = {
+    "sign": "Sign",
+    "usual_s": "Usual time (s)",
+    "error_s": "Live error (s)",
+    "within_2_min": "Share within 2 min",
+}
+_SIGN_DECIMALS = {"usual_s": 0, "error_s": 1, "within_2_min": 3}
 _WIDEST_COLUMN = 120  # characters
 
 
@@ -38,6 +45,8 @@ def plan_workbook(plan: Plan) -> bytes:
     sheets = {"Sites": _sites(plan)}
     if plan.evaluation is not None:
         sheets["Sections"] = _sections(plan.evaluation)
+    if plan.live is not None and plan.corridor.signs is not None:
+        sheets["Signs"] = plan.live.signs.round(_SIGN_DECIMALS).rename(columns=_SIGN_COLUMNS)
     warnings = [f"Warning: {warning}" for warning in plan.warnings]
     sheets["Summary"] = pd.DataFrame({plan.corridor.name: [*answer(plan), *warnings, *assumptions(plan)]})
 

@@ -10,6 +10,7 @@ import pandas as pd
 from pipeline.errors import Notice
 from pipeline.scoring.afterwards import trip_error
 from pipeline.scoring.failures import ReaderFailure, worst_failure
+from pipeline.scoring.live.figures import LiveError, live_scorer
 from pipeline.scoring.section_table import section_table, unmeasured_stretches
 from pipeline.scoring.variation import variation_of
 from pipeline.study import Study
@@ -29,6 +30,8 @@ class Evaluation:
         unmeasured: The stretches in no section.
         basis: What the variation comes from: "readings", "modelled days", "deviations" or "tables".
         trips: Where the trips come from: "trips.csv", "flows" or "even".
+        live: What drivers would see, with the keys of plan.json's `live` as attributes, or None. The other
+            errors are those of times worked out afterwards.
     """
 
     sites: list[str]
@@ -45,6 +48,7 @@ class Evaluation:
     unit: str  # of the tables' lengths, for people: "mi" or "km"
     days: str = ""  # which were fitted on and which tested on, in a sentence
     warnings: tuple[Notice, ...] = ()
+    live: LiveError | None = None
 
 
 class ErrorScorer:
@@ -53,6 +57,7 @@ class ErrorScorer:
     def __init__(self, study: Study, later: Mapping[str, Samples] | None = None) -> None:
         self._study = study
         self._periods = variation_of(study, later)
+        self.live = study.once(live_scorer) if later is None else live_scorer(study, later)
 
     def error(self, sites: list[str]) -> float:
         """Return the error of trip times with readers at these sites, in seconds."""
@@ -83,5 +88,6 @@ class ErrorScorer:
             basis=study.traffic.basis,
             trips=next(iter(study.trips.values())).source,
             unit=study.network.unit,
-            warnings=study.trip_warnings,
+            warnings=(*study.trip_warnings, *(self.live.warnings if self.live else ())),
+            live=self.live.figures(sites) if self.live else None,
         )

@@ -6,11 +6,17 @@ from typing import Any
 
 from nicegui import ui
 
-from pipeline.goals import GOALS, RECOMMENDED
-from pipeline.web.workbench import COUNTS, Workbench
+from pipeline.goals import GOALS, RECOMMENDED, Goal
+from pipeline.web.workbench import AS_THE_GOAL_NEEDS, COUNTS, Workbench
 
 _COUNTED_AS = dict(zip(COUNTS, ("exactly", "at most", "new ones"), strict=True))
-_TRAFFIC = {"tables": "each segment alone", "queues": "queues that spill back", "days": "modelled days"}
+_PUBLISH = {"latest": "the latest times", "forecast": "a forecast"}
+_TRAFFIC = {
+    AS_THE_GOAL_NEEDS: "as the goal needs",
+    "tables": "each segment alone",
+    "queues": "queues that spill back",
+    "days": "modelled days",
+}
 
 
 class Controls:
@@ -27,7 +33,7 @@ class Controls:
 
     def _add_goals(self) -> None:
         _heading("Goal")
-        recommended_first = sorted(GOALS.values(), key=lambda goal: goal.name != RECOMMENDED)
+        recommended_first = sorted(GOALS.values(), key=_rank)
         labels = {goal.name: f"{goal.name.capitalize()}. {goal.purpose}" for goal in recommended_first}
         self._goal = ui.radio(labels, value=self._settings["goal"], on_change=self._apply)
         self._goal.props("dense").classes("goals")
@@ -65,6 +71,9 @@ class Controls:
             value=self._settings["traffic"],
             on_change=self._apply,
         ).classes("w-full")
+        self._publish = ui.select(
+            _PUBLISH, label="Signs show", value=self._settings["publish"], on_change=self._apply
+        ).classes("w-full")
 
     def _add_text(self, setting: str, label: str, example: str) -> None:
         value = self._settings[setting]
@@ -82,7 +91,7 @@ class Controls:
 
     def _apply(self) -> None:
         wanted: dict[str, Any] = dict.fromkeys(COUNTS)
-        wanted |= {"goal": self._goal.value, "traffic": self._traffic.value}
+        wanted |= {"goal": self._goal.value, "traffic": self._traffic.value, "publish": self._publish.value}
         wanted |= {setting: field.value.strip() or None for setting, field in self._texts.items()}
         wanted |= {setting: field.value for setting, field in self._numbers.items()}
         if not self._has_target():
@@ -94,6 +103,10 @@ class Controls:
         current = self._bench.road.settings
         if any(value != current[setting] for setting, value in wanted.items()):
             self._bench.change(**wanted)
+
+
+def _rank(goal: Goal) -> int:
+    return RECOMMENDED.index(goal.name) if goal.name in RECOMMENDED else len(RECOMMENDED)
 
 
 def _heading(text: str) -> None:

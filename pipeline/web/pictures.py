@@ -142,6 +142,14 @@ def curve(planned: Shown, shown: Shown) -> Options | None:
     is_relative = plan.evaluation.basis == "tables"
     scale = 100 / (plan.evaluation.no_readers_error_s or 1) if is_relative else 1
 
+    own_error = plan.evaluation.error_s
+    columns = ("even_error_s", "error_s")
+    error_name = "Error (% of that with no readers)" if is_relative else "Error of trip times (s)"
+    if plan.live is not None:
+        own_error = plan.live.error_s
+        columns = ("even_live_error_s", "live_error_s")
+        error_name = "Live error of signs (s)"
+
     def point(x: float, error: float, readers: float) -> Options:
         cost = f", cost {x:,.0f}" if across == "cost" else ""
         unit = "%" if is_relative else " s"
@@ -159,21 +167,20 @@ def curve(planned: Shown, shown: Shown) -> Options | None:
     this_plan = {
         "type": "scatter",
         "name": "This plan",
-        "data": [point(own_x, plan.evaluation.error_s, len(plan.sites))],
+        "data": [point(own_x, own_error, len(plan.sites))],
         "symbol": _TRIANGLE,
         "symbolSize": 16,
         "color": RED,
         "z": 5,
     }
-    error_name = "Error (% of that with no readers)" if is_relative else "Error of trip times (s)"
     return _CHART | {
         "grid": {"left": 55, "right": 25, "top": 40, "bottom": 45},
         "legend": {"top": 0, "selectedMode": False},
         "xAxis": _AXIS | {"name": across.capitalize(), "scale": True, "axisLabel": {"hideOverlap": True}},
         "yAxis": _AXIS | {"name": error_name, "nameGap": 36},
         "series": [
-            line("Evenly spaced", "even_error_s", color=GREY, symbol="rect", lineStyle={"type": "dashed"}),
-            line("Planned", "error_s", color=BLUE),
+            line("Evenly spaced", columns[0], color=GREY, symbol="rect", lineStyle={"type": "dashed"}),
+            line("Planned", columns[1], color=BLUE),
             this_plan,
         ],
     }

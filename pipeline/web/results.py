@@ -39,6 +39,8 @@ def answer(bench: Workbench, shown: Shown) -> None:
 
 def details(shown: Shown) -> None:
     _table(shown.view.readers)
+    if shown.view.signs is not None:
+        _table(shown.view.signs)
     for sentence in shown.view.details:
         ui.label(sentence)
     if notes := [*shown.plan.corridor.remarks, *shown.plan.corridor.notes]:

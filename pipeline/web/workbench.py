@@ -9,7 +9,8 @@ import logging
 import shutil
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from threading import Event
@@ -17,11 +18,12 @@ from typing import Any
 
 import pipeline
 from pipeline import Corridor, Finding, InfeasibleError, InputError, Plan, PlanView, ReaderplanError
-from pipeline.goals import GOALS, RECOMMENDED
+from pipeline.goals import GOALS, starting_goals
 from pipeline.web.uploads import RoadFiles, safe_name, source_in
 
 COUNTS = ("readers", "max_readers", "new_readers")
 LIMITS = (*COUNTS, "budget", "max_error", "min_spacing", "max_gap")
+AS_THE_GOAL_NEEDS = ""  # the choice of traffic that leaves the setting unset
 _MOST_FIRST_READERS = 20
 
 
@@ -142,8 +144,16 @@ class Workbench:
             corridor = pipeline.load_corridor(folder)
         else:
             corridor = pipeline.load_corridor(source.path, confined=not source.trusted, **road.answers)
-        road.settings = _first_settings(corridor)
-        road.corridor = corridor
+        *preferred, last = starting_goals(corridor)
+        for goal in preferred:
+            with suppress(InputError):  # the corridor lacks what that goal needs
+                self._plan_first(road, corridor, goal, stop)
+                return
+        self._plan_first(road, corridor, last, stop)
+
+    def _plan_first(self, road: OpenRoad, corridor: Corridor, goal: str, stop: Event) -> None:
+        road.settings = _first_settings(corridor, goal)
+        road.corridor = replace(corridor)  # a new object, so that the page builds its controls anew
         self._plan(road, stop)
 
     def _plan(self, road: OpenRoad, stop: Event) -> None:
@@ -155,7 +165,10 @@ class Workbench:
 
         assert road.corridor is not None
         own_sites = road.own_sites
-        corridor = pipeline.change_settings(road.corridor, **road.settings)
+        settings = dict(road.settings)
+        if settings["traffic"] == AS_THE_GOAL_NEEDS:
+            del settings["traffic"]
+        corridor = pipeline.change_settings(road.corridor, **settings)
         if own_sites is not None:
             corridor = _with_only(corridor, own_sites)
         plan = pipeline.plan(corridor, progress=progress, cancel=stop)
@@ -166,17 +179,19 @@ class Workbench:
             road.shown = shown
 
 
-def _first_settings(corridor: Corridor) -> dict[str, Any]:
-    """Return the corridor's own settings.
+def _first_settings(corridor: Corridor, goal: str) -> dict[str, Any]:
+    """Return the corridor's own settings, under this goal.
 
-    Where it is silent, they get the recommended goal and a reader for every third site or so.
+    If it sets no limit and the goal recommends none, they get a reader for every third site or so.
     """
     written = corridor.settings.model_dump(mode="json")
-    goal_settings = [field.setting for goal in GOALS.values() for field in goal.fields]
-    settings = {name: written[name] for name in (*LIMITS, "goal", "traffic", "status", *goal_settings)}
-    if "goal" not in corridor.settings.model_fields_set and corridor.segments is not None:
-        settings["goal"] = RECOMMENDED
-    if all(settings[name] is None for name in (*COUNTS, "budget", "max_error")):
+    goal_settings = [field.setting for each in GOALS.values() for field in each.fields]
+    settings = {name: written[name] for name in (*LIMITS, "traffic", "publish", "status", *goal_settings)}
+    settings["goal"] = goal
+    if "traffic" not in corridor.settings.model_fields_set:
+        settings["traffic"] = AS_THE_GOAL_NEEDS
+    has_no_limit = all(settings[name] is None for name in (*COUNTS, "budget", "max_error"))
+    if has_no_limit and not GOALS[goal].recommends:
         status = corridor.sites["status"]
         fixed = int(status.isin(["required", "existing"]).sum())
         free = int((status == "candidate").sum())

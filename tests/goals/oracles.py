@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 
 import pipeline
-from pipeline.planning.choice import Choice
-from pipeline.study import Study
 
 
 def random_edges(rng, shape):
@@ -129,12 +127,11 @@ def search_error(corridor, ways, covariances, readers, on_roads):
     return math.sqrt(max(squares[group[:, None] == group].sum(), 0))
 
 
-def allowed_plans(corridor):
+def allowed_plans(choice):
     """By the solvers' independent check, whose rules tests/test_planning.py holds to their definitions."""
     from pipeline.solve import broken_rules
 
-    choice = Choice.of(Study(corridor))
-    genes = map(np.array, itertools.product((False, True), repeat=len(corridor.sites)))
+    genes = map(np.array, itertools.product((False, True), repeat=choice.problem.sites))
     return [
         (choice.sites(each), choice.cost(each)) for each in genes if not broken_rules(choice.problem, each)
     ]

@@ -11,6 +11,7 @@ from hypothesis.strategies import randoms
 import pipeline
 from pipeline.corridor import with_settings
 from pipeline.goals.accuracy import search_error
+from pipeline.planning.choice import Choice
 from pipeline.scoring import variation
 from pipeline.solve.paths import objective as paths
 from pipeline.solve.sections import objective as sections
@@ -36,7 +37,7 @@ def no_short_cuts():
 def test_plans_equal_brute_force(shape, rng):
     corridor = oracles.random_corridor(rng, shape, goal="accuracy")
     ways, matrices = oracles.routes(corridor), covariances(corridor)
-    plans = oracles.allowed_plans(corridor)
+    plans = oracles.allowed_plans(Choice.of(Study(corridor)))
     if not plans:
         with pytest.raises(pipeline.InfeasibleError):
             pipeline.plan(corridor)

@@ -11,6 +11,7 @@ import pytest
 import pipeline
 from pipeline.corridor import with_settings
 from pipeline.files import limits
+from pipeline.planning.choice import Choice
 from pipeline.scoring import passing
 from pipeline.scoring.passing import pairs_of, passing_sites, routed_batches
 from pipeline.scoring.trips_timed import shares_timed
@@ -47,7 +48,7 @@ def test_each_solver_equals_brute_force(seed, weight, monkeypatch):
     monkeypatch.setattr(objective, "STALLED_GENERATIONS", 2)
     shape = ["network", "ring"][seed % 2]
     corridor = random_corridor(random.Random(seed), shape, goal="coverage", coverage_weight=weight)
-    plans = allowed_plans(corridor)
+    plans = allowed_plans(Choice.of(Study(corridor)))
     if not plans:
         with pytest.raises(pipeline.InfeasibleError):
             pipeline.plan(corridor)
@@ -72,7 +73,7 @@ def test_the_bound_by_prices_holds_whatever_the_search_found(seed, monkeypatch):
     corridor = random_corridor(
         random.Random(seed), "network", goal="coverage", min_spacing=None, max_gap=None
     )
-    plans = allowed_plans(corridor)
+    plans = allowed_plans(Choice.of(Study(corridor)))
     if not plans:
         with pytest.raises(pipeline.InfeasibleError):
             pipeline.plan(corridor)

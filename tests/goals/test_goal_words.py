@@ -154,7 +154,7 @@ def test_what_a_plan_shows_follows_its_goal(goal, gap, planned_points, shares):
 
 @pytest.mark.parametrize(("error", "advised"), [(12.5, False), (12.6, True)])
 def test_benefit_points_to_accuracy_when_even_spacing_is_clearly_better(error, advised):
-    evaluation = pd.Series({"error_s": error, "even_error_s": 10})
+    evaluation = pd.Series({"error_s": error, "even_error_s": 10, "live": None})
     assert bool(BENEFIT.advice(evaluation)) == advised
 
 

@@ -55,7 +55,7 @@ def test_it_plans_and_reports(road, cli):
 
 def test_it_is_compared_with_the_others(road, cli):
     record = cli("compare", road, "--sites", "1,2", "--json").json()
-    assert record["goals"] == list(GOALS)
+    assert record["goals"] == ["benefit", "accuracy", "coverage", "downstream"]
     assert record["plans"][-1]["scores"]["downstream"] == 3
     assert record["plans"][-1]["losses"]["downstream"] == pytest.approx(4 / 7)
 

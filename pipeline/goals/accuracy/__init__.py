@@ -5,29 +5,21 @@ The solver's value is minus the mean squared error of search_error.py, and the s
 
 from __future__ import annotations
 
-import math
-
 from pipeline.corridor import Settings
 from pipeline.errors import Notice
 from pipeline.files import limits
-from pipeline.goals.goal import Goal, Posed, Target
+from pipeline.goals.goal import Posed
+from pipeline.goals.least_error import LeastError
 from pipeline.goals.standing import Standing, share_text
+from pipeline.scoring.evaluation import Evaluation
 from pipeline.study import Study
 
-_TIE = 1e-12  # an error that equals max_error but for rounding is within it
 
-
-class Accuracy(Goal):
+class Accuracy(LeastError):
     name = "accuracy"
-    purpose = "Publish trip times that are as near the truth as can be."
+    purpose = "Work out trip times afterwards, as for performance reports, as near the truth as can be."
     measure = "error"
     axis_label = "Error of trip times (s)"
-    loss_column = "error_added_s"
-    loss_heading = "Error added without it"
-
-    more_is_better = False
-    takes_max_error = True
-    replans_curve = True
 
     def pose(self, study: Study) -> Posed:
         from pipeline.goals.accuracy.search_error import search_objective
@@ -48,27 +40,29 @@ class Accuracy(Goal):
     def fits(self, study: Study) -> bool:
         return all(count <= limit for count, limit in _sizes(study).values())
 
-    def target(self, settings: Settings) -> Target | None:
-        if settings.max_error is None:
-            return None
-        mean_square = settings.max_error.seconds**2 * (1 + _TIE)
-        return Target(-mean_square, f"max_error = {settings.max_error}")
-
-    def score(self, value: float) -> float:
-        return math.sqrt(-value) if value < 0 else 0.0
+    def error_doubts(self, settings: Settings, evaluation: Evaluation) -> list[Notice]:
+        """`max_error` holds only the search's own measure, which is below both errors of the plan."""
+        target = settings.max_error
+        if target is None or evaluation.basis == "tables":
+            return []
+        errors = {"times worked out afterwards": evaluation.error_s}
+        if evaluation.live is not None:
+            errors["signs"] = evaluation.live.error_s
+        past = [
+            f"{what} would be off by {self.text(error)}"
+            for what, error in errors.items()
+            if error > target.seconds
+        ]
+        if not past:
+            return []
+        message = f"max_error = {target} holds only for the search's own measure: {', and '.join(past)}."
+        return [Notice(f"{message} To hold signs to it, use --goal live.", "plan")]
 
     def score_doubts(self, study: Study) -> list[Notice]:
         if study.traffic.basis != "tables":
             return []
         message = "These errors come from the lookup tables. They rank plans, but are far below the road's."
         return [Notice(message, "tables")]
-
-    def text(self, score: float) -> str:
-        return f"{score:,.0f} s" if score >= 100 else f"{score:.3g} s"
-
-    def loss_text(self, loss: float, score: float) -> str:
-        """Return the loss as a share of the error, which holds whatever that error rests on."""
-        return f"{loss / score:.0%}" if score else self.text(loss)
 
     def quality(self, standing: Standing) -> str:
         by_measure = "By the search's own measure of error"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.goals.road_chain import road_chain
+from pipeline.goals.road_chain import block_sums, road_chain
 from pipeline.scoring.variation import assumed_correlation, exact_variation
 from pipeline.solve import Objective
 from pipeline.solve.paths.objective import PathSum
@@ -70,7 +70,7 @@ def section_costs(periods: list[PeriodMatrices], reader_positions: np.ndarray) -
     segment_count = len(periods[0].covariance)
     stops = np.concatenate([[0], reader_positions, [segment_count]])
     weighted_covariance = sum(period.covariance * period.usage for period in periods)
-    cost = _block_sums(np.asarray(weighted_covariance), stops)
+    cost = block_sums(np.asarray(weighted_covariance), stops)
 
     # Only a stretch with a reader at both ends is measured. This is a view into `cost`.
     measured = cost[1:-1, 1:-1]
@@ -81,16 +81,6 @@ def section_costs(periods: list[PeriodMatrices], reader_positions: np.ndarray) -
     segments_between = reader_positions - reader_positions[:, None]
     measured[segments_between <= 1] = 0.0
     return np.asarray(cost.clip(0))
-
-
-def _block_sums(matrix: np.ndarray, stops: np.ndarray) -> np.ndarray:
-    """Return, at [i, j], the sum of a symmetric matrix over the square from stops[i] up to stops[j].
-
-    With T the summed-area table, that is T[j, j] + T[i, i] - 2 T[i, j].
-    """
-    table = np.pad(matrix, (1, 0)).cumsum(axis=0).cumsum(axis=1)
-    corners = table[np.ix_(stops, stops)]
-    return corners.diagonal() + corners.diagonal()[:, None] - 2 * corners
 
 
 def _explained(period: PeriodMatrices) -> np.ndarray:

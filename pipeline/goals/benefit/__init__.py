@@ -64,11 +64,11 @@ class Benefit(Goal):
         return f"{score:,.3f}" if abs(score) >= 0.1 or not score else f"{score:.3g}"
 
     def advice(self, evaluation: Evaluation) -> list[str]:
-        if evaluation.error_s <= _CLEARLY_WORSE * evaluation.even_error_s:
+        errors = evaluation.live or evaluation
+        if errors.error_s <= _CLEARLY_WORSE * errors.even_error_s:
             return []
-        return [
-            "Even spacing gives better trip times than this plan. To plan for those, use --goal accuracy."
-        ]
+        goal = "accuracy" if evaluation.live is None else "live"
+        return [f"Even spacing gives better trip times than this plan. To plan for those, use --goal {goal}."]
 
     def score_note(self, standing: Standing) -> str:
         return _FORMULATIONS_IN_WORDS.get(standing.formulation, standing.formulation)

@@ -11,18 +11,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from pipeline.corridor.settings import with_new_defaults
+from pipeline.goals import study_of
 from pipeline.operations.history.outcome import Difference, Outcome, PlanRecord
 from pipeline.operations.history.survey import Job
 from pipeline.planning.choice import Choice
 from pipeline.planning.loading import check_inputs
 from pipeline.planning.search import plan, plan_of
-from pipeline.report.record import plan_record, rounded
+from pipeline.report.figures import rounded
+from pipeline.report.record import plan_record
 from pipeline.siting.posing import chromosome_of
 from pipeline.siting.rules import max_moves
 from pipeline.solve import Solution, broken_rules
 from pipeline.solve.arrays import Chromosome
 from pipeline.solve.run import TOLERANCE
-from pipeline.study import Study
 
 
 def replan(job: Job) -> Outcome:
@@ -34,7 +35,7 @@ def replan(job: Job) -> Outcome:
     if job.last is None:
         return Outcome(job.path, corridor.name, "new", plan_record(plan(corridor)))
 
-    choice = Choice.of(Study(corridor))
+    choice = Choice.of(study_of(corridor))
     last_sites = job.last["sites"]
     todays_sites = set(corridor.sites["site"])
     old = chromosome_of(corridor, todays_sites.intersection(last_sites))
@@ -72,7 +73,7 @@ def _gains_enough(choice: Choice, old: Chromosome, new: Chromosome) -> bool:
 
     A tie is no gain, even where min_gain is 0. A gain of exactly min_gain is enough.
     """
-    if choice.target is not None:
+    if choice.has_target:
         # Both plans are good enough, so only money can be gained.
         before = choice.cost(old)
         gain = before - choice.cost(new)
@@ -107,7 +108,7 @@ def _measured_against(best: Solution, choice: Choice, adopted: Chromosome) -> So
     """
     objective = choice.problem.objective(adopted)
     is_as_good = objective + abs(objective) * TOLERANCE >= best.objective
-    if choice.target is not None and choice.cost(adopted) > choice.cost(best.chromosome):
+    if choice.has_target and choice.cost(adopted) > choice.cost(best.chromosome):
         # The bound holds for plans that cost what `best` does, and says nothing of a dearer one.
         optimal = False
         bound = None

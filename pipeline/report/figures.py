@@ -1,0 +1,29 @@
+"""Seconds, durations and money, as people and programs are given them."""
+
+from __future__ import annotations
+
+
+def rounded(value: float | None) -> float | None:
+    """Return the value without its last digits, which are only the noise of adding floats."""
+    return None if value is None else float(f"{value:.14g}")
+
+
+def seconds_text(seconds: float) -> str:
+    """Return whole seconds, or two digits for what rounds to under ten."""
+    return f"{seconds:,.0f} s" if seconds >= 9.95 or not seconds else f"{seconds:.2g} s"
+
+
+def duration_text(seconds: float) -> str:
+    """Return a trip's time, like "45 s" or "8 min 20 s"."""
+    minutes, rest = divmod(round(seconds), 60)
+    if not minutes:
+        return f"{rest} s"
+    return f"{minutes} min {rest} s" if rest else f"{minutes} min"
+
+
+def money_text(currency: str, amount: float) -> str:
+    """Return an amount like "$6,320" or "6,320 EUR", or with two decimals where there is no currency."""
+    if not currency:
+        return f"{amount:,.2f}"
+    figure = f"{amount:,.2f}".removesuffix(".00")
+    return f"{figure} {currency}" if currency.isalpha() else f"{currency}{figure}"

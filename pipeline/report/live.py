@@ -1,0 +1,110 @@
+"""The live error as sentences, tables and JSON."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from pipeline.errors import counted
+from pipeline.report.figures import duration_text, rounded, seconds_text
+from pipeline.scoring.live.figures import LiveError
+
+_WORTH_SAYING = 0.97  # a forecast is suggested if it leaves at most this share of the error
+_ERROR_KEYS = (
+    "error_s",
+    "forecast_error_s",
+    "even_error_s",
+    "existing_error_s",
+    "timetable_error_s",
+    "every_site_error_s",
+)
+
+
+def timetable_sentences(live: LiveError | None, readers: int) -> list[str]:
+    """Say so if the readers would not beat a timetable, which needs none. It goes before all else."""
+    if live is None or live.error_s < live.timetable_error_s:
+        return []
+    timetable = f"a timetable, which needs none and is off by {seconds_text(live.timetable_error_s)}"
+    if live.every_site_error_s >= live.timetable_error_s:
+        said = f"Readers would not beat {timetable}: even at every site they are off by "
+        said += f"{seconds_text(live.every_site_error_s)}."
+    elif readers:
+        said = f"These readers would not beat {timetable}."
+    else:
+        return []
+    if live.publish == "latest":
+        said += " With --publish forecast, signs start from the timetable and readers correct it."
+    return [said]
+
+
+def live_sentences(live: LiveError, readers: int) -> list[str]:
+    """Say what drivers would see, beside the baselines, and what that figure rests on."""
+    shown = "With a forecast, signs" if live.publish == "forecast" else "Signs"
+    own = (
+        f"{shown} would be off by about {seconds_text(live.error_s)} on trips that take "
+        f"{duration_text(live.usual_s)}, and {near_text(live.within_2_min)} of the times shown would be "
+        "within two minutes."
+    )
+    baselines = [f"{seconds_text(live.timetable_error_s)} with no readers and a timetable"]
+    if live.existing_error_s is not None:
+        baselines.append(f"{seconds_text(live.existing_error_s)} with today's readers")
+    baselines.append(f"{seconds_text(live.even_error_s)} with even spacing")
+    every_site = f"{seconds_text(live.every_site_error_s)} with a reader at every site"
+    sentences = [own, f"That is against {', '.join(baselines)}, and {every_site}."]
+
+    if live.even_readers is None:
+        sentences.append("No number of evenly spaced readers matches it.")
+    elif live.even_readers != readers:
+        sentences.append(f"Even spacing matches it with {counted(live.even_readers, 'reader')}.")
+    if live.forecast_error_s <= _WORTH_SAYING * live.error_s:
+        sentences.append(
+            f"A forecast would bring it to {seconds_text(live.forecast_error_s)} (--publish forecast)."
+        )
+    return [*sentences, live.method[0]]
+
+
+def live_assumptions(live: LiveError) -> list[str]:
+    signs = "those of signs.csv"
+    if live.signs_from != "signs.csv":
+        signs = f"the corridor's {live.signs_from.removeprefix('all ')}, since there is no signs.csv"
+    return [f"The signs are {signs}.", *live.method[1:]]
+
+
+def near_text(share: float) -> str:
+    """Return a share in whole percent, which is 100% only if it is all."""
+    return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def signs_for_people(live: LiveError) -> pd.DataFrame:
+    """Return each sign's figures as text. Those of a sign that could not be scored are blank."""
+    signs = live.signs
+    columns = {
+        "Sign" if live.signs_from == "signs.csv" else "Trip": signs["sign"],
+        "Usual time": signs["usual_s"].map(duration_text, na_action="ignore"),
+        "Live error": signs["error_s"].map(seconds_text, na_action="ignore"),
+        "Within 2 min": signs["within_2_min"].map(near_text, na_action="ignore"),
+    }
+    return pd.DataFrame(columns, dtype="str").fillna("")
+
+
+def live_record(live: LiveError | None) -> dict[str, Any] | None:
+    """Return the key `live` of plan.json."""
+    if live is None:
+        return None
+    signs = []
+    for sign in live.signs.to_dict("records"):
+        name = sign.pop("sign")
+        signs.append(
+            {"sign": name} | {key: None if pd.isna(each) else rounded(each) for key, each in sign.items()}
+        )
+    return {key: rounded(getattr(live, key)) for key in _ERROR_KEYS} | {
+        "basis": live.basis,
+        "within_2_min": rounded(live.within_2_min),
+        "even_readers": live.even_readers,
+        "usual_s": rounded(live.usual_s),
+        "publish": live.publish,
+        "method": list(live.method),
+        "signs_from": live.signs_from,
+        "signs": signs,
+    }
