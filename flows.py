@@ -36,8 +36,7 @@ from pipeline.operations.history.outcome import Outcome
 from pipeline.operations.history.replan import replan
 from pipeline.operations.history.survey import Job
 from pipeline.operations.hosting.workers import Workers, on_cluster, on_this_machine
-from pipeline.planning.choice import Choice
-from pipeline.planning.search import plan_of
+from pipeline.planning.search import plan_study
 from pipeline.report.markdown import artifact_key, comparison_markdown, plan_markdown
 from pipeline.study import Study
 from pipeline.traffic.tables.simulation import campaign
@@ -75,8 +74,7 @@ def choose_sites(
     benefits: pd.DataFrame | None,
     study: Study | None = None,
 ) -> Plan:
-    choice = Choice.of(replace(study or study_of(corridor, statistics=statistics), benefits=benefits))
-    return plan_of(choice, choice.solve())
+    return plan_study(replace(study or study_of(corridor, statistics=statistics), benefits=benefits))
 
 
 @stage

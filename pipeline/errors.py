@@ -168,6 +168,13 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(names[:most]) + more
 
 
+def part_text(share: float) -> str:
+    """Return a share as a percentage that is 0% or 100% only if it is none or all."""
+    if 0 < share < 0.01:
+        return "under 1%" if share < 0.001 else f"{share:.1%}"
+    return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+
+
 def counted(number: int, noun: str) -> str:
     """Return a number with its noun, like `1 site` or `1,200 sites`."""
     if number == 1:

@@ -13,6 +13,11 @@ from pipeline.corridor.finding.roles import ROLES
 from pipeline.files.atomic import refuse_used_folder, write_files
 from pipeline.files.reading import File, workbook
 
+_BY_HAND = """\
+# The readers in placed_by_hand were placed by hand. `readerplan plan` names each limit that they break,
+# and sets them beside the best plan. Take that setting out to get the best plan itself.
+"""
+
 
 def write_corridor(corridor: Corridor, folder: str | PathLike[str]) -> list[Path]:
     """Write a corridor as a folder that gives the same plan: its tables as they came, and its settings.
@@ -35,7 +40,10 @@ def write_corridor(corridor: Corridor, folder: str | PathLike[str]) -> list[Path
         table_folders.append(table_folder)
         for file in layer.files.values():
             files[f"{table_folder}/{Path(file.name).name}"] = file.content
-    files["corridor.toml"] = tomli_w.dumps(_settings_to_write(corridor, table_folders)).encode()
+    text = tomli_w.dumps(_settings_to_write(corridor, table_folders))
+    if corridor.settings.placed_by_hand is not None:
+        text = _BY_HAND + text
+    files["corridor.toml"] = text.encode()
     write_files(Path(folder), files)
     return [Path(folder, name) for name in files]
 

@@ -71,6 +71,9 @@ class Goal(ABC):
     more_is_better = True
     needs_road = True  # False if benefits.csv may stand in for the segments
     uses_link_benefits = False  # True if it plans on the matrix of Eq. 6 or 7
+    counts_trips = True  # False if road counts whether or not any trip drives it
+    counts_variation = True  # False if road counts whether or not its time varies
+    serves_signs = False  # True if signs.csv, where there is one, takes the place of the trips
     takes_max_error = False  # True if `target` heeds that setting
     recommends = False  # True if it says how many readers are enough, by `Posed.recommend`
     joins_comparisons = True  # False if `compare` plans for it only where it is the corridor's own goal

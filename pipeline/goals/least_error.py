@@ -6,6 +6,7 @@ import math
 
 from pipeline.corridor import Settings
 from pipeline.goals.goal import Goal, Target
+from pipeline.scoring.afterwards import without_rounding
 
 _TIE = 1e-12  # an error that equals its target but for rounding is within it
 
@@ -26,14 +27,17 @@ class LeastError(Goal):
         return error_target(settings.max_error.seconds, f"max_error = {settings.max_error}")
 
     def score(self, value: float) -> float:
-        return math.sqrt(-value) if value < 0 else 0.0
+        return without_rounding(math.sqrt(max(-value, 0.0)))
 
     def text(self, score: float) -> str:
+        score = without_rounding(score)
         return f"{score:,.0f} s" if score >= 100 else f"{score:.3g} s"
 
     def loss_text(self, loss: float, score: float) -> str:
         """Return the loss as a share of the error, which holds whatever that error rests on."""
-        return f"{loss / score:.0%}" if score else self.text(loss)
+        if not score:
+            return self.text(loss)
+        return "under 1%" if 0 < loss / score < 0.005 else f"{loss / score:.0%}"
 
 
 def error_target(seconds: float, text: str) -> Target:

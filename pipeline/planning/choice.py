@@ -96,10 +96,14 @@ class Choice:
         """Return the limits and rules that a plan breaks, its target among them."""
         broken = broken_rules(self.problem, chromosome)
         target = self._standing_target
-        value_of = self.true_value or self.problem.objective
-        if target is not None and value_of(chromosome) < target.value:
+        if target is not None and self._misses(target, chromosome):
             broken.append(target.text)
         return broken
+
+    def misses_max_error(self, chromosome: np.ndarray) -> bool:
+        """Return whether a plan falls short of a target that the user set."""
+        target = self.goal.target(self.study.corridor.settings)
+        return target is not None and self._misses(target, chromosome)
 
     def score(self, chromosome: np.ndarray) -> float:
         return self.goal.score(self.problem.objective(chromosome))
@@ -113,6 +117,10 @@ class Choice:
 
     def sites(self, chromosome: np.ndarray) -> list[str]:
         return list(self.study.corridor.sites["site"][chromosome])
+
+    def _misses(self, target: Target, chromosome: np.ndarray) -> bool:
+        value_of = self.true_value or self.problem.objective
+        return value_of(chromosome) < target.value
 
     def _target(self, best: Solution) -> Target:
         """Return what the user asked for, or else what the goal recommends, given the best plan."""

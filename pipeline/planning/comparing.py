@@ -87,6 +87,8 @@ def compare(
         InputError: One of `sites` is not the corridor's.
         InfeasibleError: No plan can meet the rules.
     """
+    if sites is None:
+        sites = corridor.settings.placed_by_hand
     yours = {} if sites is None else {YOURS: chromosome_of(corridor, sites)}
     study = study_of(corridor, progress=progress)
     own_name, studies = _variants(study)

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pipeline.corridor import Corridor
-from pipeline.errors import Notice, counted, listing
+from pipeline.errors import Notice, counted, listing, part_text
 from pipeline.planning.choice import Choice
+from pipeline.planning.last_check import KIND, idle_readers
 from pipeline.siting.posing import site_costs, upkeep_years
 from pipeline.solve import Solution
 from pipeline.study import Study
@@ -23,7 +24,8 @@ def plan_doubts(choice: Choice, solution: Solution) -> Iterator[Notice]:
     """Yield every warning on a plan."""
     study = choice.study
     sites = choice.sites(solution.chromosome)
-    if not choice.is_limited and not choice.has_target:
+    is_by_hand = study.corridor.settings.placed_by_hand is not None
+    if not choice.is_limited and not choice.has_target and not is_by_hand:
         yield Notice(
             "No reader count or budget is set, so nothing limits the plan. Give --readers or --budget.",
             "plan",
@@ -32,6 +34,7 @@ def plan_doubts(choice: Choice, solution: Solution) -> Iterator[Notice]:
     if study.has_road:
         yield from data_doubts(study)
         yield from _too_near(study, sites)
+    yield from idle_readers(choice, solution.chromosome)
     yield from choice.goal.doubts(study, sites, choice.goal.score(solution.objective))
     if solution.stopped:
         yield Notice(
@@ -47,7 +50,29 @@ def has_placeholder_costs(corridor: Corridor) -> bool:
 
 
 def data_doubts(study: Study) -> Iterator[Notice]:
-    """Yield a warning if much of the readings was imputed by their source."""
+    """Yield the warnings on what the travel times rest on."""
+    yield from _partly_measured(study)
+    yield from _imputed(study)
+
+
+def _partly_measured(study: Study) -> Iterator[Notice]:
+    """Lead with the share of the road that is measured, where the rest is only modelled."""
+    traffic = study.traffic
+    if traffic.measured_share in (0, 1):
+        return
+    what = "has readings" if traffic.readings_share == traffic.measured_share else "is measured"
+    said = f"Only {part_text(traffic.measured_share)} of the road {what}"
+    if study.traffic_setting == "days":
+        yield Notice(f"{said}, and the rest is modelled.", KIND)
+        return
+    yield Notice(
+        f"{said}. The rest comes from the tables, which know only how vehicles differ, and not how days do. "
+        "The errors take it to vary as much as the measured road.",
+        KIND,
+    )
+
+
+def _imputed(study: Study) -> Iterator[Notice]:
     segments = study.corridor.segments
     if segments is None or "imputed_pct" not in segments:
         return

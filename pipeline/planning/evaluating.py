@@ -10,14 +10,16 @@ import numpy as np
 
 from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, Notice, listing, notices
-from pipeline.goals import study_of
+from pipeline.goals import find_goal, study_of
 from pipeline.planning.choice import Choice
 from pipeline.planning.doubts import data_doubts
+from pipeline.planning.last_check import road_checks
 from pipeline.scoring.evaluation import ErrorScorer, Evaluation
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve.run import Progress
 from pipeline.study import Study
 from pipeline.traffic.measured.splitting import Split, split_days
+from pipeline.traffic.source import MODELLED_DAYS
 
 
 def evaluate(
@@ -43,16 +45,18 @@ def evaluate(
         InfeasibleError: No sites are given, and no plan can meet the rules.
     """
     study = study_of(corridor, progress=progress)
-    if test_from is not None and study.traffic.basis != "readings":
+    if test_from is not None and not study.traffic.readings_share:
         raise InputError(
             Finding("There are no readings to test on", "Add travel_times.csv, or drop --test-from")
         )
     split = None
-    if study.traffic.samples:
+    if study.traffic.basis in ("readings", MODELLED_DAYS) or test_from is not None:
         split = split_days(study.traffic, test_from)
         study = study.on(split.earlier)
 
-    warnings = [*study.warnings, *data_doubts(study)]
+    warnings = [*data_doubts(study), *study.warnings]
+    if sites is None:
+        sites = corridor.settings.placed_by_hand
     if sites is None:
         choice = Choice.of(study)
         chromosome = choice.solve(progress=progress).chromosome
@@ -62,6 +66,7 @@ def evaluate(
 
     scorer = ErrorScorer(study, split.later if split else None)
     result = scorer.evaluation(list(corridor.sites["site"][chromosome]))
+    warnings[:0] = road_checks(study, find_goal(corridor.settings.goal), scorer, result.sites)
     if split:
         result = replace(result, days=split.text)
     if split and result.basis == "readings":

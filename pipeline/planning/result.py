@@ -13,6 +13,7 @@ from pipeline.goals import find_goal
 from pipeline.goals.standing import gap_between
 from pipeline.network.distances import Road
 from pipeline.network.stretches import Stretch
+from pipeline.planning.by_hand import HandLayout
 from pipeline.planning.value_for_money import Binding, Cheaper, Enough
 from pipeline.scoring.evaluation import Evaluation
 from pipeline.scoring.live.figures import LiveError
@@ -50,13 +51,14 @@ class Plan:
         curve: The errors at other reader counts or budgets.
         readers: A row for each reader, as in readers.csv.
         longest_stretch: The longest drive that passes no reader. None where there are no segments.
-        warnings: Those of every stage, each a `Notice`.
+        warnings: Those of every stage, each a `Notice`. Those of the kind "check" come first.
         statistics: The segments' statistics. None where benefits.csv stands in for segments.
         benefits: The links' benefits, under the goal `benefit`.
         coverage: Under that goal, the shares of `pairs`, `trips` and `vehicle_miles` timed, and those
             `missed`.
         live: What drivers would see, as in `Evaluation`. None where there is no live error.
         enough: Under the goal `live`, the `readers`, `cost`, `error_s` and `sites` that it recommends.
+        by_hand: With `placed_by_hand`: its `broken_rules`, how far it is `over_budget`, and the `best` plan.
         forecast: The rows of forecast.csv, with signs.csv or under `publish = "forecast"`.
     """
 
@@ -83,6 +85,7 @@ class Plan:
     congestion: Congestion | None = None
     coverage: Shares | None = None
     enough: Enough | None = None
+    by_hand: HandLayout | None = None
     forecast: pd.DataFrame | None = None
     cheaper: Cheaper | None = None  # a plan that costs less and does nearly as well
     binding: Binding | None = None  # where one limit is not reached, since another binds

@@ -6,15 +6,18 @@ from collections.abc import Collection
 from dataclasses import replace
 from threading import Event
 
+import numpy as np
 import pandas as pd
 
 from pipeline.corridor import Corridor
-from pipeline.errors import notices
+from pipeline.errors import InfeasibleError, Notice, notices
 from pipeline.goals import find_goal, study_of
 from pipeline.planning.bunching import longest_stretch_without, suggested_gap
+from pipeline.planning.by_hand import HandLayout, hand_layout, hand_solution
 from pipeline.planning.choice import Choice
 from pipeline.planning.curve import error_curve
 from pipeline.planning.doubts import has_placeholder_costs, plan_doubts
+from pipeline.planning.last_check import leading, road_checks
 from pipeline.planning.result import Plan, SearchRecord
 from pipeline.planning.substitutes import readers_table
 from pipeline.planning.value_for_money import (
@@ -43,7 +46,8 @@ def plan(
     """Choose the sites.
 
     Args:
-        corridor: Its settings give the goal, the reader count, the budget and the rules.
+        corridor: Its settings give the goal, the reader count, the budget and the rules. With
+            `placed_by_hand`, those sites are scored in place of the best plan's.
         statistics: From `segment_statistics`, perhaps edited. By default they are worked out.
         benefits: From `link_benefits`, likewise. Only the goal `benefit` uses them.
         start: Sites to begin from. If they meet the rules, the answer is no worse.
@@ -58,13 +62,35 @@ def plan(
         InfeasibleError: No plan can meet the rules.
     """
     study = study_of(corridor, statistics=statistics, benefits=benefits, progress=progress)
+    return plan_study(study, start, cancel)
+
+
+def plan_study(study: Study, start: Collection[str] | None = None, cancel: Event | None = None) -> Plan:
+    """Return the best plan of a study, or else the layout that its settings place by hand."""
+    corridor = study.corridor
     choice = Choice.of(study)
     chromosome = None if start is None else chromosome_of(corridor, start)
-    solution = choice.solve(chromosome, progress, cancel)
+    if corridor.settings.placed_by_hand is not None:
+        return _placed_by_hand(choice, chromosome_of(corridor, corridor.settings.placed_by_hand), cancel)
+    solution = choice.solve(chromosome, study.progress, cancel)
     result = _searched(choice, solution)
     replanner = _replanner(choice, solution)
     del choice  # its matrix is as large as the benefits, so let it go before scoring
     return _on_the_road(result, study, replanner)
+
+
+def _placed_by_hand(choice: Choice, chromosome: np.ndarray, cancel: Event | None) -> Plan:
+    try:
+        best = choice.solve(chromosome, choice.study.progress, cancel)
+    except InfeasibleError:
+        best = None
+    solution = hand_solution(choice, chromosome)
+    result = replace(
+        _scored(choice, solution),
+        by_hand=hand_layout(choice, chromosome, best),
+        enough=None if best is None else enough_plan(choice, best),
+    )
+    return _on_the_road(result, choice.study, None if best is None else _replanner(choice, best))
 
 
 def plan_of(choice: Choice, solution: Solution) -> Plan:
@@ -80,7 +106,17 @@ def _replanner(choice: Choice, solution: Solution) -> Choice | None:
 
 
 def _searched(choice: Choice, solution: Solution) -> Plan:
-    """Return the plan with all that follows from the search, and nothing yet that needs the road."""
+    """Return a solver's plan, with whether less would do."""
+    return replace(
+        _scored(choice, solution),
+        enough=enough_plan(choice, solution),
+        cheaper=cheaper_by_dropping(choice, solution.chromosome),
+        binding=None if solution.stopped else binding_limit(choice, solution.chromosome),
+    )
+
+
+def _scored(choice: Choice, solution: Solution) -> Plan:
+    """Return the plan with all that follows from its goal, and nothing yet that needs the road."""
     corridor = choice.study.corridor
     goal = choice.goal
     by_generation = tuple(goal.score(value) for value in solution.progress)
@@ -95,15 +131,12 @@ def _searched(choice: Choice, solution: Solution) -> Plan:
         bound=choice.shown(solution.upper_bound),
         optimal=solution.optimal,
         readers=readers_table(choice, solution.chromosome),
-        warnings=[*choice.warnings, *plan_doubts(choice, solution)],
+        warnings=_leading_first([*choice.warnings, *plan_doubts(choice, solution)]),
         search=SearchRecord(
             solution.solver, solution.seconds, solution.stopped, by_generation, choice.seeks_enough
         ),
         periods=corridor.periods,
         placeholder_costs=has_placeholder_costs(corridor),
-        enough=enough_plan(choice, solution),
-        cheaper=cheaper_by_dropping(choice, solution.chromosome),
-        binding=None if solution.stopped else binding_limit(choice, solution.chromosome),
     )
 
 
@@ -122,7 +155,14 @@ def _on_the_road(result: Plan, study: Study, replanner: Choice | None) -> Plan:
         result = replace(result, cheaper=cheaper_on_curve(curve, result.cost, evaluation.live.error_s))
     if scorer.live is not None and (study.corridor.signs is not None or settings.publish == "forecast"):
         result = replace(result, forecast=scorer.live.forecast_table(sites))
-    warnings = [*goal.error_doubts(settings, evaluation), *evaluation.warnings, *result.warnings]
+    if result.by_hand is not None:
+        result = replace(result, by_hand=_with_errors_of_best(result.by_hand, scorer))
+    warnings = [
+        *goal.error_doubts(settings, evaluation),
+        *evaluation.warnings,
+        *result.warnings,
+        *road_checks(study, goal, scorer, sites),
+    ]
     return replace(
         result,
         statistics=study.traffic.statistics,
@@ -130,10 +170,23 @@ def _on_the_road(result: Plan, study: Study, replanner: Choice | None) -> Plan:
         road=study.road,
         evaluation=evaluation,
         curve=curve,
-        warnings=list(notices(warnings)),
+        warnings=_leading_first(warnings),
         longest_stretch=stretch,
         suggested_gap=suggested_gap(study, sites, stretch) if goal.may_bunch else None,
         provenance=study.traffic.provenance,
         coverage=shares_timed(study, sites) if goal.shows_trips_timed else None,
         congestion=study.traffic.congestion,
     )
+
+
+def _with_errors_of_best(layout: HandLayout, scorer: ErrorScorer) -> HandLayout:
+    if layout.best is None:
+        return layout
+    sites = layout.best.sites
+    live_error_s = scorer.live.error(sites) if scorer.live else None
+    return replace(layout, best=replace(layout.best, error_s=scorer.error(sites), live_error_s=live_error_s))
+
+
+def _leading_first(warnings: list[Notice]) -> list[Notice]:
+    """Return each warning once."""
+    return list(notices([*leading(warnings), *warnings]))

@@ -9,14 +9,17 @@ import numpy as np
 import pandas as pd
 
 from pipeline.corridor import Corridor
-from pipeline.errors import Finding, InfeasibleError, InputError, Notice, ReaderplanError
+from pipeline.errors import Finding, InfeasibleError, InputError, Notice, ReaderplanError, counted
 from pipeline.files import limits
 from pipeline.goals import study_of
 from pipeline.goals.goal import Goal
 from pipeline.goals.standing import gap_between
 from pipeline.planning.choice import Choice
+from pipeline.planning.doubts import data_doubts
+from pipeline.planning.last_check import idle_readers, leading, road_checks
+from pipeline.scoring.evaluation import ErrorScorer
 from pipeline.scoring.live.figures import live_scorer
-from pipeline.siting.posing import counts_and_budget
+from pipeline.siting.posing import chromosome_of, counts_and_budget
 from pipeline.solve import Solution
 
 _COLUMNS = [
@@ -77,6 +80,7 @@ def sweep(
         if progress:
             progress(len(rows), len(points))
 
+    warnings[:0] = _checks(choice, rows)
     table = _table(rows, choice.goal)
     live = choice.study.once(live_scorer) if choice.study.has_road else None
     if live is not None:
@@ -100,6 +104,23 @@ def _swept_values(readers: Iterable[int] | None, budgets: Iterable[float] | None
     values = sorted(set(given.tolist()))
     limits.enforce(len(values), limits.SWEEP_POINTS, "points", "sweep", "Take a larger step")
     return swept, values
+
+
+def _checks(choice: Choice, rows: list[dict[str, Any]]) -> list[Notice]:
+    """Return the leading warnings on the data, and those of the first point that has any."""
+    study = choice.study
+    scorer = ErrorScorer(study) if study.has_road else None
+    on_data = leading(data_doubts(study)) if study.has_road else []
+    for row in rows:
+        if not row["feasible"]:
+            continue
+        found = list(idle_readers(choice, chromosome_of(study.corridor, row["sites"])))
+        if scorer is not None:
+            found += road_checks(study, choice.goal, scorer, row["sites"])
+        if found:
+            first = f"With {counted(row['readers'], 'reader')}, and perhaps at later points"
+            return [*on_data, *(Notice(f"{first}: {each}", each.kind) for each in found)]
+    return on_data
 
 
 def _bound_column(goal: Goal) -> str:

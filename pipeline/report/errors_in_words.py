@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.errors import listing
+from pipeline.errors import listing, part_text
 from pipeline.files.units import METRES
 from pipeline.planning.saved import FORMAT_VERSION
 from pipeline.report.figures import seconds_text
@@ -55,7 +55,11 @@ def what_it_buys(evaluation: Evaluation) -> list[str]:
     sentences = live_sentences(evaluation.live, len(evaluation.sites)) if evaluation.live else []
     sentences.append(said)
     said_already = evaluation.live is not None and evaluation.basis != "readings"
-    if evaluation.tested_on != "later days" and not said_already:
+    if evaluation.basis == "readings" and evaluation.readings_share < 1:
+        sentences.append(
+            f"Readings cover {part_text(evaluation.readings_share)} of the road, and the rest is an estimate."
+        )
+    elif evaluation.tested_on != "later days" and not said_already:
         sentences.append(_BASES[evaluation.basis])
     return sentences
 

@@ -17,6 +17,8 @@ def plan_geojson(plan: Plan) -> str | None:
         sites = sites.drop(columns="upkeep")
     sites = sites.assign(reader=sites["site"].isin(plan.sites))
     sites = sites.merge(plan.readers[["site", find_goal(plan.goal).loss_column, "substitute"]], how="left")
+    if plan.by_hand is not None:
+        sites = sites.assign(placed_by_hand=sites["reader"])
     features = [
         {
             "type": "Feature",

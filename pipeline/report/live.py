@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.errors import counted
+from pipeline.errors import counted, part_text
 from pipeline.report.figures import duration_text, rounded, seconds_text
 from pipeline.scoring.live.figures import LiveError
 
@@ -43,7 +43,7 @@ def live_sentences(live: LiveError, readers: int) -> list[str]:
     shown = "With a forecast, signs" if live.publish == "forecast" else "Signs"
     own = (
         f"{shown} would be off by about {seconds_text(live.error_s)} on trips that take "
-        f"{duration_text(live.usual_s)}, and {near_text(live.within_2_min)} of the times shown would be "
+        f"{duration_text(live.usual_s)}, and {part_text(live.within_2_min)} of the times shown would be "
         "within two minutes."
     )
     baselines = [f"{seconds_text(live.timetable_error_s)} with no readers and a timetable"]
@@ -71,11 +71,6 @@ def live_assumptions(live: LiveError) -> list[str]:
     return [f"The signs are {signs}.", *live.method[1:]]
 
 
-def near_text(share: float) -> str:
-    """Return a share in whole percent, which is 100% only if it is all."""
-    return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
-
-
 def signs_for_people(live: LiveError) -> pd.DataFrame:
     """Return each sign's figures as text. Those of a sign that could not be scored are blank."""
     signs = live.signs
@@ -83,7 +78,7 @@ def signs_for_people(live: LiveError) -> pd.DataFrame:
         "Sign" if live.signs_from == "signs.csv" else "Trip": signs["sign"],
         "Usual time": signs["usual_s"].map(duration_text, na_action="ignore"),
         "Live error": signs["error_s"].map(seconds_text, na_action="ignore"),
-        "Within 2 min": signs["within_2_min"].map(near_text, na_action="ignore"),
+        "Within 2 min": signs["within_2_min"].map(part_text, na_action="ignore"),
     }
     return pd.DataFrame(columns, dtype="str").fillna("")
 

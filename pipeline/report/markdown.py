@@ -9,6 +9,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from pipeline.planning.comparing import Comparison
+from pipeline.planning.last_check import leading
 from pipeline.planning.result import Plan
 from pipeline.report.bottlenecks import bottleneck_sentences
 from pipeline.report.comparison import comparison_sentences, comparison_tables
@@ -17,11 +18,17 @@ from pipeline.report.sentences import answer, coverage_of_road
 
 
 def plan_markdown(plan: Plan) -> str:
+    first = leading(plan.warnings)
     return document(
         plan.corridor.name,
-        [*answer(plan), *coverage_of_road(plan), *bottleneck_sentences(plan)],
+        [
+            *(f"Warning: {warning}" for warning in first),
+            *answer(plan),
+            *coverage_of_road(plan),
+            *bottleneck_sentences(plan),
+        ],
         [for_people(plan)],
-        plan.warnings,
+        plan.warnings[len(first) :],
     )
 
 

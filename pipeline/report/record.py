@@ -6,9 +6,11 @@ import dataclasses
 import json
 from typing import Any
 
+from pipeline.planning.last_check import leading
 from pipeline.planning.result import Plan
 from pipeline.planning.saved import FORMAT_VERSION
 from pipeline.report.advice import advice
+from pipeline.report.by_hand import hand_record
 from pipeline.report.coverage import coverage_record
 from pipeline.report.figures import rounded
 from pipeline.report.live import live_record
@@ -34,6 +36,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "lower_bound": rounded(plan.lower_bound),
         "gap": rounded(plan.gap),
         "optimal": bool(plan.optimal),
+        "placed_by_hand": hand_record(plan),
         "live": live_record(plan.live),
         "enough": _enough_record(plan),
         "error_s": rounded(plan.error_s),
@@ -43,6 +46,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "seed": corridor.settings.seed,
         "solve_seconds": round(search.seconds, 4),
         "warnings": plan.warnings,
+        "leading_warnings": leading(plan.warnings),
         "advice": advice(plan),
         "notes": list(corridor.remarks),
         "longest_stretch": stretch and dataclasses.asdict(stretch),

@@ -9,8 +9,10 @@ from pipeline.errors import counted, listing
 from pipeline.goals import find_goal
 from pipeline.goals.standing import Standing
 from pipeline.network.distances import Road
+from pipeline.planning.last_check import leading
 from pipeline.planning.result import Plan
 from pipeline.report.advice import advice
+from pipeline.report.by_hand import hand_sentences
 from pipeline.report.coverage import timed_sentences
 from pipeline.report.errors_in_words import (
     failure_sentence,
@@ -42,6 +44,7 @@ def answer(plan: Plan) -> list[str]:
     """Say where the readers go, what they cost, what they buy, and last how good the search was."""
     goal = find_goal(plan.goal)
     sentences = [
+        *hand_sentences(plan),
         *timetable_sentences(plan.live, len(plan.sites)),
         _where(plan),
         _cost(plan),
@@ -51,7 +54,7 @@ def answer(plan: Plan) -> list[str]:
         sentences += what_it_buys(plan.evaluation)
         sentences += goal.advice(plan.evaluation)
     sentences += advice(plan)
-    sentences.append(goal.quality(_standing(plan)))
+    sentences.append(_quality(plan))
     return sentences
 
 
@@ -124,6 +127,16 @@ def assumptions(plan: Plan) -> Iterator[str]:
         yield trips_sentence(plan.evaluation)
     if plan.live is not None:
         yield from live_assumptions(plan.live)
+
+
+def _quality(plan: Plan) -> str:
+    """Say how near the best possible the plan is, but never without a word of its leading warnings."""
+    if plan.by_hand is not None:
+        return "No search chose these sites, so nothing is proven of them."
+    said = find_goal(plan.goal).quality(_standing(plan))
+    if leading(plan.warnings):
+        return f"{said} That holds only for these inputs: read the first warning before you rely on it."
+    return said
 
 
 def _standing(plan: Plan) -> Standing:

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from pipeline.files.units import METRES
+from pipeline.planning.last_check import leading
 from pipeline.planning.result import Plan
 from pipeline.report.sentences import answer, assumptions
 from pipeline.scoring.evaluation import Evaluation
@@ -48,7 +49,9 @@ def plan_workbook(plan: Plan) -> bytes:
     if plan.live is not None and plan.corridor.signs is not None:
         sheets["Signs"] = plan.live.signs.round(_SIGN_DECIMALS).rename(columns=_SIGN_COLUMNS)
     warnings = [f"Warning: {warning}" for warning in plan.warnings]
-    sheets["Summary"] = pd.DataFrame({plan.corridor.name: [*answer(plan), *warnings, *assumptions(plan)]})
+    first = len(leading(plan.warnings))
+    said = [*warnings[:first], *answer(plan), *warnings[first:], *assumptions(plan)]
+    sheets["Summary"] = pd.DataFrame({plan.corridor.name: said})
 
     money_format = "#,##0.00"
     if plan.corridor.currency in ("$", "€", "£"):
@@ -68,7 +71,8 @@ def _sites(plan: Plan) -> pd.DataFrame:
         headings |= {f"distance_{unit}": f"Along road ({unit})" for unit in ("mi", "km")}
     headings |= _MORE
     readers = plan.readers.replace({"status": {"candidate": "new"}})
-    return readers.filter(list(headings)).rename(columns=headings)
+    table = readers.filter(list(headings)).rename(columns=headings)
+    return table if plan.by_hand is None else table.assign(Chosen="placed by hand")
 
 
 def _sections(evaluation: Evaluation) -> pd.DataFrame:

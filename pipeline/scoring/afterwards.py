@@ -21,6 +21,7 @@ from scipy.sparse import csc_array, csr_array
 from pipeline.network.router import Section
 from pipeline.scoring.variation import Variation
 
+_ROUNDING_S = 1e-3
 _SINGULAR = 1e-10  # of the largest singular value: overlapping sections often add up to one another
 
 
@@ -39,7 +40,12 @@ def trip_error(periods: Sequence[Variation], sections: Sequence[Section]) -> flo
     for period in periods:
         slopes = regression_slopes(holds, period.covariance_with(holds))
         total += period.weight * period.mean_square(holds, slopes)
-    return math.sqrt(total)
+    return without_rounding(math.sqrt(total))
+
+
+def without_rounding(seconds: float) -> float:
+    """Return an error, or 0 if it is no more than the root of what rounding leaves in a sum of squares."""
+    return seconds if abs(seconds) >= _ROUNDING_S else 0.0
 
 
 def section_matrix(sections: Sequence[Section], segment_count: int) -> csr_array:
@@ -85,7 +91,9 @@ def section_figures(periods: Sequence[Variation], section: Section) -> SectionFi
         variance += period.weight * max(period_variance, 0.0)
         if len(path) > 1:  # the last node is the reader's own, where there is no error
             mean_square += period.weight * squares[:-1].mean()
-    return SectionFigures(mean, math.sqrt(variance), math.sqrt(mean_square))
+    return SectionFigures(
+        mean, without_rounding(math.sqrt(variance)), without_rounding(math.sqrt(mean_square))
+    )
 
 
 def _segments_in_several_sections(holds: csc_array) -> dict[tuple[int, ...], list[int]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from pipeline.errors import Notice
@@ -12,9 +13,11 @@ from pipeline.scoring.afterwards import trip_error
 from pipeline.scoring.failures import ReaderFailure, worst_failure
 from pipeline.scoring.live.figures import LiveError, live_scorer
 from pipeline.scoring.section_table import section_table, unmeasured_stretches
-from pipeline.scoring.variation import variation_of
+from pipeline.scoring.variation import Exact, variation_of
 from pipeline.study import Study
 from pipeline.traffic.measured.samples import Samples
+
+_NO_VARIATION_S = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +31,9 @@ class Evaluation:
         worst_failure: The `site` whose loss hurts most, and the `error_s` then. None with no readers.
         sections: From each reader to the next: length, usual time, standard deviation and error.
         unmeasured: The stretches in no section.
-        basis: What the variation comes from: "readings", "modelled days", "deviations" or "tables".
+        basis: What the variation mostly comes from: "readings", "modelled days", "deviations" or "tables".
         trips: Where the trips come from: "trips.csv", "flows" or "even".
+        readings_share: Of the road's length, that which has readings.
         live: What drivers would see, with the keys of plan.json's `live` as attributes, or None. The other
             errors are those of times worked out afterwards.
     """
@@ -49,6 +53,7 @@ class Evaluation:
     days: str = ""  # which were fitted on and which tested on, in a sentence
     warnings: tuple[Notice, ...] = ()
     live: LiveError | None = None
+    readings_share: float = 0.0
 
 
 class ErrorScorer:
@@ -58,6 +63,21 @@ class ErrorScorer:
         self._study = study
         self._periods = variation_of(study, later)
         self.live = study.once(live_scorer) if later is None else live_scorer(study, later)
+
+    @property
+    def share_of_trips(self) -> np.ndarray:
+        """The share of trips that drive each segment."""
+        return np.sum([each.weight * each.share_of_trips for each in self._periods], axis=0)
+
+    @property
+    def knows_every_trip(self) -> bool:
+        """False on a very large corridor, which is scored on a sample of its trips."""
+        return isinstance(self._periods[0], Exact)
+
+    @property
+    def is_steady(self) -> np.ndarray:
+        """Whether each segment's time never varies, in any period."""
+        return np.all([each.std < _NO_VARIATION_S for each in self._periods], axis=0)
 
     def error(self, sites: list[str]) -> float:
         """Return the error of trip times with readers at these sites, in seconds."""
@@ -89,5 +109,6 @@ class ErrorScorer:
             trips=next(iter(study.trips.values())).source,
             unit=study.network.unit,
             warnings=(*study.trip_warnings, *(self.live.warnings if self.live else ())),
+            readings_share=study.traffic.readings_share,
             live=self.live.figures(sites) if self.live else None,
         )

@@ -7,14 +7,12 @@ segments. `Drawn` holds a sample of intervals and trips, for corridors where tho
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from pipeline.errors import InputError
 from pipeline.files import limits
 from pipeline.network.usage import drawn_routes, joint_usage
 from pipeline.study import Study
@@ -50,6 +48,11 @@ class Exact:
     def share_of_trips(self) -> np.ndarray:
         """The share of trips that drive each segment."""
         return self.usage.diagonal()
+
+    @property
+    def std(self) -> np.ndarray:
+        """Each segment's standard deviation."""
+        return np.sqrt(self.fit.diagonal())
 
     @cached_property
     def _with_no_readers(self) -> float:
@@ -112,6 +115,10 @@ class Drawn:
     @property
     def share_of_trips(self) -> np.ndarray:
         return np.asarray(self.routes.mean(axis=0))
+
+    @property
+    def std(self) -> np.ndarray:
+        return np.asarray(np.linalg.norm(self.fit, axis=1))
 
     def covariance_with(self, sections: csr_array) -> np.ndarray:
         return np.asarray(sections @ self.fit @ self.fit.T)
@@ -186,8 +193,7 @@ def _is_small_enough_for_matrices(study: Study, testing: bool) -> bool:
 
 def _tested_on(later: Samples, fitted: Exact, study: Study) -> Exact:
     """A later day's deviation is from the earlier mean, so a shift of the mean adds to its covariance."""
-    std = np.sqrt(fitted.fit.diagonal())
-    mean, covariance = sample_moments(later.times, fitted.mean, std, study.once(assumed_correlation))
+    mean, covariance = sample_moments(later.times, fitted.mean, fitted.std, study.once(assumed_correlation))
     shift = mean - fitted.mean
     return replace(fitted, test=covariance + np.outer(shift, shift))
 
@@ -199,13 +205,7 @@ def _drawn_variation(study: Study, later: Mapping[str, Samples] | None) -> list[
     periods: list[Variation] = []
     for period, weight in traffic.weights.items():
         mean, std = traffic.moments(period)
-        times = np.empty((0, len(mean)))
-        with suppress(KeyError, InputError):  # there are no readings, or too many to lay out
-            times = traffic.samples[period].times
-        has_readings = (~np.isnan(times)).sum(axis=0) > 1
-        if has_readings.any():
-            mean[has_readings] = np.nanmean(times[:, has_readings], axis=0)
-
+        times = traffic.times(period)
         stand_ins = assumed * std[:, None]
         fit = _deviations(times, mean, stand_ins)
         test = fit if later is None else _deviations(later[period].times, mean, stand_ins)

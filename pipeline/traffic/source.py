@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from pipeline.errors import Notice, counted, listing
-from pipeline.traffic.measured.samples import Samples
+from pipeline.errors import InputError, Notice, counted, listing
+from pipeline.traffic.measured.samples import Samples, has_deviation
 from pipeline.traffic.queues.congestion import Congestion
 
 # Values of the statistics' column `source`. Any other is the name of a lookup table.
@@ -34,12 +36,24 @@ class Traffic:
 
     @property
     def basis(self) -> str:
-        """Say what an error rests on: the samples, mostly measured "deviations", or mostly the "tables"."""
-        if self.samples:
+        """Say what an error mostly rests on: the samples, measured "deviations", or the "tables"."""
+        if self.samples and (self.sampled == MODELLED_DAYS or self.readings_share >= _MOSTLY):
             return self.sampled
-        is_measured = self.statistics["source"] == MEASURED
-        measured_share = np.average(is_measured, weights=self.statistics["length_m"])
-        return "deviations" if measured_share >= _MOSTLY else "tables"
+        return "deviations" if self.measured_share >= _MOSTLY else "tables"
+
+    @cached_property
+    def readings_share(self) -> float:
+        """The share of the road's length that has readings, weighted over the periods."""
+        return self._share_of_road(self._has_readings)
+
+    @cached_property
+    def measured_share(self) -> float:
+        """The same for readings, or a measured mean and standard deviation."""
+
+        def is_measured(period: str) -> np.ndarray:
+            return self._has_readings(period) | (self.of_period(period)["source"] == MEASURED).to_numpy()
+
+        return self._share_of_road(is_measured)
 
     @property
     def weights(self) -> dict[str, float]:
@@ -71,11 +85,43 @@ class Traffic:
         return self.statistics[self.statistics["period"] == period].reset_index(drop=True)
 
     def moments(self, period: str) -> tuple[np.ndarray, np.ndarray]:
-        """Return means and standard deviations in seconds, with the parts of a cut segment varying as one.
+        """Return means and standard deviations between intervals, in seconds: those of the samples if any.
 
-        The statistics give a part `share` of the whole's variance, as if parts were independent.
-        Here it gets `share` of the whole's standard deviation.
+        The tables' deviation is between vehicles, and far smaller. So beside measured segments, one from the
+        tables gets at least their mean coefficient of variation, or it would count as steady.
+
+        The statistics give a part of a cut segment its share of the whole's variance, as if parts were
+        independent. Here they vary as one, so it gets its share of the standard deviation.
         """
         rows = self.of_period(period)
-        std = rows["std_s"] * np.sqrt(rows.get("cut_share", 1.0))
-        return rows["mean_s"].to_numpy(copy=True), std.to_numpy()
+        mean = rows["mean_s"].to_numpy(copy=True)
+        std = (rows["std_s"] * np.sqrt(rows.get("cut_share", 1.0))).to_numpy(copy=True)
+        is_between_intervals = rows["source"].isin([MEASURED, MODELLED_DAYS]).to_numpy()
+
+        times = self.times(period)
+        read = has_deviation(times)
+        if read.any():
+            mean[read] = np.nanmean(times[:, read], axis=0)
+            std[read] = np.nanstd(times[:, read], axis=0)
+        known = is_between_intervals | read
+        if known.any():
+            typical_cv = np.average(std[known] / mean[known], weights=rows["length_m"][known])
+            std[~known] = np.maximum(std, typical_cv * mean)[~known]
+        return mean, std
+
+    def times(self, period: str) -> np.ndarray:
+        """Return the period's samples, intervals x segments. It has no rows if they are none, or too many."""
+        with suppress(KeyError, InputError):
+            return self.samples[period].times
+        return np.empty((0, len(self.of_period(period))))
+
+    def _has_readings(self, period: str) -> np.ndarray:
+        if self.sampled == MODELLED_DAYS:
+            return np.zeros(len(self.of_period(period)), bool)
+        return has_deviation(self.times(period))
+
+    def _share_of_road(self, which: Callable[[str], np.ndarray]) -> float:
+        shares = [
+            np.average(which(period), weights=self.of_period(period)["length_m"]) for period in self.weights
+        ]
+        return round(float(np.average(shares, weights=list(self.weights.values()))), 12)

@@ -23,16 +23,14 @@ def answer(bench: Workbench, shown: Shown) -> None:
             if shown.by_hand:
                 ui.button("Back to the best plan", on_click=lambda: bench.change())
             ui.button("Keep to compare", on_click=lambda: setattr(bench, "kept", shown)).props("outline")
-        if shown.by_hand and (planned := bench.road.planned):
-            figures = "; ".join(
-                f"{name.lower()} {figure}" for name, figure in list(planned.view.figures.items())[:3]
-            )
-            ui.label(
-                f"This is your own layout, which ignores the limits and rules. The best plan has: {figures}."
-            ).classes("font-bold")
-        ui.label(" ".join(shown.view.answer[: -1 if shown.by_hand else None]))
-        for warning in shown.plan.warnings[:_LISTED]:
-            ui.label(f"Warning: {warning}").classes("hint")
+        listed = shown.plan.warnings[:_LISTED]
+        for warning in listed:
+            if warning.kind == "check":
+                ui.label(f"Warning: {warning}").classes("font-bold")
+        ui.label(" ".join(shown.view.answer))
+        for warning in listed:
+            if warning.kind != "check":
+                ui.label(f"Warning: {warning}").classes("hint")
         if len(shown.plan.warnings) > _LISTED:
             ui.label("The report has the other warnings.").classes("hint")
 

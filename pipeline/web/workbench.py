@@ -153,6 +153,8 @@ class Workbench:
 
     def _plan_first(self, road: OpenRoad, corridor: Corridor, goal: str, stop: Event) -> None:
         road.settings = _first_settings(corridor, goal)
+        by_hand = corridor.settings.placed_by_hand
+        road.own_sites = None if by_hand is None else list(by_hand)
         road.corridor = replace(corridor)  # a new object, so that the page builds its controls anew
         self._plan(road, stop)
 
@@ -168,9 +170,7 @@ class Workbench:
         settings = dict(road.settings)
         if settings["traffic"] == AS_THE_GOAL_NEEDS:
             del settings["traffic"]
-        corridor = pipeline.change_settings(road.corridor, **settings)
-        if own_sites is not None:
-            corridor = _with_only(corridor, own_sites)
+        corridor = pipeline.change_settings(road.corridor, **settings, placed_by_hand=own_sites)
         plan = pipeline.plan(corridor, progress=progress, cancel=stop)
         shown = Shown(plan, pipeline.view_plan(plan), by_hand=own_sites is not None)
         if stop is self._stop:
@@ -197,16 +197,3 @@ def _first_settings(corridor: Corridor, goal: str) -> dict[str, Any]:
         free = int((status == "candidate").sum())
         settings["readers"] = fixed + min(max(free // 3, 2), free, _MOST_FIRST_READERS)
     return settings
-
-
-def _with_only(corridor: Corridor, sites: list[str]) -> Corridor:
-    """With no choice left, so that a layout by hand is scored and reported just as a plan is."""
-    status = dict(corridor.settings.status)
-    for site, now in corridor.sites[["site", "status"]].to_numpy():
-        if site in sites and now != "existing":
-            status[site] = "required"
-        elif site not in sites and now in ("required", "existing"):
-            status[site] = "forbidden"
-    return pipeline.change_settings(
-        corridor, **dict.fromkeys(LIMITS) | {"readers": len(sites), "status": status}
-    )

@@ -58,7 +58,7 @@ def test_short_holes_are_bridged_and_long_ones_follow_the_neighbours():
     times[10:17, 2] = 100
     line = timeline(times, roads.stamps(1, 20))
     assert line.times[0] == pytest.approx(60 + np.arange(20))
-    ratios = [70 / 69.5, 100 / times[:, 2].mean()]
+    ratios = [70 / np.nanmean(times[:, 0]), 100 / times[:, 2].mean()]
     assert line.times[1, 10] == pytest.approx(30 * np.mean(ratios))
     assert (line.is_read == ~np.isnan(times.T)).all()
 
@@ -146,7 +146,7 @@ def test_one_reading_a_day_gives_an_estimate_from_its_moments():
     times = 60 + np.arange(10.0)[:, None]
     line = timeline(times, roads.stamps(10, 1))
     assert line.basis == "estimate"
-    assert (line.times.mean(), line.times.std()) == pytest.approx((64.5, times.std(ddof=1)))
+    assert (line.times.mean(), line.times.std()) == pytest.approx((64.5, times.std()))
 
 
 def test_the_estimate_fades_in_time_and_with_distance():

@@ -90,7 +90,7 @@ def test_a_bad_file_then_a_clash_then_a_move_by_keyboard(page, tmp_path):
     expect(page.get_by_role("alert")).to_have_count(0)
     pick(page, "Site (or click one)", "1: Before S. LUIS REY")
     pick(page, "Move its reader to", "3: ")
-    expect(page.locator(".answer")).to_contain_text("your own layout")
+    expect(page.locator(".answer")).to_contain_text("placed by hand")
 
 
 def test_a_click_on_the_strip_chooses_a_site_and_names_stay_text(page, folder):

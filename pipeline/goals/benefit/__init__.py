@@ -33,6 +33,7 @@ class Benefit(Goal):
     needs_road = False
     uses_link_benefits = True
     may_bunch = True
+    counts_trips = False
 
     def pose(self, study: Study) -> Posed:
         if study.benefits is None:
@@ -61,6 +62,7 @@ class Benefit(Goal):
         return light_traffic_doubts(study, sites) if study.has_road else []
 
     def text(self, score: float) -> str:
+        score = round(score, 12)  # a difference of two equal sums is not always 0
         return f"{score:,.3f}" if abs(score) >= 0.1 or not score else f"{score:.3g}"
 
     def advice(self, evaluation: Evaluation) -> list[str]:

@@ -24,6 +24,7 @@ class Coverage(Goal):
 
     fields = (NumberField("coverage_weight", "Weight of tag readings, 0 to 1", step=0.1),)
     shows_trips_timed = True
+    counts_variation = False
 
     def pose(self, study: Study) -> Posed:
         from pipeline.solve.covering.objective import RouteCover

@@ -28,6 +28,7 @@ class Live(LeastError):
     axis_label = "Live error, as the search takes it (s)"
 
     recommends = True
+    serves_signs = True
     joins_comparisons = False
     default_traffic = "days"
 

@@ -10,14 +10,11 @@ so this errs toward too large an error.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from pipeline.scoring.live.timeline import Timeline
 from pipeline.study import Study
 from pipeline.traffic.covariance import FADE_MI, AssumedCorrelation
-from pipeline.traffic.measured.samples import Samples
 
 FADE_S = 3_600.0  # the assumed correlation falls by the factor e over this time
 _RUN = 48  # intervals of each made-up day
@@ -25,8 +22,8 @@ _DAYS = 60  # over all periods together
 _FEWEST_DAYS = 2  # of each period
 
 
-def estimated_timeline(study: Study, samples: Mapping[str, Samples], step_s: float) -> Timeline:
-    """Return the days, which are the same on every run. `samples` give the moments where they have any."""
+def estimated_timeline(study: Study, step_s: float) -> Timeline:
+    """Return the days, which are the same on every run."""
     periods = study.traffic.weights
     days_per_period = max(_DAYS // len(periods), _FEWEST_DAYS)
     day = np.repeat(np.arange(days_per_period * len(periods)), _RUN)
@@ -35,7 +32,7 @@ def estimated_timeline(study: Study, samples: Mapping[str, Samples], step_s: flo
 
     times = np.empty(normal.shape)
     for position, name in enumerate(periods):
-        mean, std = _moments(study, name, samples.get(name))
+        mean, std = study.traffic.moments(name)
         times[:, period == position] = _lognormal(normal[:, period == position], mean, std)
 
     everywhere = np.ones(len(day), bool)
@@ -67,15 +64,6 @@ def _correlated_draws(study: Study, days: int, persistence: float) -> np.ndarray
         draws[:, :, interval] *= np.sqrt(1 - persistence**2)
         draws[:, :, interval] += persistence * draws[:, :, interval - 1]
     return draws.reshape(len(draws), -1)
-
-
-def _moments(study: Study, period: str, samples: Samples | None) -> tuple[np.ndarray, np.ndarray]:
-    mean, std = (np.array(each) for each in study.traffic.moments(period))
-    if samples is not None:
-        read = (~np.isnan(samples.times)).sum(axis=0) > 1
-        mean[read] = np.nanmean(samples.times[:, read], axis=0)
-        std[read] = np.nanstd(samples.times[:, read], axis=0, ddof=1)
-    return mean, std
 
 
 def _lognormal(normal: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:

@@ -54,7 +54,8 @@ def lay_out(study: Study, parts: Sequence[Stamped], step_s: float) -> Timeline:
     period = period[owner]
     if not is_read.all():
         fill_short_holes(times, number, longest_hole)
-        fill_from_neighbours(times, _means(study, times, period, list(periods)), study.network.turns)
+        means = np.column_stack([study.traffic.moments(name)[0] for name in periods])
+        fill_from_neighbours(times, means[:, period], study.network.turns)
 
     per_day = _intervals_per_day(step_s)
     day = number // per_day
@@ -117,14 +118,3 @@ def _add_rows(total: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
         total[rows] += values
     else:
         np.add.at(total, rows, values)  # far slower, but right where rows repeat
-
-
-def _means(study: Study, times: np.ndarray, period: np.ndarray, names: list[str]) -> np.ndarray:
-    """Return segments x intervals: the mean of the period's readings, or else the segment's `mean_s`."""
-    means = []
-    for position, name in enumerate(names):
-        own = times[:, period == position]
-        count = (~np.isnan(own)).sum(axis=1)
-        stated, _ = study.traffic.moments(name)
-        means.append(np.where(count > 0, np.nansum(own, axis=1) / np.maximum(count, 1), stated))
-    return np.column_stack(means)[:, period]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pipeline.network.router import Section
+from pipeline.scoring.afterwards import without_rounding
 from pipeline.scoring.live.driving import Driver
 from pipeline.scoring.live.forecast import Slopes, fit_slopes, forecast_terms
 from pipeline.scoring.live.matching import Matching
@@ -91,9 +93,9 @@ class Replay:
         squares = self._over_intervals(misses**2)
         near = 1 - self._over_intervals(np.abs(misses) > NEAR_S).clip(max=1.0)
         return Errors(
-            overall_s=float(np.sqrt(self._over_signs(squares))),
+            overall_s=without_rounding(math.sqrt(self._over_signs(squares))),
             overall_near=min(self._over_signs(near), 1.0),
-            each_s=self._if_scored(np.sqrt(squares)),
+            each_s=self._if_scored(np.vectorize(without_rounding)(np.sqrt(squares))),
             each_near=self._if_scored(near),
         )
 
@@ -183,7 +185,8 @@ class Replay:
     def _root_mean_square(self, shown: np.ndarray) -> float:
         """Return the error of what is shown, which is overwritten."""
         shown -= self._tested_truth
-        return float(np.sqrt(self._over_signs(self._over_intervals(np.square(shown, out=shown)))))
+        squares = self._over_intervals(np.square(shown, out=shown))
+        return without_rounding(math.sqrt(self._over_signs(squares)))
 
     def _over_intervals(self, values: np.ndarray) -> np.ndarray:
         """Return each sign's weighted mean of an array of signs x tested intervals."""

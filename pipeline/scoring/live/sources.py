@@ -15,13 +15,12 @@ from pipeline.scoring.live.laying_out import Stamped, lay_out
 from pipeline.scoring.live.timeline import DAY_S, Timeline
 from pipeline.study import Study
 from pipeline.traffic.measured.samples import Samples, as_times
-from pipeline.traffic.source import MEASURED, MODELLED_DAYS
+from pipeline.traffic.source import MODELLED_DAYS
 
 UPDATE_S = 300  # signs are taken to change every five minutes, unless the readings are coarser
 _LONGEST_STEP_S = 3_600
 _FEWEST_DAYS_TO_SPLIT = 6  # a timetable from under three days would be mostly chance
 _FEWEST_INTERVALS = 2  # to fit and to score on, in each period
-_MOST_OF_THE_ROAD = 0.5  # by length
 _BETWEEN_RUNS_S = 7_200
 _WEEK_S = 7 * DAY_S
 
@@ -41,25 +40,11 @@ def timeline_of(study: Study, later: Mapping[str, Samples] | None = None) -> Tim
         samples = {}
     if samples and traffic.sampled == MODELLED_DAYS:
         return _modelled(study, samples, later or {})
-    if samples and _covers_most_of_the_road(study, _has_readings(samples)):
-        return _read(study, samples, later or {}) or estimated_timeline(study, samples, UPDATE_S)
-    if _measured_share(study) >= _MOST_OF_THE_ROAD:
-        return estimated_timeline(study, samples, UPDATE_S)
+    if traffic.basis == "readings":
+        return _read(study, samples, later or {}) or estimated_timeline(study, UPDATE_S)
+    if traffic.basis == "deviations":
+        return estimated_timeline(study, UPDATE_S)
     return None
-
-
-def _measured_share(study: Study) -> float:
-    statistics = study.traffic.statistics
-    return float(np.average(statistics["source"] == MEASURED, weights=statistics["length_m"]))
-
-
-def _has_readings(samples: Mapping[str, Samples]) -> np.ndarray:
-    """Return, for each segment, whether it has two readings or more in some period."""
-    return np.any([(~np.isnan(each.times)).sum(axis=0) > 1 for each in samples.values()], axis=0)
-
-
-def _covers_most_of_the_road(study: Study, segments: np.ndarray) -> bool:
-    return bool(np.average(segments, weights=study.network.segments["length_m"]) >= _MOST_OF_THE_ROAD)
 
 
 def _read(study: Study, samples: Mapping[str, Samples], later: Mapping[str, Samples]) -> Timeline | None:

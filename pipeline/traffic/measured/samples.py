@@ -14,6 +14,7 @@ from pipeline.files import limits
 
 FEWEST_READINGS = 2  # that give a standard deviation
 
+_KEPT_CELLS = 20_000_000  # intervals x segments of all periods: more are laid out anew each time
 _DATE = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})")
 _CLOCK = r"[ T](?P<hour>\d\d?):(?P<minute>\d\d)(?::[\d.]+)? ?(?P<half>[AaPp])?"
 _YEAR_FIRST = ["year", "month", "day"]
@@ -98,6 +99,7 @@ class ReadingsByPeriod(Mapping[str, Samples]):
     def __init__(self, corridor: Corridor) -> None:
         self._corridor = corridor
         self._periods = [] if corridor.travel_times is None else list(corridor.periods)
+        self._kept: dict[str, Samples] = {}
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._periods)
@@ -106,6 +108,14 @@ class ReadingsByPeriod(Mapping[str, Samples]):
         return len(self._periods)
 
     def __getitem__(self, period: str) -> Samples:
+        if period in self._kept:
+            return self._kept[period]
+        samples = self._laid_out(period)
+        if samples.times.size * len(self) <= _KEPT_CELLS:
+            self._kept[period] = samples
+        return samples
+
+    def _laid_out(self, period: str) -> Samples:
         rows = self._corridor.travel_times
         segments = self._corridor.segments
         if rows is None or segments is None or period not in self._periods:

@@ -1,0 +1,128 @@
+"""A last look at a plan, for the signs of an absurd one, whatever its cause.
+
+Each is a warning of the kind "check", which goes before all others. A proof says only that no plan scores
+better on these inputs, so it is never quoted without them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pipeline.errors import Notice, listing
+from pipeline.files.units import METRES
+from pipeline.goals.goal import Goal
+from pipeline.network.router import Section
+from pipeline.planning.bunching import longest_stretch_without
+from pipeline.planning.choice import Choice
+from pipeline.scoring.evaluation import ErrorScorer
+from pipeline.solve import broken_rules
+from pipeline.study import Study
+
+KIND = "check"
+_ROUNDING = 1e-11  # of the objective, or of all trips
+_NOTABLE_SHARE = 0.02  # of the road's length
+_FAR_LONGER = 5  # times the median of the other sections
+_LONG_M = 10 * METRES["mi"]  # a time from so long a section is ten minutes old, however the road flows
+
+
+def leading(warnings: Iterable[Notice]) -> list[Notice]:
+    """Return the warnings that a plan must not be read without."""
+    return [warning for warning in warnings if warning.kind == KIND]
+
+
+def road_checks(study: Study, goal: Goal, scorer: ErrorScorer, sites: list[str]) -> Iterator[Notice]:
+    """Yield the warnings on how readers at these sites lie on the road."""
+    sections = study.sections(sites)
+    yield from _road_that_counts_for_nothing(study, goal, scorer)
+    yield from _error_of_zero(study, scorer, sites, sections)
+    yield from _far_longer_stretch(study, goal, sites, sections)
+
+
+def idle_readers(choice: Choice, chromosome: np.ndarray) -> Iterator[Notice]:
+    """Yield a warning on new readers that the score is no worse without, and that no rule needs."""
+    problem = replace(choice.problem, readers=None)
+    sites = choice.study.corridor.sites
+    chosen = np.flatnonzero(chromosome & (sites["status"] == "candidate").to_numpy())
+    tracker = problem.objective.tracker(chromosome)
+    already_broken = broken_rules(problem, chromosome)
+
+    idle = []
+    for site in chosen[tracker.gains(chosen) >= -_ROUNDING * abs(tracker.value)]:
+        without = chromosome.copy()
+        without[site] = False
+        if set(broken_rules(problem, without)) <= set(already_broken):
+            idle.append(sites.at[site, "site"])
+    if not idle:
+        return
+    which = f"The reader at site {idle[0]} adds"
+    if len(idle) > 1:
+        which = f"The readers at sites {listing(idle)} each add"
+    remedy = " Use --max-readers in place of an exact count." if choice.problem.readers is not None else ""
+    yield Notice(f"{which} nothing beside the others.{remedy}", KIND)
+
+
+def _road_that_counts_for_nothing(study: Study, goal: Goal, scorer: ErrorScorer) -> Iterator[Notice]:
+    """Road with traffic counts for nothing if no trip drives it, or if its time never varies."""
+    segments = study.corridor.segments
+    assert segments is not None
+    flow = (segments["demand_vph"] + segments["on_ramp_vph"]).groupby(segments["segment"], sort=False).max()
+    causes = {}
+    has_own_signs = goal.serves_signs and study.corridor.signs is not None
+    if goal.counts_trips and not has_own_signs and scorer.knows_every_trip:
+        may_have_traffic = (flow > 0) if study.corridor.trips is not None else (flow != 0)
+        cause = "no trip drives it. Trips take the quickest route: check trips.csv, the flows and the turns"
+        causes[cause] = may_have_traffic.to_numpy() & (scorer.share_of_trips <= _ROUNDING)
+    if goal.counts_variation:
+        causes["its time never varies. Check std_s, or the readings"] = (
+            flow != 0
+        ).to_numpy() & scorer.is_steady
+
+    metres = study.network.segments["length_m"].to_numpy()
+    for cause, is_lost in causes.items():
+        if np.average(is_lost, weights=metres) >= _NOTABLE_SHARE:
+            length = study.road.distance(metres[is_lost].sum())
+            named = listing(study.network.segments["segment"][is_lost], 5)
+            yield Notice(f"{length} of road (segment {named}) counts for nothing, since {cause}.", KIND)
+
+
+def _error_of_zero(
+    study: Study, scorer: ErrorScorer, sites: list[str], sections: list[Section]
+) -> Iterator[Notice]:
+    """Only a reader at both ends of every segment leaves no error afterwards, and nothing does so live."""
+    whole_segment = study.network.segments["cut_from"].to_numpy()
+    timed_alone = {
+        whole_segment[section[0]] for section in sections if len(set(whole_segment[list(section)])) == 1
+    }
+    if len(timed_alone) < len(set(whole_segment)) and not scorer.error(sites):
+        yield Notice(
+            "The error is 0 although some segments have no readers of their own, which no road would bear "
+            "out. Check that times vary, and that trips also start and end between the readers.",
+            KIND,
+        )
+    elif scorer.live is not None and not scorer.live.error(sites):
+        yield Notice("The live error is 0, which no road would bear out. Check that times vary.", KIND)
+
+
+def _far_longer_stretch(
+    study: Study, goal: Goal, sites: list[str], sections: list[Section]
+) -> Iterator[Notice]:
+    """A goal whose readers bunch by design is warned of only where the stretch is long in itself."""
+    if study.corridor.settings.max_gap or len(sections) < 2:
+        return
+    stretch = longest_stretch_without(study, sites)
+    metres = study.network.segments["length_m"].to_numpy()
+    lengths = np.array([metres[list(section)].sum() for section in sections])
+    others = lengths[~np.isclose(lengths, stretch.length_m)]
+    long_m = _LONG_M if goal.may_bunch else min(_LONG_M, metres.sum() / 2)
+    if not len(others) or stretch.length_m < max(long_m, _FAR_LONGER * np.median(others)):
+        return
+    road = study.road
+    yield Notice(
+        f"The plan leaves {road.distance(stretch.length_m)} without a reader, from "
+        f"{road.place(stretch.from_node)} to {road.place(stretch.to_node)}, where a usual section is "
+        f"{road.distance(float(np.median(others)))}. If that road matters, check its data, or set max_gap.",
+        KIND,
+    )

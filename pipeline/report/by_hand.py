@@ -1,0 +1,60 @@
+"""A layout that was placed by hand, in sentences and as JSON."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from pipeline.errors import counted, listing
+from pipeline.goals import find_goal
+from pipeline.planning.by_hand import BestPlan
+from pipeline.planning.result import Plan
+from pipeline.report.errors_in_words import error_text
+from pipeline.report.figures import money_text, rounded, seconds_text
+
+
+def hand_sentences(plan: Plan) -> list[str]:
+    """Say that the layout is by hand, which limits it breaks, and how the best plan compares."""
+    if plan.by_hand is None:
+        return []
+    broken = _broken_limits(plan)
+    limits = f"It breaks these limits: {'; '.join(broken)}." if broken else "It keeps every limit."
+    best = plan.by_hand.best
+    beside = "No plan can meet all the limits." if best is None else _best_sentence(plan, best)
+    return [f"This layout was placed by hand. {limits}", beside]
+
+
+def hand_record(plan: Plan) -> dict[str, Any] | None:
+    """Return the key `placed_by_hand` of plan.json."""
+    if plan.by_hand is None:
+        return None
+    best = None
+    if plan.by_hand.best is not None:
+        fields = dataclasses.asdict(plan.by_hand.best)
+        best = {key: rounded(value) if isinstance(value, float) else value for key, value in fields.items()}
+    return {"broken_rules": _broken_limits(plan), "best": best}
+
+
+def _broken_limits(plan: Plan) -> list[str]:
+    assert plan.by_hand is not None
+    if not plan.by_hand.over_budget:
+        return plan.by_hand.broken_rules
+    currency = plan.corridor.currency
+    budget = money_text(currency, plan.corridor.settings.budget or 0.0)
+    over = f"{money_text(currency, plan.by_hand.over_budget)} over the budget of {budget}"
+    return [over, *plan.by_hand.broken_rules]
+
+
+def _best_sentence(plan: Plan, best: BestPlan) -> str:
+    goal = find_goal(plan.goal)
+    if goal.more_is_better:
+        figures = f"a {goal.measure} of {goal.text(best.objective)}, against {goal.text(plan.objective)}"
+    elif plan.live is not None and best.live_error_s is not None:
+        figures = f"signs off by {seconds_text(best.live_error_s)}, against {seconds_text(plan.live.error_s)}"
+    else:
+        assert plan.evaluation is not None and best.error_s is not None
+        own = error_text(plan.evaluation, plan.evaluation.error_s)
+        figures = f"an error of {error_text(plan.evaluation, best.error_s)}, against {own}"
+    readers = f"{counted(len(best.sites), 'reader')} (sites {listing(best.sites, 25) or 'none'})"
+    cost = money_text(plan.corridor.currency, best.cost)
+    return f"The best plan found within the limits has {readers} for {cost}, and {figures} for this layout."
