@@ -25,7 +25,9 @@ from pipeline.scoring.live.signs import Signs
 
 _OWN, _TREND, _FIRST, _LAST, _UPSTREAM, _DOWNSTREAM = range(6)
 _TERMS = 6
-_PENALTY = 0.03  # of each term's own variance
+# Of each term's variance, or of the first term's if that is greater. Otherwise a section that hardly varied
+# while fitting could get a huge slope, and its first incident would throw the sign far off.
+_PENALTY = 0.03
 _LEAST_VARIANCE = 1e-9  # square seconds, so that a term that never varies gets the slope 0
 
 
@@ -83,7 +85,8 @@ def fit_slopes(terms: np.ndarray, latest: np.ndarray, previous: np.ndarray, trut
     # The normal equations of every sign at once: (M S M' + penalty) b = M c.
     left = np.tensordot(terms, among_sections, axes=1) @ terms.transpose(0, 2, 1)
     right = terms @ with_truth[:, :, None]
-    penalty = _PENALTY * left.diagonal(axis1=1, axis2=2)
+    variance = left.diagonal(axis1=1, axis2=2)
+    penalty = _PENALTY * np.maximum(variance, variance[:, [_OWN]])
     penalty[:, _OWN] = 0.0
     left += (penalty + _LEAST_VARIANCE)[:, :, None] * np.eye(_TERMS)
     coefficients = np.linalg.solve(left, right)
