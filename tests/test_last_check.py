@@ -102,6 +102,12 @@ def test_a_stretch_far_longer_than_the_rest(goal, quiet_miles, settings, warned)
     assert (f"leaves {quiet_miles:.2f} mi without a reader, from 4 to 5" in said) == warned
 
 
+def test_under_live_even_spacing_that_does_better_is_owned_up_to():
+    assert "evenly spaced readers do better" in checks(
+        road(8, goal="live", readers=3, status=dict.fromkeys("56789", "forbidden"))
+    )
+
+
 def partly_read(read, count=4, **settings):
     """Return a road of mile-long segments, of which the first few have readings with a CV of 0.25."""
     times = np.tile([[60.0], [100.0]], (12, read))
@@ -190,7 +196,10 @@ def test_a_layout_by_hand_says_so_in_every_download(by_hand, cli):
     [
         ({"readers": 2}, "It keeps every limit. The best plan found"),
         ({"new_readers": 3}, "limits: new_readers = 3."),
-        ({"max_gap": "1 mi", "readers": 2}, "limits: max_gap = 1 mi. No plan can meet all the limits."),
+        (
+            {"max_gap": "1 mi", "readers": 1},
+            "limits: readers = 1; max_gap = 1 mi. No plan can meet all the limits.",
+        ),
         ({"max_error": "3 s"}, "limits: max_error = 3 s."),
         (
             {"status": {"2": "required", "3": "existing"}},

@@ -58,9 +58,10 @@ def with_settings(corridor: Corridor, **overrides: Any) -> Corridor:
     Its tables are not parsed again, so this is not for the settings on how to read them.
     """
     earlier = dict(corridor.inputs.overrides)
-    for key in overrides:
-        for rival in RIVALS.get(key, ()):
-            earlier.pop(rival, None)
+    for key, value in overrides.items():
+        if value is not None:  # taking one limit away leaves the others
+            for rival in RIVALS.get(key, ()):
+                earlier.pop(rival, None)
     inputs = dataclasses.replace(corridor.inputs, overrides=earlier | overrides)
     found = Findings()
     settings = read_settings(inputs, found)

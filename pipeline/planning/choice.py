@@ -92,10 +92,10 @@ class Choice:
         best = best_plan(self.problem, solver, self.true_value, quick)
         return cheapest_plan(self.problem, self.goal, self._target(best), best, solver, self.true_value)
 
-    def broken_rules(self, chromosome: np.ndarray) -> list[str]:
-        """Return the limits and rules that a plan breaks, its target among them."""
+    def broken_rules(self, chromosome: np.ndarray, recommended_too: bool = True) -> list[str]:
+        """Return the limits and rules that a plan breaks, with the user's target or the recommended one."""
         broken = broken_rules(self.problem, chromosome)
-        target = self._standing_target
+        target = self._standing_target if recommended_too or not self.seeks_enough else None
         if target is not None and self._misses(target, chromosome):
             broken.append(target.text)
         return broken

@@ -102,7 +102,7 @@ def compare(
     choices: dict[str, list[Any]] = {
         "sites": [own.sites(each) for each in chromosomes.values()],
         "cost": [own.cost(each) for each in chromosomes.values()],
-        "broken_rules": [own.broken_rules(each) for each in chromosomes.values()],
+        "broken_rules": [own.broken_rules(each, recommended_too=False) for each in chromosomes.values()],
     }
     live = study.once(live_scorer) if study.has_road else None
     if live is not None:

@@ -18,12 +18,14 @@ from pipeline.network.router import Section
 from pipeline.planning.bunching import longest_stretch_without
 from pipeline.planning.choice import Choice
 from pipeline.scoring.evaluation import ErrorScorer
+from pipeline.scoring.live.figures import LiveScorer
 from pipeline.solve import broken_rules
 from pipeline.study import Study
 
 KIND = "check"
 _ROUNDING = 1e-11  # of the objective, or of all trips
 _NOTABLE_SHARE = 0.02  # of the road's length
+_CLEARLY_LESS = 0.95
 _FAR_LONGER = 5  # times the median of the other sections
 _LONG_M = 10 * METRES["mi"]  # a time from so long a section is ten minutes old, however the road flows
 
@@ -39,6 +41,8 @@ def road_checks(study: Study, goal: Goal, scorer: ErrorScorer, sites: list[str])
     yield from _road_that_counts_for_nothing(study, goal, scorer)
     yield from _error_of_zero(study, scorer, sites, sections)
     yield from _far_longer_stretch(study, goal, sites, sections)
+    if goal.serves_signs and scorer.live is not None:
+        yield from _even_spacing_wins(scorer.live, sites)
 
 
 def idle_readers(choice: Choice, chromosome: np.ndarray) -> Iterator[Notice]:
@@ -104,6 +108,18 @@ def _error_of_zero(
         )
     elif scorer.live is not None and not scorer.live.error(sites):
         yield Notice("The live error is 0, which no road would bear out. Check that times vary.", KIND)
+
+
+def _even_spacing_wins(live: LiveScorer, sites: list[str]) -> Iterator[Notice]:
+    """The search's measure only stands in for the replay, which has the last word."""
+    own = live.error(sites)
+    even = live.even_error(len(sites))
+    if even < _CLEARLY_LESS * own:
+        yield Notice(
+            f"On the replay, as many evenly spaced readers do better than these: {even:.0f} s against "
+            f"{own:.0f} s. They may break a limit or a rule, which readerplan compare shows.",
+            KIND,
+        )
 
 
 def _far_longer_stretch(

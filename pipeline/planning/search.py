@@ -153,7 +153,8 @@ def _on_the_road(result: Plan, study: Study, replanner: Choice | None) -> Plan:
     curve = error_curve(study, replanner, result.cost, scorer, evaluation)
     if replanner is not None and evaluation.live is not None and not replanner.has_target:
         result = replace(result, cheaper=cheaper_on_curve(curve, result.cost, evaluation.live.error_s))
-    if scorer.live is not None and (study.corridor.signs is not None or settings.publish == "forecast"):
+    has_signs_and_readings = study.corridor.signs is not None and evaluation.basis == "readings"
+    if scorer.live is not None and (has_signs_and_readings or settings.publish == "forecast"):
         result = replace(result, forecast=scorer.live.forecast_table(sites))
     if result.by_hand is not None:
         result = replace(result, by_hand=_with_errors_of_best(result.by_hand, scorer))

@@ -53,7 +53,8 @@ def sweep(
 
     Returns:
         A row for each point, ascending. One with no plan has `feasible` false and the reason in `note`.
-        Where there is a live error, it is `live_error_s`.
+        Where there is a live error, it is `live_error_s`, and `attrs` also hold
+        "timetable_error_s" and "every_site_error_s".
         `attrs` hold the "warnings", the "goal", and the setting that was "swept".
 
     Raises:
@@ -88,6 +89,11 @@ def sweep(
         table["live_error_s"] = table.loc[planned, "sites"].map(live.error).astype(float)
         warnings += live.warnings
     table.attrs = {"swept": swept, "goal": choice.goal.name, "warnings": tuple(warnings)}
+    if live is not None:
+        table.attrs |= {
+            "timetable_error_s": live.timetable_error,
+            "every_site_error_s": live.every_site_error,
+        }
     return table
 
 

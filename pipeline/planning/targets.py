@@ -47,7 +47,7 @@ def cheapest_plan(
     if best.objective < target.value:
         is_proven = best.upper_bound is not None and best.upper_bound < target.value
         is_final = true_value is not None and not best.stopped
-        raise _out_of_reach(goal, target, best, is_proven or is_final)
+        raise _out_of_reach(problem, goal, target, best, is_proven or is_final)
     if true_value is None:
         return cheapest_reaching(problem, target.value, best, solve)
 
@@ -66,12 +66,13 @@ def _judged(solve: Solve, true_value: TrueValue) -> Solve:
     return judged
 
 
-def _out_of_reach(goal: Goal, target: Target, best: Solution, is_certain: bool) -> ReaderplanError:
+def _out_of_reach(
+    problem: Problem, goal: Goal, target: Target, best: Solution, is_certain: bool
+) -> ReaderplanError:
     reached = goal.text(goal.score(best.objective) * _ROUNDED_UP)
-    remedy = (
-        f"the best plan within the sites, count, budget and rules has {reached}. "
-        "Allow that, or more readers or sites."
-    )
+    is_limited = any(limit is not None for limit in (problem.readers, problem.max_readers, problem.budget))
+    remedy = f"the best plan within the sites, count, budget and rules has {reached}. "
+    remedy += "Allow that, or more readers or sites." if is_limited else "Ask for no less than that."
     if is_certain:
         return InfeasibleError(f"{target.text} is out of reach: {remedy}")
     return ReaderplanError(f"{target.text} was not reached: {remedy}")

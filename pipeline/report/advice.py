@@ -11,7 +11,9 @@ from pipeline.report.figures import money_text, seconds_text
 
 
 def advice(plan: Plan) -> list[str]:
-    return [*_enough(plan), *_cheaper(plan), *_binding(plan)]
+    """Return at most one sentence on what another amount would buy, and one on the limit that binds."""
+    amounts = [*_less_is_enough(plan), *_cheaper(plan), *_enough_takes_more(plan)]
+    return [*amounts[:1], *_binding(plan)]
 
 
 def _readers_for(plan: Plan, readers: int, cost: float) -> str:
@@ -19,24 +21,27 @@ def _readers_for(plan: Plan, readers: int, cost: float) -> str:
     return said if plan.placeholder_costs else f"{said} for {money_text(plan.corridor.currency, cost)}"
 
 
-def _enough(plan: Plan) -> Iterator[str]:
+def _enough_in_words(plan: Plan) -> str:
+    assert plan.enough is not None
+    readers = _readers_for(plan, plan.enough.readers, plan.enough.cost)
+    return f"{readers}, off by {seconds_text(plan.enough.error_s)}"
+
+
+def _less_is_enough(plan: Plan) -> Iterator[str]:
     enough = plan.enough
-    if enough is None or plan.live is None or enough.sites == plan.sites:
-        return
-    if plan.live.timetable_error_s <= enough.error_s:
-        return
-    plan_in_words = (
-        f"{_readers_for(plan, enough.readers, enough.cost)}, off by {seconds_text(enough.error_s)}"
-    )
-    if enough.cost < plan.cost:
-        yield f"A cheaper plan would be enough, with nine tenths of what readers can gain: {plan_in_words}."
-    elif enough.error_s < plan.live.error_s:
-        yield f"Nine tenths of what readers can gain would take {plan_in_words}."
+    if enough and plan.live and enough.cost < plan.cost and enough.error_s < plan.live.timetable_error_s:
+        yield f"A cheaper plan would be enough, with nine tenths of what readers can gain: {_enough_in_words(plan)}."
+
+
+def _enough_takes_more(plan: Plan) -> Iterator[str]:
+    enough = plan.enough
+    if enough and plan.live and enough.readers and round(enough.error_s) < round(plan.live.error_s):
+        yield f"Nine tenths of what readers can gain would take {_enough_in_words(plan)}."
 
 
 def _cheaper(plan: Plan) -> Iterator[str]:
     cheaper = plan.cheaper
-    if cheaper is None or (plan.enough is not None and plan.enough.cost < plan.cost):
+    if cheaper is None:
         return
     said = f"A cheaper plan does nearly as well: {_readers_for(plan, cheaper.readers, cheaper.cost)}"
     if cheaper.live_error_s is not None:

@@ -37,7 +37,7 @@ def error_text(evaluation: Evaluation, error_s: float) -> str:
     return f"{error_s / (evaluation.no_readers_error_s or 1):.0%}"
 
 
-def what_it_buys(evaluation: Evaluation) -> list[str]:
+def what_it_buys(evaluation: Evaluation, planned: bool = False) -> list[str]:
     """Say what the error is, beside its baselines, and what that figure rests on."""
     own = error_text(evaluation, evaluation.error_s)
     none = error_text(evaluation, evaluation.no_readers_error_s)
@@ -52,7 +52,7 @@ def what_it_buys(evaluation: Evaluation) -> list[str]:
             f"Trip times worked out afterwards, as for performance reports, are off by about {own}, "
             f"against {none} with no readers and {even} with even spacing."
         )
-    sentences = live_sentences(evaluation.live, len(evaluation.sites)) if evaluation.live else []
+    sentences = live_sentences(evaluation.live, len(evaluation.sites), planned) if evaluation.live else []
     sentences.append(said)
     said_already = evaluation.live is not None and evaluation.basis != "readings"
     if evaluation.basis == "readings" and evaluation.readings_share < 1:

@@ -10,6 +10,7 @@ from pipeline.errors import counted, part_text
 from pipeline.report.figures import duration_text, rounded, seconds_text
 from pipeline.scoring.live.figures import LiveError
 
+_BARELY = 0.95  # of the timetable's error
 _WORTH_SAYING = 0.97  # a forecast is suggested if it leaves at most this share of the error
 _ERROR_KEYS = (
     "error_s",
@@ -22,24 +23,30 @@ _ERROR_KEYS = (
 
 
 def timetable_sentences(live: LiveError | None, readers: int) -> list[str]:
-    """Say so if the readers would not beat a timetable, which needs none. It goes before all else."""
-    if live is None or live.error_s < live.timetable_error_s:
+    """Say so if the readers would not beat a timetable, or barely. It goes before all else."""
+    if live is None or live.error_s < _BARELY * live.timetable_error_s:
         return []
-    timetable = f"a timetable, which needs none and is off by {seconds_text(live.timetable_error_s)}"
-    if live.every_site_error_s >= live.timetable_error_s:
-        said = f"Readers would not beat {timetable}: even at every site they are off by "
-        said += f"{seconds_text(live.every_site_error_s)}."
+    timetable = f"a timetable, which needs no readers and is off by {seconds_text(live.timetable_error_s)}"
+    if live.error_s < live.timetable_error_s:
+        said = f"These readers would barely beat {timetable}."
     elif readers:
         said = f"These readers would not beat {timetable}."
+    elif live.every_site_error_s >= live.timetable_error_s:
+        said = f"Readers would not beat {timetable}."
     else:
         return []
-    if live.publish == "latest":
+    if live.every_site_error_s >= _BARELY * live.timetable_error_s:
+        said += f" Even at every site, readers are off by {seconds_text(live.every_site_error_s)}."
+    if live.publish == "latest" and live.forecast_error_s < _BARELY * live.timetable_error_s:
         said += " With --publish forecast, signs start from the timetable and readers correct it."
     return [said]
 
 
-def live_sentences(live: LiveError, readers: int) -> list[str]:
-    """Say what drivers would see, beside the baselines, and what that figure rests on."""
+def live_sentences(live: LiveError, readers: int, planned: bool) -> list[str]:
+    """Say what drivers would see, beside the baselines, and what that figure rests on.
+
+    `planned` says that a search chose the sites from all the days.
+    """
     shown = "With a forecast, signs" if live.publish == "forecast" else "Signs"
     own = (
         f"{shown} would be off by about {seconds_text(live.error_s)} on trips that take "
@@ -51,17 +58,19 @@ def live_sentences(live: LiveError, readers: int) -> list[str]:
         baselines.append(f"{seconds_text(live.existing_error_s)} with today's readers")
     baselines.append(f"{seconds_text(live.even_error_s)} with even spacing")
     every_site = f"{seconds_text(live.every_site_error_s)} with a reader at every site"
-    sentences = [own, f"That is against {', '.join(baselines)}, and {every_site}."]
+    sentences = [own, f"That is against {', '.join(baselines)}, and {every_site}.", live.method[0]]
+    if planned and live.basis == "later days":
+        sentences.append("The sites were chosen on all the days. To test that choice too, run evaluate.")
 
     if live.even_readers is None:
         sentences.append("No number of evenly spaced readers matches it.")
-    elif live.even_readers != readers:
+    elif live.even_readers != readers and live.even_readers > 1:  # one reader times nothing
         sentences.append(f"Even spacing matches it with {counted(live.even_readers, 'reader')}.")
     if live.forecast_error_s <= _WORTH_SAYING * live.error_s:
         sentences.append(
             f"A forecast would bring it to {seconds_text(live.forecast_error_s)} (--publish forecast)."
         )
-    return [*sentences, live.method[0]]
+    return sentences
 
 
 def live_assumptions(live: LiveError) -> list[str]:

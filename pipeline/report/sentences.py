@@ -51,7 +51,7 @@ def answer(plan: Plan) -> list[str]:
         *timed_sentences(plan),
     ]
     if plan.evaluation is not None:
-        sentences += what_it_buys(plan.evaluation)
+        sentences += what_it_buys(plan.evaluation, planned=plan.by_hand is None and bool(plan.sites))
         sentences += goal.advice(plan.evaluation)
     sentences += advice(plan)
     sentences.append(_quality(plan))
@@ -79,7 +79,9 @@ def coverage_of_road(plan: Plan) -> list[str]:
         )
     if plan.suggested_gap:
         sentences.append(_bunching(plan))
-    if failure := plan.evaluation.worst_failure:
+    # Under a goal that serves signs, the table of readers gives each one's failure by the live error.
+    failure = plan.evaluation.worst_failure
+    if failure and not find_goal(plan.goal).serves_signs:
         place = places(plan)[failure.site] or f"site {failure.site}"
         sentences.append(failure_sentence(plan.evaluation, place))
     return sentences

@@ -197,3 +197,19 @@ def test_reoptimization_keeps_enough_and_leaves_a_plan_that_is_no_longer_so(road
     for sites in (["1", "2"], list("1234567")):
         outcome = again(sites)
         assert outcome.status == "changed" and outcome.plan["sites"] == enough.sites
+
+
+def test_a_count_given_as_a_flag_holds_for_every_plan_that_is_compared(road):
+    comparison = pipeline.compare(pipeline.change_settings(road, readers=3))
+    assert set(comparison.choices["sites"].map(len)) == {3}
+    assert not any(pipeline.compare(road).choices["broken_rules"])
+
+
+def test_a_section_that_hardly_varied_gets_no_huge_slope():
+    """On the earlier days the second segment mirrors a hundredth of the first's next change. Later it jams."""
+    times = roads.congested([3, 1], 6, 24)
+    times[:, 1] = 55 + np.roll(times[:, 0], -1) / 100
+    times[72:, 1] += 300
+    road = roads.corridor([3, 1], times, roads.stamps(6, 24), signs=[(1, 2)], readings_from="readers")
+    live = pipeline.evaluate(road, ["1", "2", "3"]).live
+    assert live.forecast_error_s < 3 * live.timetable_error_s

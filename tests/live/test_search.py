@@ -26,7 +26,7 @@ def stated_square(road, readers, noise):
     times = replay.timeline.times
     first = replay.timeline.first
     scored = np.flatnonzero(replay.timeline.is_scored)
-    x = times - times.mean(axis=1, keepdims=True)
+    history = times - times.mean(axis=1, keepdims=True)
 
     def late_time(start, end, interval):
         clock = interval + 0.5
@@ -37,22 +37,40 @@ def stated_square(road, readers, noise):
             clock -= seconds / 300
         return (interval + 0.5 - clock) * 300
 
+    def late_deviations(start, end):
+        return (
+            np.array([late_time(start, end, interval) for interval in scored])
+            - times[start:end].mean(axis=1).sum()
+        )
+
+    segments = np.arange(len(MILES))
+    x = np.array([late_deviations(segment, segment + 1) for segment in segments])
+    driven = np.array(
+        [(origin - 1 <= segments) & (segments < destination - 1) for origin, destination in SIGNS]
+    )
+    is_known = ~np.isnan(replay.truth[:, scored])
+    counted = np.sqrt(
+        driven.T @ (is_known / is_known.mean(axis=1, keepdims=True)) / driven.sum(axis=0)[:, None]
+    )
+
     total = 0.0
-    for sign, (origin, destination) in enumerate(SIGNS):
-        driven = np.isin(range(len(MILES)), range(origin - 1, destination - 1))
-        d = replay.truth[sign, scored] - times[driven][:, scored].sum(axis=0)
+    for sign, route in enumerate(driven):
+        d = replay.truth[sign, scored] - x[route].sum(axis=0) - times[route].mean(axis=1).sum()
         total += np.nanmean(d**2)
         for start, end in itertools.pairwise([0, *readers, len(MILES)]):
-            own = driven & np.isin(range(len(MILES)), range(start, end))
-            u = x[own][:, scored].sum(axis=0)
+            own = route & (start <= segments) & (segments < end)
+            u = x[own].sum(axis=0)
+            counted_u = (counted * x)[own].sum(axis=0)
             if start in readers and end in readers and end > start:
-                slope = np.polyfit(x[start:end].sum(axis=0), x[own].sum(axis=0), 1)[0]
-                mean = times[start:end].sum(axis=0).mean()
-                y = np.array([late_time(start, end, interval) for interval in scored]) - mean
+                slope = np.polyfit(history[start:end].sum(axis=0), history[own].sum(axis=0), 1)[0]
+                y = late_deviations(start, end)
+                counted_y = y * counted[start:end].mean(axis=0)
                 u = u - slope * y
+                counted_u = counted_u - slope * counted_y
                 # With 15 matches on average, the mean of 1 / n is 0.07187.
-                total += noise * slope**2 * (0.1**2 * (mean**2 + np.mean(y**2)) + 50) * 0.07187
-            total += np.mean(u**2) + 2 * np.nanmean(d * u)
+                mean_square = times[start:end].sum(axis=0).mean() ** 2 + np.mean(counted_y**2)
+                total += noise * slope**2 * (0.1**2 * mean_square + 50) * 0.07187
+            total += np.mean(counted_u**2) + 2 * np.nanmean(d * u)
     return total / len(SIGNS)
 
 
@@ -92,6 +110,19 @@ def test_plans_equal_brute_force_under_every_rule(shape, seed, monkeypatch):
     solution = choice.solve()
     assert choice.score(solution.chromosome) == pytest.approx(min(scores))
     assert solution.optimal or "road" not in shape
+
+
+@pytest.mark.parametrize("example", ["network", "hcm"])
+def test_the_objective_follows_the_replay_through_gridlock(example, examples):
+    """On modelled days a segment can take 30 times its mean, and its slowest trips outlast the day."""
+    road = pipeline.load_corridor(examples / example, goal="live", traffic="days", days={"count": 120})
+    choice = Choice.of(Study(road))
+    rng = np.random.default_rng(0)
+    plans = [rng.permutation(len(road.sites)) < 4 for _ in range(30)]
+    searched = [choice.score(plan) for plan in plans]
+    replayed = [choice.goal.score(choice.true_value(plan)) for plan in plans]
+    assert np.corrcoef(searched, replayed)[0, 1] > 0.9
+    assert np.mean(searched) == pytest.approx(np.mean(replayed), rel=0.15)
 
 
 def test_a_network_scores_a_plain_road_as_the_path_does(monkeypatch):

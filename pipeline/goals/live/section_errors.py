@@ -1,7 +1,8 @@
 """The live error as a sum over sections, which is what the search minimizes.
 
 Times here are deviations: from the period's mean or, under a forecast, from the usual time of day. Let x be
-the segments' times in the interval just ended, and A the signs' routes. A sign's miss has two parts:
+the segments' times as readers at every node would give them, without noise, and A the signs' routes. A sign's
+miss has two parts:
 
     truth - shown = d + A u,    d = truth - A x,    u = x - the segments' estimates
 
@@ -18,6 +19,10 @@ independent. A stretch with no reader at one of its ends has u = x, and so costs
 A section whose readers give y, late and noisy, has u = x - b y, with b its segments' slopes. That adds
 
     b'Wb E[y²]  -  2 (b'W E[x y] + b' E[g y])
+
+The replay leaves out trips whose time is unknown, which are often the slowest. So in the third term a
+segment's x is multiplied by c, the root of the share of its signs that are scored in that interval, and y by
+the mean of c over its section.
 """
 
 from __future__ import annotations
@@ -27,6 +32,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipeline.network.junction_flows import ratio
 from pipeline.scoring.live.driving import Driver
 from pipeline.scoring.live.estimate import FADE_S
 from pipeline.scoring.live.matching import Matching, mean_reciprocal
@@ -68,14 +74,16 @@ class SectionErrors:
             self._usual = Usual(timeline, refined=True)(timeline.times)
         else:
             self._usual = timeline.mean[:, timeline.period]
-        self._x = (timeline.times - self._usual)[:, self._intervals]
+        alone = np.zeros(1, int)
+        x = np.vstack([self._late_deviations([segment], alone) for segment in range(len(timeline.times))])
 
         routes = signs.routes
         self._usage = (routes.T @ routes.multiply(signs.weights[:, None])).toarray()
-        self._g, floor = self._what_no_plan_changes(signs)
-        weighted_x = self._x * self._weights
-        self.unmeasured = self._usage * (weighted_x @ self._x.T)
-        self.unmeasured[np.diag_indices(len(floor))] += 2 * (weighted_x * self._g).sum(axis=1) + floor
+        self._g, floor, self._counted = self._what_no_plan_changes(signs, x)
+        with_g = (x * self._g) @ self._weights
+        self._x = x * self._counted
+        self.unmeasured = self._usage * ((self._x * self._weights) @ self._x.T)
+        self.unmeasured[np.diag_indices(len(floor))] += 2 * with_g + floor
 
     def changes(self, path: Sequence[int], starts: np.ndarray, owned: np.ndarray | None = None) -> np.ndarray:
         """Return what timing each section `path[start:]` adds to its unmeasured cost, in square seconds.
@@ -87,16 +95,18 @@ class SectionErrors:
         in_section = np.arange(len(segments))[:, None] >= starts
         estimated = in_section if owned is None else in_section & owned[:, None]
         y = self._late_deviations(path, starts)
+        counted = self._counted[segments] if owned is None else self._counted[segments] * owned[:, None]
+        counted_y = y * _suffix_sums(counted)[starts] / estimated.sum(axis=0)[:, None]
         matches = self._matching.expected_matches(path)[:, starts]
 
         square = np.zeros(len(starts))  # b'Wb E[y²]
         cross = np.zeros(len(starts))  # b'W E[x y] + b' E[g y]
         for period in self._periods:
-            own_y = y[:, period.columns]
+            own_y = counted_y[:, period.columns]
             slopes = self._slopes(period, segments, starts, in_section) * estimated
             used = (usage @ slopes) * estimated
             with_x = self._x[segments, period.columns] @ own_y.T
-            with_g = self._g[segments, period.columns] @ own_y.T
+            with_g = self._g[segments, period.columns] @ y[:, period.columns].T
 
             mean_s = self._timeline.mean[segments, period.position] @ in_section
             mean_square = (own_y**2).mean(axis=1)
@@ -110,10 +120,11 @@ class SectionErrors:
             return np.asarray(-(cross.clip(0) ** 2) / np.where(square > 0, square, np.inf))
         return square - 2 * cross
 
-    def _what_no_plan_changes(self, signs: Signs) -> tuple[np.ndarray, np.ndarray]:
-        """Return g as segments x intervals, and E[d²] shared out among each sign's segments."""
-        times = self._timeline.times[:, self._intervals]
+    def _what_no_plan_changes(self, signs: Signs, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return g, E[d²] shared out among each sign's segments, and c. g and c are segments x intervals."""
+        times = x + self._usual[:, self._intervals]
         g = np.zeros(times.shape)
+        scored = np.zeros(times.shape)
         floor = np.zeros(len(times))
         for first in range(0, len(signs), _SIGNS_AT_A_TIME):
             some = signs.only(range(first, min(first + _SIGNS_AT_A_TIME, len(signs))))
@@ -124,12 +135,13 @@ class SectionErrors:
                 d -= self._usual_change(routes, segments)
 
             # A trip whose time is unknown counts as 0, and the sign's other trips count for more.
-            known = np.maximum(~np.isnan(d) @ self._weights, 1e-12)
-            d = np.nan_to_num(d)
-            weights = some.weights / known
+            is_known = ~np.isnan(d)
+            d[~is_known] = 0.0
+            weights = some.weights / np.maximum(is_known @ self._weights, 1e-12)
+            scored[segments] += (routes.T * weights) @ is_known
             g[segments] += (routes.T * weights) @ d
             floor[segments] += (routes.T / routes.sum(axis=1)) @ (weights * (d**2 @ self._weights))
-        return g, floor
+        return g, floor, np.sqrt(ratio(scored, (signs.routes.T @ signs.weights)[:, None]))
 
     def _usual_change(self, routes: np.ndarray, segments: np.ndarray) -> np.ndarray:
         """Return the part of d that a forecast knows of: the usual change from one interval to the next."""
@@ -153,7 +165,7 @@ class SectionErrors:
     ) -> np.ndarray:
         """Return segments x sections: cov(segment, section) / var(section), and 0 outside the section."""
         covariance = period.covariance[np.ix_(segments, segments)]
-        with_section = covariance[:, ::-1].cumsum(axis=1)[:, ::-1][:, starts] * in_section
+        with_section = _suffix_sums(covariance)[starts].T * in_section
         variance = with_section.sum(axis=0)
         return np.asarray(with_section / np.where(variance > 0, variance, np.inf))
 
@@ -171,6 +183,11 @@ class SectionErrors:
         no_match = np.exp(-matches)
         fading = np.exp(-self._timeline.step_s / FADE_S)
         return noise, (1 - no_match) / (1 - no_match * fading)
+
+
+def _suffix_sums(rows: np.ndarray) -> np.ndarray:
+    """Return, for each row, the sum of it and all the rows after it."""
+    return np.asarray(rows[::-1].cumsum(axis=0)[::-1])
 
 
 def _spread_intervals(timeline: Timeline, most: int) -> np.ndarray:

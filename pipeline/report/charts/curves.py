@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -51,13 +52,17 @@ def draw_error_curve(figure: Figure, plan: Plan) -> None:
         place = plan.enough.cost if by_cost else plan.enough.readers
         axes.plot(place, plan.enough.error_s, "o", mfc="none", mec=INK, ms=15, label="Enough")
     if plan.live is not None:
-        axes.axhline(plan.live.timetable_error_s, color=RED, ls=":", lw=1.2, label="No readers, a timetable")
-        axes.axhline(plan.live.every_site_error_s, color=INK, ls=":", lw=1.2, label="A reader at every site")
+        _draw_baselines(axes, plan.live.timetable_error_s, plan.live.every_site_error_s)
 
     axes.set(xlabel="Cost" if by_cost else "Readers", ylabel=errors.label, ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(int(figure.get_figwidth()) + 1, integer=not by_cost))
     axes.grid(axis="y", color="#e6e6e6")
     figure.legend(loc="outside upper center", ncols=3 if figure.get_figwidth() > 5 else 1)
+
+
+def _draw_baselines(axes: Axes, timetable_s: float, every_site_s: float) -> None:
+    axes.axhline(timetable_s, color=RED, ls=":", lw=1.2, label="No readers, a timetable")
+    axes.axhline(every_site_s, color=INK, ls=":", lw=1.2, label="A reader at every site")
 
 
 class _CurveErrors(NamedTuple):
@@ -102,10 +107,11 @@ def draw_sweep(figure: Figure, points: pd.DataFrame, title: str) -> None:
     xlabel = "Readers (count)" if swept == "readers" else "Budget (in the unit of the sites' cost)"
     if has_live:
         above[0].plot(along, points["live_error_s"], "s-", color=INK, ms=5, label="What drivers would see")
+        _draw_baselines(above[0], points.attrs["timetable_error_s"], points.attrs["every_site_error_s"])
         above[0].set(ylabel="Live error of signs (s)", ylim=(0, None))
         above[0].grid(axis="y", color="#e6e6e6")
     figure.axes[0].set_title(short(title, 80))
     axes.set(xlabel=xlabel, ylabel=goal.axis_label, ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(integer=swept == "readers"))
     axes.grid(axis="y", color="#e6e6e6")
-    figure.legend(loc="outside lower center", ncols=4)
+    figure.legend(loc="outside lower center", ncols=3)

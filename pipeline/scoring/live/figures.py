@@ -179,7 +179,7 @@ class LiveScorer:
         if timeline.basis != "model" and timeline.step_s > max(usual_s, 2 * UPDATE_S):
             yield Notice(
                 f"The readings are {timeline.step_s / 60:g} minutes apart, which is too coarse to show how "
-                f"late a reader's times come on trips of {usual_s / 60:.0f} minutes. The live error is that "
+                f"late a reader's times come on trips of {usual_s / 60:.1f} minutes. The live error is that "
                 "of signs that change as seldom. Five-minute readings would measure it.",
                 "readings",
             )

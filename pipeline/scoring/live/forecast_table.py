@@ -4,6 +4,8 @@ A sign shows its `usual_s` for the time, plus, summed over its rows for that tim
 
     slope x (the section's latest time - usual_latest_s)
     + previous_slope x (its time one interval earlier - usual_previous_s)
+
+but never less than `least_s`.
 """
 
 from __future__ import annotations
@@ -16,7 +18,14 @@ import pandas as pd
 from pipeline.network.router import Section
 from pipeline.scoring.live.replay import Replay
 
-_DECIMALS = {"usual_s": 1, "usual_latest_s": 1, "usual_previous_s": 1, "slope": 4, "previous_slope": 4}
+_DECIMALS = {
+    "usual_s": 1,
+    "least_s": 1,
+    "usual_latest_s": 1,
+    "usual_previous_s": 1,
+    "slope": 4,
+    "previous_slope": 4,
+}
 
 
 def forecast_table(replay: Replay, sites: Sequence[str]) -> pd.DataFrame:
@@ -33,7 +42,9 @@ def forecast_table(replay: Replay, sites: Sequence[str]) -> pd.DataFrame:
 
     parts = []
     for sign, name in enumerate(replay.signs.names):
-        rows = when.assign(usual_s=usual_truth[sign, intervals].astype(float))
+        rows = when.assign(
+            usual_s=usual_truth[sign, intervals].astype(float), least_s=float(replay.least_s[sign])
+        )
         rows.insert(0, "sign", name)
         used = np.flatnonzero(forecast.slopes.latest[sign])
         if not len(used):  # no reader times any of its road, so it shows its usual time
@@ -50,7 +61,7 @@ def forecast_table(replay: Replay, sites: Sequence[str]) -> pd.DataFrame:
             )
             parts.append(own)
 
-    columns = ["sign", *when, "usual_s", "from_site", "to_site", "usual_latest_s", "slope"]
+    columns = ["sign", *when, "usual_s", "least_s", "from_site", "to_site", "usual_latest_s", "slope"]
     table = pd.concat(parts).reindex(columns=[*columns, "usual_previous_s", "previous_slope"])
     sign_order = pd.factorize(table["sign"])[0]
     table = table.iloc[np.lexsort((table.index, sign_order))]

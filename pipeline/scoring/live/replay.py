@@ -150,6 +150,11 @@ class Replay:
         return Usual(self.timeline, refined=True)
 
     @cached_property
+    def least_s(self) -> np.ndarray:
+        """Each sign's quickest trip in the fitted intervals, or NaN. No forecast goes below it."""
+        return np.asarray(np.fmin.reduce(self.truth[:, self.timeline.is_fitted], axis=1))
+
+    @cached_property
     def _usual_truth(self) -> np.ndarray:
         return self._or_mean(self.usual(self.truth))
 
@@ -167,7 +172,7 @@ class Replay:
         both = np.vstack([anomalies[:, self.tested], anomalies[:, self.timeline.previous[self.tested]]])
         slopes = np.hstack([forecast.slopes.latest, forecast.slopes.previous])
         correction = slopes.astype(_SINGLE) @ both.astype(_SINGLE)
-        return np.asarray(self._usual_truth.take(self.tested, axis=1) + correction)
+        return np.fmax(self._usual_truth.take(self.tested, axis=1) + correction, self.least_s[:, None])
 
     def _covered(self, owner: np.ndarray, slopes: np.ndarray, section_count: int) -> np.ndarray:
         """Return signs x sections: the sum of the slopes of the sign's segments that the section owns."""
