@@ -103,9 +103,8 @@ def test_a_stretch_far_longer_than_the_rest(goal, quiet_miles, settings, warned)
 
 
 def test_under_live_even_spacing_that_does_better_is_owned_up_to():
-    assert "evenly spaced readers do better" in checks(
-        road(8, goal="live", readers=3, status=dict.fromkeys("56789", "forbidden"))
-    )
+    sites = pd.DataFrame({"site": range(1, 10), "cost": [1] * 3 + [9] * 6})
+    assert "evenly spaced readers do better" in checks(road(8, goal="live", sites=sites, budget=3))
 
 
 def partly_read(read, count=4, **settings):

@@ -30,7 +30,8 @@ def _enough_in_words(plan: Plan) -> str:
 def _less_is_enough(plan: Plan) -> Iterator[str]:
     enough = plan.enough
     if enough and plan.live and enough.cost < plan.cost and enough.error_s < plan.live.timetable_error_s:
-        yield f"A cheaper plan would be enough, with nine tenths of what readers can gain: {_enough_in_words(plan)}."
+        said = "A cheaper plan would be enough, with nine tenths of what readers can gain"
+        yield f"{said}: {_enough_in_words(plan)}."
 
 
 def _enough_takes_more(plan: Plan) -> Iterator[str]:

@@ -206,7 +206,7 @@ def test_a_count_given_as_a_flag_holds_for_every_plan_that_is_compared(road):
 
 
 def test_a_section_that_hardly_varied_gets_no_huge_slope():
-    """On the earlier days the second segment mirrors a hundredth of the first's next change. Later it jams."""
+    """At first the second segment mirrors a hundredth of the first's next change. Later it jams."""
     times = roads.congested([3, 1], 6, 24)
     times[:, 1] = 55 + np.roll(times[:, 0], -1) / 100
     times[72:, 1] += 300
