@@ -49,7 +49,7 @@ def what_it_buys(evaluation: Evaluation, planned: bool = False) -> list[str]:
         )
     else:
         said = (
-            f"Trip times worked out afterwards, as for performance reports, are off by about {own}, "
+            f"Times of all trips, worked out afterwards as for performance reports, are off by about {own}, "
             f"against {none} with no readers and {even} with even spacing."
         )
     sentences = live_sentences(evaluation.live, len(evaluation.sites), planned) if evaluation.live else []
