@@ -39,7 +39,7 @@ class Driver:
         They are NaN for a trip that ends after its run does, or that lacks readings for most of its time.
         """
         start = self._intervals + 1.5
-        seconds = np.empty((len(signs), len(start)), dtype)
+        seconds: np.ndarray = np.empty((len(signs), len(start)), dtype)
 
         # Sorted, a route shares its beginning with the one before it, and only the rest is driven.
         driven: Sequence[Leg] = ()
