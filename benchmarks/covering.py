@@ -1,6 +1,6 @@
 """The goal coverage beside a plain HiGHS model and a swap search, on made-up networks.
 
-python benchmarks/covering.py [--seconds 120] [NAME...]
+python benchmarks/covering.py [--seconds 120] [--auto-only] [NAME...]
 
 The first two have the sizes of the Eastern Massachusetts and Anaheim networks of traffic research.
 """
@@ -149,11 +149,26 @@ def measure(name: str, highs_seconds: float) -> list[str]:
     ]
 
 
+def auto_alone(name: str) -> str:
+    """Return a line on the whole plan by `auto`, with no rival run."""
+    corridor = made_up(name)
+    started = time.process_time()
+    plan = pipeline.plan(corridor)
+    seconds = time.process_time() - started
+    quality = "proven" if plan.optimal else f"gap {plan.gap:.1%}"
+    return f"{name}: {plan.objective:.4f}, {quality} in {seconds:.0f} s of CPU"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*", default=list(CASES))
     parser.add_argument("--seconds", type=float, default=120, help="for HiGHS")
+    parser.add_argument("--auto-only", action="store_true", help="run none of the rivals")
     arguments = parser.parse_args()
+    if arguments.auto_only:
+        for name in arguments.names:
+            print(auto_alone(name), flush=True)
+        return
     print(
         "| Network | Swaps | HiGHS | Its bound | s | Ours in 2 s | `auto` | Its bound | Whole plan, "
         "s | Peak MB |"

@@ -27,11 +27,14 @@ GREATEST_SURPLUS = 3  # so that a route with many readers does not swing its pay
 HALVING_ROUNDS = 4  # the steps shrink as 1 / (1 + rounds / this)
 BISECTIONS = 30  # of the budget's multiplier
 
-# Beyond these, a solver does without HiGHS. Entries are sites on routes.
-AUTO_ROUTES = 6_000
-AUTO_ENTRIES = 200_000
+# Beyond these, a solver does without HiGHS. Entries are sites on routes. HiGHS spends much of its time
+# before it first branches, so a limit on nodes alone would not keep `auto` short.
+AUTO_ROUTES = 1_500
+AUTO_ENTRIES = 20_000
 EXACT_ENTRIES = 5_000_000
-AUTO_SECONDS = 35.0  # for the whole search, though HiGHS always has a third of it
+
+# `auto` stops HiGHS after so many nodes of branch and bound. Unlike seconds, they are alike on any machine.
+AUTO_NODES = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,12 +132,10 @@ def _knapsack_bound(values: Floats, model: Model) -> tuple[float, Floats]:
 
 
 def _tighten_by_highs(rest: Remainder, model: Model, run: SolverRun, *, exact: bool) -> None:
-    """Give HiGHS the whole problem as a 0-1 program."""
+    """Give HiGHS the whole problem as a 0-1 program. Unless `exact`, it stops after AUTO_NODES nodes."""
     routes = len(rest.worth)
     highs = rules_program(model)
     add_columns(highs, routes, integer=True)
-    if not exact:
-        highs.setOptionValue("time_limit", max(AUTO_SECONDS - run.seconds, AUTO_SECONDS / 3))
     objective = LinearObjective(
         worth=np.append(rest.own, rest.worth),
         constant=rest.constant,
@@ -142,4 +143,4 @@ def _tighten_by_highs(rest: Remainder, model: Model, run: SolverRun, *, exact: b
         low=np.zeros(routes),
         high=np.full(routes, np.inf),
     )
-    maximize(highs, objective, model, run, most_nodes=None)
+    maximize(highs, objective, model, run, most_nodes=None if exact else AUTO_NODES)

@@ -37,6 +37,7 @@ class RouteCover(Objective):
 
     def __init__(self, own: Floats, passing: csr_array, worth: Floats) -> None:
         """`passing` is routes x sites, with an entry wherever a route passes a site."""
+        passing.sort_indices()
         self.own = own
         self.passing = passing
         self.worth = worth

@@ -126,7 +126,8 @@ class WorkingPlan:
 
         if len(self._held):
             is_full = self._held >= model.high
-            is_open &= self._by_site @ is_full == 0
+            if is_full.any():
+                is_open &= self._by_site @ is_full == 0
             is_short = self._held < model.low
             if is_short.any():
                 # Only the sites that mend the most groups are open, whatever they gain. So a plan that
