@@ -27,6 +27,10 @@ MinGain = Annotated[
     float | None,
     Option(metavar="SHARE", help="Change a plan only for one better by this share. Default 0.01."),
 ]
+MinConfidence = Annotated[
+    float | None,
+    Option(metavar="SHARE", help="Change a plan only for a gain beyond the noise between days. Try 0.95."),
+]
 MaxMoves = Annotated[int | None, Option(metavar="N", help="Drop at most this many of the last plan's sites.")]
 Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Plan on the Dask cluster with this scheduler.")]
 
@@ -40,6 +44,7 @@ def reoptimize(
     history: HistoryFolder,
     min_gain: MinGain = None,
     max_moves: MaxMoves = None,
+    min_confidence: MinConfidence = None,
     settings: GivenSettings,
     dask: Dask = None,
     json: options.Json = False,
@@ -47,7 +52,9 @@ def reoptimize(
     """Plan again the corridors whose inputs changed, and record what that changes."""
     from pipeline.operations.history.reoptimization import CorridorsFailedError
 
-    settings |= given_settings({"min_gain": min_gain, "max_moves": max_moves})
+    settings |= given_settings(
+        {"min_gain": min_gain, "max_moves": max_moves, "min_confidence": min_confidence}
+    )
     parameters = _flow_parameters(corridors, history, settings, dask)
     try:
         outcomes = load_flows().reoptimize(**parameters)
@@ -71,6 +78,7 @@ def schedule(
     ] = None,
     min_gain: MinGain = None,
     max_moves: MaxMoves = None,
+    min_confidence: MinConfidence = None,
     settings: GivenSettings,
     dask: Dask = None,
 ) -> None:
@@ -80,7 +88,9 @@ def schedule(
     from pipeline.operations.hosting.server import LocalServer
 
     timetable = Timetable(cron, every, timezone)
-    settings |= given_settings({"min_gain": min_gain, "max_moves": max_moves})
+    settings |= given_settings(
+        {"min_gain": min_gain, "max_moves": max_moves, "min_confidence": min_confidence}
+    )
     parameters = _flow_parameters(corridors, history, settings, dask)
     warn(f"There is no corridor at {path} yet." for path in corridors if not path.exists())
 

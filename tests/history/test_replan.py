@@ -5,6 +5,8 @@ import random
 import pytest
 
 from pipeline.operations.history.replan import replan
+from pipeline.operations.history.wording import sentences
+from pipeline.planning.choice import Choice
 
 
 def test_a_small_gain_keeps_the_plan_with_its_true_benefit_and_gap(corridor, run):
@@ -143,6 +145,7 @@ def test_a_gain_that_max_moves_puts_out_of_reach_keeps_the_plan(corridor, run):
     [kept] = run(corridor(ab=1.0, ef=4.0), max_moves=1)
     assert (kept.status, kept.plan["sites"], kept.plan["upper_bound"]) == ("kept", ["a", "b"], 4.0)
     assert (kept.difference.new_objective, kept.difference.unlimited_objective) == (1.0, 4.0)
+    assert sentences(kept)[0].endswith("no better plan was found within max_moves = 1.")
 
 
 def test_max_moves_that_holds_nothing_back_is_not_blamed(corridor, run):
@@ -172,3 +175,31 @@ def test_a_new_file_is_named_as_added(corridor, run):
     (folder / "corridor.toml").unlink()
     run(folder, readers=2)
     assert run(corridor(ab=1.0))[0].difference.inputs == {"corridor.toml": "added"}
+
+
+def test_a_benefit_that_is_rounding_beside_the_others_is_no_gain(corridor, run):
+    toml = "budget = 2\nmin_gain = 0"
+    run(corridor(toml=toml, ab=1.0))
+    folder = corridor(toml=toml, ab=1e-17, cd=3e-17, ef=1.0)
+    (folder / "sites.csv").write_text("site,cost\na,1\nb,1\nc,1\nd,1\ne,9\nf,9\n")
+    [kept] = run(folder)
+    assert (kept.status, kept.difference.old_objective, kept.difference.new_objective) == ("kept", 0, 0)
+
+
+def test_benefits_in_a_tiny_unit_still_change_the_plan(corridor, run):
+    run(corridor(ab=1e-17))
+    assert run(corridor(ab=1e-17, cd=3e-17))[0].status == "changed"
+
+
+def test_an_error_that_is_rounding_is_no_gain_whatever_the_goal_makes_of_it(run, tmp_path, monkeypatch):
+    road = tmp_path / "road"
+    road.mkdir()
+    (road / "corridor.toml").write_text('goal = "accuracy"\nreaders = 2')
+    (road / "segments.csv").write_text("length_mi,mean_s,std_s\n3,200,50\n3,200,0\n3,200,0\n")
+    old_sites = run(road)[0].plan["sites"]
+
+    monkeypatch.setattr(Choice, "score", lambda choice, plan: 3.37e-7 * (choice.sites(plan) == old_sites))
+    (road / "segments.csv").write_text("length_mi,mean_s,std_s\n3,200,0\n3,200,0\n3,200,50\n")
+    [kept] = run(road)
+    assert (kept.status, kept.difference.old_objective, kept.difference.new_objective) == ("kept", 0, 0)
+    assert (kept.plan["optimal"], kept.difference.unlimited_objective) == (True, None)

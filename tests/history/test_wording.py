@@ -6,6 +6,7 @@ from pipeline.operations.history import wording
 from pipeline.operations.history.outcome import (
     Difference,
     Failure,
+    NoiseTest,
     Outcome,
     RecordedRun,
     outcome_record,
@@ -31,6 +32,11 @@ NO_DIFFERENCE = {
     "broken_rules": [],
     "inputs": {"sites.csv": "changed"},
     "settings": {},
+    "decided_on": None,
+    "old_cost": None,
+    "new_cost": None,
+    "unlimited_cost": None,
+    "noise": None,
 }
 NEW = Outcome("/road", "I-5", "new", PLAN)
 UNCHANGED = Outcome("/road", "I-5", "unchanged", PLAN)
@@ -123,6 +129,31 @@ def test_what_max_moves_costs_and_the_settings_that_changed():
     assert wording.sentences(outcome)[1:3] == [
         "Without max_moves = 1 it could reach 4.000.",
         'Inputs: sites.csv changed, name from unset to "Peña", seed from 0 to 4.',
+    ]
+
+
+def test_rounding_that_an_earlier_release_recorded_is_shown_as_0():
+    plan = PLAN | {"goal": "accuracy", "objective": 1e-7}
+    outcome = replanned("changed", plan, added=["a"], old_objective=3.37e-7, new_objective=0.0)
+    _, scores, _, the_plan = wording.sentences(outcome)
+    assert scores == "On the new data the old plan's error is 0 s and the new plan's 0 s."
+    assert "error 0 s" in the_plan
+
+
+def test_a_decision_on_cost_that_recorded_no_costs_does_not_deny_a_cheaper_plan():
+    plan = PLAN | {"goal": "accuracy", "settings": PLAN["settings"] | {"max_error": "5 s"}}
+    [reason, *_] = wording.sentences(replanned(plan=plan, new_objective=3.0))
+    assert reason.endswith("error is 2 s, and no change saved enough for min_gain = 0.5.")
+
+
+def test_a_plan_kept_for_noise_gives_the_test_and_does_not_blame_min_gain():
+    plan = PLAN | {"goal": "accuracy", "settings": {"min_confidence": 0.95}}
+    noise = NoiseTest("within_noise", days=5, gain_s=-0.2, gain_margin_s=0.4)
+    assert wording.sentences(replanned(plan=plan, new_objective=1.0, noise=noise))[:3] == [
+        "On the new data the old plan's error is 2 s and the best new plan's 1 s (-50.00%).",
+        "On days left out of the planning, planning again raised the error by 0.2 s; "
+        "noise could account for a gain of 0.4 s.",
+        "The plan stays, since the gain is within the noise between days (5 days, min_confidence = 0.95).",
     ]
 
 

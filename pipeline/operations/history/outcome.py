@@ -9,6 +9,30 @@ from typing import Any, Literal
 Status = Literal["new", "unchanged", "kept", "changed", "failed"]
 PlanRecord = dict[str, Any]  # a plan as plan.json holds it, with its settings and input hashes
 
+FEWEST_DAYS = 3  # to measure the noise between days, since the spread of two says next to nothing
+
+
+@dataclass(frozen=True)
+class NoiseTest:
+    """Whether a new plan's gain is more than the noise between days.
+
+    Attributes:
+        verdict: "not_applicable" means that the goal is not an error on readings.
+        days: How many days of readings were tested on.
+        gain_s: The mean fall in error from planning again, on days left out of the planning. It is None,
+            like its margin, unless a smaller error was a reason to change.
+        gain_margin_s: The most that the noise could account for.
+        saving: The old plan's cost less the new one's. It is None unless that was a reason to change.
+        saving_margin: The most that the noise could account for.
+    """
+
+    verdict: Literal["beyond_noise", "within_noise", "too_few_days", "not_applicable"]
+    days: int = 0
+    gain_s: float | None = None
+    gain_margin_s: float | None = None
+    saving: float | None = None
+    saving_margin: float | None = None
+
 
 @dataclass(frozen=True)
 class Difference:
@@ -22,6 +46,26 @@ class Difference:
     broken_rules: list[str]  # why the last plan is no longer allowed
     inputs: dict[str, str]  # file: added, changed or removed
     settings: dict[str, list[Any]]  # setting: [old, new]; readerplan's version counts as one
+
+    # Earlier releases did not record these, so they are None in their runs.
+    decided_on: Literal["objective", "cost"] | None = None  # cost, where the cheapest plan is sought
+    old_cost: float | None = None  # at today's prices, and without the sites that are gone
+    new_cost: float | None = None
+    unlimited_cost: float | None = None  # of the plan that has `unlimited_objective`
+    noise: NoiseTest | None = None  # where min_confidence had a change to test
+
+    @property
+    def has_moves(self) -> bool:
+        """Whether any site was added or dropped."""
+        return bool(self.added or self.dropped)
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Difference:
+        """Return the difference that a history holds as this JSON object."""
+        fields = dict(record)
+        if fields.get("noise"):
+            fields["noise"] = NoiseTest(**fields["noise"])
+        return cls(**fields)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,4 @@
-"""Planning one corridor again, from its last plan. This touches no disk, so it runs on any machine.
-
-The rule is hysteresis, which keeps a plan from flapping as the data wobble. The last plan stays unless it
-now breaks a rule, or a new one gains at least `min_gain`. A new plan drops at most `max_moves` of its sites.
-"""
+"""Planning one corridor again, from its last plan. This touches no disk, so it runs on any machine."""
 
 from __future__ import annotations
 
@@ -12,18 +8,18 @@ from typing import Any
 
 from pipeline.corridor.settings import with_new_defaults
 from pipeline.goals import study_of
+from pipeline.operations.history.decision import Decision, decide
+from pipeline.operations.history.gains import score_gain, score_of
 from pipeline.operations.history.outcome import Difference, Outcome, PlanRecord
 from pipeline.operations.history.survey import Job
 from pipeline.planning.choice import Choice
 from pipeline.planning.loading import check_inputs
 from pipeline.planning.search import plan, plan_of
+from pipeline.planning.value_for_money import enough_plan
 from pipeline.report.figures import rounded
 from pipeline.report.record import plan_record
-from pipeline.siting.posing import chromosome_of
-from pipeline.siting.rules import max_moves
-from pipeline.solve import Solution, broken_rules
+from pipeline.solve import Solution
 from pipeline.solve.arrays import Chromosome
-from pipeline.solve.run import TOLERANCE
 
 
 def replan(job: Job) -> Outcome:
@@ -36,78 +32,54 @@ def replan(job: Job) -> Outcome:
         return Outcome(job.path, corridor.name, "new", plan_record(plan(corridor)))
 
     choice = Choice.of(study_of(corridor))
-    last_sites = job.last["sites"]
-    todays_sites = set(corridor.sites["site"])
-    old = chromosome_of(corridor, todays_sites.intersection(last_sites))
-    broken = [f"site {site} is gone" for site in last_sites if site not in todays_sites]
-    broken += choice.broken_rules(old)
+    decision = decide(choice, job.last["sites"])
+    adopted = plan_of(choice, _measured_against(decision.best, choice, decision.adopted))
+    if choice.seeks_enough:
+        # What is enough is what the search found, and a plan that was held still may be more or less.
+        adopted = dataclasses.replace(adopted, enough=enough_plan(choice, decision.best))
+    record = plan_record(adopted)
+    difference = _difference(choice, decision, job.last, record)
+    return Outcome(job.path, corridor.name, "changed" if decision.is_changed else "kept", record, difference)
 
-    def is_worth_changing_to(solution: Solution) -> bool:
-        return bool(broken) or _gains_enough(choice, old, solution.chromosome)
 
-    # If even the best plan gains too little, so does any within max_moves, and that search is spared.
-    best = choice.solve(old)
-    proposed = best
-    if is_worth_changing_to(best):
-        proposed = _best_within_max_moves(choice, last_sites, old, best)
-    is_changed = is_worth_changing_to(proposed)
+def _difference(choice: Choice, decision: Decision, last: PlanRecord, record: PlanRecord) -> Difference:
+    """Return the figures behind the decision, and how the plan in `record` and its inputs differ."""
+    old = decision.last.chromosome
+    old_score = score_of(choice, old)
+    new_score = score_of(choice, decision.proposed)
+    if not score_gain(choice, old, decision.proposed):
+        new_score = old_score  # they differ only by rounding
 
-    adopted = proposed.chromosome if is_changed else old
-    record = plan_record(plan_of(choice, _measured_against(best, choice, adopted)))
-    was_held_back = best.objective > proposed.objective
-    difference = Difference(
-        added=[site for site in record["sites"] if site not in last_sites],
-        dropped=[site for site in last_sites if site not in record["sites"]],
-        old_objective=rounded(choice.score(old)) or 0.0,
-        new_objective=rounded(choice.shown(proposed.objective)) or 0.0,
-        unlimited_objective=rounded(choice.shown(best.objective)) if was_held_back else None,
-        broken_rules=broken,
-        inputs=_changed_inputs(job.last["inputs"], record["inputs"]),
-        settings=_changed_settings(job.last, record),
+    unlimited_score = None
+    unlimited_cost = None
+    if decision.was_held_back:
+        unlimited_score = score_of(choice, decision.best.chromosome)
+        unlimited_cost = choice.cost(decision.best.chromosome)
+
+    return Difference(
+        added=[site for site in record["sites"] if site not in last["sites"]],
+        dropped=[site for site in last["sites"] if site not in record["sites"]],
+        old_objective=rounded(old_score) or 0.0,
+        new_objective=rounded(new_score) or 0.0,
+        unlimited_objective=rounded(unlimited_score),
+        broken_rules=decision.last.broken_rules,
+        inputs=_changed_inputs(last["inputs"], record["inputs"]),
+        settings=_changed_settings(last, record),
+        decided_on="cost" if choice.has_target else "objective",
+        old_cost=choice.cost(old),
+        new_cost=choice.cost(decision.proposed),
+        unlimited_cost=unlimited_cost,
+        noise=decision.noise,
     )
-    return Outcome(job.path, corridor.name, "changed" if is_changed else "kept", record, difference)
-
-
-def _gains_enough(choice: Choice, old: Chromosome, new: Chromosome) -> bool:
-    """Return whether `new` is better than `old` by at least the share `min_gain` of what `old` has.
-
-    A tie is no gain, even where min_gain is 0. A gain of exactly min_gain is enough.
-    """
-    if choice.has_target:
-        # Both plans are good enough, so only money can be gained.
-        before = choice.cost(old)
-        gain = before - choice.cost(new)
-    else:
-        before = choice.score(old)
-        gain = choice.goal.gain(before, choice.score(new))
-
-    min_gain = choice.study.corridor.settings.min_gain
-    is_gain = gain > before * TOLERANCE
-    return is_gain and gain >= before * (min_gain - TOLERANCE)
-
-
-def _best_within_max_moves(
-    choice: Choice, last_sites: list[str], old: Chromosome, best: Solution
-) -> Solution:
-    """Return `best`, or if that drops too many of the last plan's sites, the best plan that does not."""
-    corridor = choice.study.corridor
-    moves = corridor.settings.max_moves
-    if moves is None:
-        return best
-    rule = max_moves(corridor.sites, last_sites, moves)
-    limited = dataclasses.replace(choice.problem, rules=(*choice.problem.rules, rule))
-    if not broken_rules(limited, best.chromosome):
-        return best
-    return dataclasses.replace(choice, problem=limited).solve(old)
 
 
 def _measured_against(best: Solution, choice: Choice, adopted: Chromosome) -> Solution:
     """Return the adopted plan as a solution, with the bound of the search that found `best`.
 
-    That search knew neither min_gain nor max_moves, so the plan's gap shows what holding still costs.
+    That search knew nothing of the last plan's hold, so the plan's gap shows what holding still costs.
     """
     objective = choice.problem.objective(adopted)
-    is_as_good = objective + abs(objective) * TOLERANCE >= best.objective
+    is_as_good = score_gain(choice, adopted, best.chromosome) <= 0
     if choice.has_target and choice.cost(adopted) > choice.cost(best.chromosome):
         # The bound holds for plans that cost what `best` does, and says nothing of a dearer one.
         optimal = False

@@ -125,7 +125,7 @@ class History:
                 name=name or (plan or {}).get("corridor", path),
                 status=status,
                 plan=plan,
-                difference=Difference(**json.loads(difference)) if difference else None,
+                difference=Difference.from_record(json.loads(difference)) if difference else None,
                 failure=Failure(**json.loads(failure)) if failure else None,
             )
             yield run, outcome

@@ -17,7 +17,9 @@ from pipeline.errors import listing
 from pipeline.goals import find_goal
 from pipeline.goals.goal import Goal
 from pipeline.goals.standing import share_text
+from pipeline.operations.history.gains import without_rounding
 from pipeline.operations.history.outcome import Difference, Outcome, PlanRecord, RecordedRun, outcome_record
+from pipeline.operations.history.reasons import reasons
 from pipeline.report.markdown import document
 
 _STATUS_WIDTH = 10  # the column that holds "unchanged" and a space
@@ -36,9 +38,12 @@ def sentences(outcome: Outcome) -> list[str]:
     assert plan is not None
     if outcome.difference is None:
         return [_plan_sentence(plan)]
+    difference = outcome.difference
+    moves = [_moves_sentence(difference)] if difference.has_moves else []
     return [
-        *_decision_sentences(outcome.difference, plan),
-        _causes_sentence(outcome.difference),
+        *moves,
+        *reasons(difference, plan, _goal(plan)),
+        _causes_sentence(difference),
         _plan_sentence(plan),
     ]
 
@@ -93,30 +98,6 @@ def key_of(kind: str, path: str) -> str:
     return "-".join([kind, *words, digest])
 
 
-def _decision_sentences(difference: Difference, plan: PlanRecord) -> Iterator[str]:
-    """Yield the sentences that say why the sites changed, or why they did not."""
-    goal = _goal(plan)
-    old = difference.old_objective
-    new = difference.new_objective
-    change = f" ({new / old - 1:+.2%})" if old else ""
-    opening = f"On the new data the old plan's {goal.measure} is {goal.text(old)}"
-
-    if difference.added or difference.dropped:
-        yield _moves_sentence(difference)
-        if difference.broken_rules:
-            yield f"The old plan is no longer allowed: {listing(difference.broken_rules)}."
-        yield f"{opening} and the new plan's {goal.text(new)}{change}."
-    elif goal.gain(old, new) > 0:
-        least = f"min_gain = {plan['settings']['min_gain']:g}"
-        yield f"{opening} and the best new plan's {goal.text(new)}{change}, too little for {least}."
-    else:
-        yield f"{opening}, and no better plan was found."
-
-    if difference.unlimited_objective is not None:
-        limit = f"max_moves = {plan['settings']['max_moves']}"
-        yield f"Without {limit} it could reach {goal.text(difference.unlimited_objective)}."
-
-
 def _moves_sentence(difference: Difference) -> str:
     if not difference.dropped:
         return f"Add {_sites(difference.added)}."
@@ -142,7 +123,8 @@ def _plan_sentence(plan: PlanRecord) -> str:
         quality = f", gap {share_text(plan['gap'])}"
     else:
         quality = ""
-    return f"The plan: {_sites(plan['sites'])}; {goal.measure} {goal.text(plan['objective'])}{quality}."
+    score = goal.text(without_rounding(goal, plan["objective"]))
+    return f"The plan: {_sites(plan['sites'])}; {goal.measure} {score}{quality}."
 
 
 def _goal(plan: PlanRecord) -> Goal:

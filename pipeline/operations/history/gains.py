@@ -1,0 +1,76 @@
+"""What one plan gains over another on the same data, and whether that is more than rounding."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pipeline.goals.goal import Goal
+from pipeline.goals.least_error import LeastError
+from pipeline.planning.choice import Choice
+from pipeline.solve.arrays import Chromosome
+from pipeline.solve.run import TOLERANCE
+
+# An error is the root of a difference of large sums, so rounding leaves up to about this where 0 is right.
+_ERROR_ROUNDING_S = 1e-3
+# Other scores are plain sums, and lose only their last few digits. This is a share of the largest score.
+_SUM_ROUNDING = 1e-12
+
+
+def without_rounding(goal: Goal, score: float) -> float:
+    """Return the score, or 0 if it is an error so small that it can only be rounding."""
+    if isinstance(goal, LeastError) and score <= _ERROR_ROUNDING_S:
+        return 0.0
+    return score
+
+
+def score_of(choice: Choice, chromosome: Chromosome) -> float:
+    """Return a plan's score, or 0 if that is only rounding."""
+    score = choice.score(chromosome)
+    return 0.0 if abs(score) <= rounding_of(choice) else score
+
+
+def score_gain(choice: Choice, old: Chromosome, new: Chromosome) -> float:
+    """Return by how much the score of `new` is better than that of `old`, or 0 if that is only rounding."""
+    before = score_of(choice, old)
+    gain = choice.goal.gain(before, score_of(choice, new))
+    if abs(gain) <= max(rounding_of(choice), abs(before) * TOLERANCE):
+        return 0.0
+    return gain
+
+
+def saving(choice: Choice, old: Chromosome, new: Chromosome) -> float:
+    """Return how much less `new` costs than `old`, or 0 if that is only rounding."""
+    before = choice.cost(old)
+    saved = before - choice.cost(new)
+    return 0.0 if abs(saved) <= before * TOLERANCE else saved
+
+
+def reaches_min_gain(choice: Choice, old: Chromosome, new: Chromosome) -> bool:
+    """Return whether `new` is better than `old` by at least the share `min_gain` of what `old` has.
+
+    A tie is no gain, even where min_gain is 0. A gain of exactly min_gain is enough.
+    """
+    if choice.has_target:
+        # Any plan that is good enough will do, so only money can be gained.
+        before = choice.cost(old)
+        gain = saving(choice, old, new)
+    else:
+        before = score_of(choice, old)
+        gain = score_gain(choice, old, new)
+    min_gain = choice.study.corridor.settings.min_gain
+    return gain > 0 and gain >= before * (min_gain - TOLERANCE)
+
+
+def rounding_of(choice: Choice) -> float:
+    """Return the largest score, or difference of two scores, that may be nothing but rounding.
+
+    It is not a share of the scores that are compared, since both of them may be rounding themselves.
+    """
+    if isinstance(choice.goal, LeastError):
+        return _ERROR_ROUNDING_S
+    is_usable = np.asarray(choice.study.corridor.sites["status"] != "forbidden")
+    largest = abs(choice.score(is_usable))
+    if choice.study.has_road:
+        # A road's scores are ratios and shares, while benefits.csv may be in any unit.
+        largest = max(largest, 1.0)
+    return largest * _SUM_ROUNDING
