@@ -101,6 +101,7 @@ class Settings(SettingsTable):
     paper_ga: PaperGa = PaperGa()
     min_gain: Amount = 0.01
     max_moves: Count | None = None
+    min_confidence: Annotated[Amount, Field(ge=0.5, lt=1)] | None = None
 
 
 def with_new_defaults(saved: Mapping[str, Any]) -> dict[str, Any]:
