@@ -6,7 +6,7 @@ import math
 
 from pipeline.corridor import Settings
 from pipeline.goals.goal import Goal, Target
-from pipeline.scoring.afterwards import without_rounding
+from pipeline.scoring.afterwards import ROUNDING_S, without_rounding
 
 _TIE = 1e-12  # an error that equals its target but for rounding is within it
 
@@ -18,6 +18,7 @@ class LeastError(Goal):
     loss_heading = "Error added without it"
 
     more_is_better = False
+    rounding = ROUNDING_S
     takes_max_error = True
     replans_curve = True
 

@@ -21,7 +21,8 @@ from scipy.sparse import csc_array, csr_array
 from pipeline.network.router import Section
 from pipeline.scoring.variation import Variation
 
-_ROUNDING_S = 1e-3
+# An error is the root of a difference of large sums, so rounding leaves up to about this where 0 is right.
+ROUNDING_S = 1e-3
 _SINGULAR = 1e-10  # of the largest singular value: overlapping sections often add up to one another
 
 
@@ -45,7 +46,7 @@ def trip_error(periods: Sequence[Variation], sections: Sequence[Section]) -> flo
 
 def without_rounding(seconds: float) -> float:
     """Return an error, or 0 if it is no more than the root of what rounding leaves in a sum of squares."""
-    return seconds if abs(seconds) >= _ROUNDING_S else 0.0
+    return seconds if abs(seconds) >= ROUNDING_S else 0.0
 
 
 def section_matrix(sections: Sequence[Section], segment_count: int) -> csr_array:

@@ -245,3 +245,13 @@ def test_the_json_of_a_run_whose_corridor_never_had_a_plan():
         "error": None,
         "corridors": [corridor],
     }
+
+
+def test_a_proof_is_followed_by_the_leading_warnings_and_the_artifact_gives_each_once():
+    doubt = "Half of the road counts for nothing."
+    plan = PLAN | {"warnings": [doubt, "Mind the gap."], "leading_warnings": [doubt]}
+    for outcome in (Outcome("/road", "I-5", "new", plan), replanned(plan=plan)):
+        assert wording.sentences(outcome)[-2:] == [THE_PLAN, f"Warning: {doubt}"]
+        artifact = wording.outcome_markdown(1, outcome)
+        assert artifact.count("counts for nothing") == 1
+        assert "Mind the gap" in artifact

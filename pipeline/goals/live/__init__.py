@@ -27,6 +27,7 @@ class Live(LeastError):
     measure = "search error"
     axis_label = "Live error, as the search takes it (s)"
 
+    on_other_days = "live"
     recommends = True
     serves_signs = True
     joins_comparisons = False

@@ -5,22 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from pipeline.goals.goal import Goal
-from pipeline.goals.least_error import LeastError
 from pipeline.planning.choice import Choice
 from pipeline.solve.arrays import Chromosome
 from pipeline.solve.run import TOLERANCE
 
-# An error is the root of a difference of large sums, so rounding leaves up to about this where 0 is right.
-_ERROR_ROUNDING_S = 1e-3
-# Other scores are plain sums, and lose only their last few digits. This is a share of the largest score.
+# A score that is a plain sum loses only its last few digits. This is a share of the largest score.
 _SUM_ROUNDING = 1e-12
 
 
 def without_rounding(goal: Goal, score: float) -> float:
-    """Return the score, or 0 if it is an error so small that it can only be rounding."""
-    if isinstance(goal, LeastError) and score <= _ERROR_ROUNDING_S:
-        return 0.0
-    return score
+    """Return the score, or 0 if it is so small that it can only be rounding."""
+    return 0.0 if abs(score) <= goal.rounding else score
 
 
 def score_of(choice: Choice, chromosome: Chromosome) -> float:
@@ -66,8 +61,8 @@ def rounding_of(choice: Choice) -> float:
 
     It is not a share of the scores that are compared, since both of them may be rounding themselves.
     """
-    if isinstance(choice.goal, LeastError):
-        return _ERROR_ROUNDING_S
+    if choice.goal.rounding:
+        return choice.goal.rounding
     is_usable = np.asarray(choice.study.corridor.sites["status"] != "forbidden")
     largest = abs(choice.score(is_usable))
     if choice.study.has_road:

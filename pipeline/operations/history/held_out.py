@@ -13,8 +13,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pipeline.goals.accuracy import Accuracy
-from pipeline.goals.live import Live
 from pipeline.planning.choice import Choice
 from pipeline.scoring.afterwards import trip_error
 from pipeline.scoring.live.figures import live_scorer
@@ -38,10 +36,10 @@ class Fold(NamedTuple):
 def is_scored_on_readings(choice: Choice) -> bool:
     """Return whether the goal is an error that the corridor's readings give day by day."""
     study = choice.study
-    if isinstance(choice.goal, Live):
+    if choice.goal.on_other_days == "live":
         scorer = study.once(live_scorer)
         return scorer is not None and scorer.replay.timeline.basis in ("fit", "later days")
-    return isinstance(choice.goal, Accuracy) and study.traffic.basis == "readings"
+    return choice.goal.on_other_days == "afterwards" and study.traffic.basis == "readings"
 
 
 def folds_of(choice: Choice) -> Iterator[Fold]:
@@ -68,7 +66,7 @@ def folds_of(choice: Choice) -> Iterator[Fold]:
         if any(len(each.times) < FEWEST_READINGS for each in kept.values()):
             continue
         study = choice.study.on(replace(traffic, samples=kept))
-        error_of = error_on(study, held_out, live=isinstance(choice.goal, Live))
+        error_of = error_on(study, held_out, live=choice.goal.on_other_days == "live")
         if error_of is not None:
             yield Fold(study, error_of, days=len(block))
 

@@ -89,7 +89,7 @@ def _noise_sentences(noise: NoiseTest, plan: PlanRecord, goal: Goal) -> Iterator
         yield (
             f"On days left out of the planning, planning again {verb} the error by "
             f"{goal.text(abs(noise.gain_s))}; noise could account for a gain of "
-            f"{goal.text(without_rounding(goal, noise.gain_margin_s))}."
+            f"{goal.text(noise.gain_margin_s)}."
         )
     if noise.saving is not None and noise.saving_margin is not None:
         yield (
@@ -107,7 +107,7 @@ def _unlimited_sentence(difference: Difference, plan: PlanRecord, goal: Goal) ->
     """Say what max_moves put out of reach."""
     assert difference.unlimited_objective is not None
     opening = f"Without {_setting(plan, 'max_moves')} it could"
-    score = goal.text(without_rounding(goal, difference.unlimited_objective))
+    score = goal.text(difference.unlimited_objective)
     if difference.decided_on != "cost":
         return f"{opening} reach {score}."
     assert difference.unlimited_cost is not None

@@ -17,7 +17,6 @@ from pipeline.errors import listing
 from pipeline.goals import find_goal
 from pipeline.goals.goal import Goal
 from pipeline.goals.standing import share_text
-from pipeline.operations.history.gains import without_rounding
 from pipeline.operations.history.outcome import Difference, Outcome, PlanRecord, RecordedRun, outcome_record
 from pipeline.operations.history.reasons import reasons
 from pipeline.report.markdown import document
@@ -37,7 +36,7 @@ def sentences(outcome: Outcome) -> list[str]:
         return [*outcome.failure.message.splitlines(), stays]
     assert plan is not None
     if outcome.difference is None:
-        return [_plan_sentence(plan)]
+        return [_plan_sentence(plan), *_leading_warnings(plan)]
     difference = outcome.difference
     moves = [_moves_sentence(difference)] if difference.has_moves else []
     return [
@@ -45,6 +44,7 @@ def sentences(outcome: Outcome) -> list[str]:
         *reasons(difference, plan, _goal(plan)),
         _causes_sentence(difference),
         _plan_sentence(plan),
+        *_leading_warnings(plan),
     ]
 
 
@@ -78,7 +78,8 @@ def tally(outcomes: Sequence[Outcome]) -> str:
 def outcome_markdown(run: int, outcome: Outcome) -> str:
     """Return the text of the outcome's Prefect artifact."""
     said = [*sentences(outcome), f"Run {run} of {outcome.path}."]
-    warnings = (outcome.plan or {}).get("warnings", ())
+    plan = outcome.plan or {}
+    warnings = [warning for warning in plan.get("warnings", ()) if f"Warning: {warning}" not in said]
     return document(f"{outcome.name}: {outcome.status}", said, warnings=warnings)
 
 
@@ -123,8 +124,13 @@ def _plan_sentence(plan: PlanRecord) -> str:
         quality = f", gap {share_text(plan['gap'])}"
     else:
         quality = ""
-    score = goal.text(without_rounding(goal, plan["objective"]))
+    score = goal.text(plan["objective"])
     return f"The plan: {_sites(plan['sites'])}; {goal.measure} {score}{quality}."
+
+
+def _leading_warnings(plan: PlanRecord) -> list[str]:
+    """Return the warnings that the plan's score must not stand without. Earlier releases recorded none."""
+    return [f"Warning: {warning}" for warning in plan.get("leading_warnings", ())]
 
 
 def _goal(plan: PlanRecord) -> Goal:
