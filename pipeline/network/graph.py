@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import product
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 from pipeline.corridor import Corridor
-from pipeline.network.u_turns import allowed_turns, ban_u_turns, banned_turns, plain_roads
+from pipeline.network.turn_setting import decide_turns
+from pipeline.network.u_turns import Turn, allowed_turns, ban_turns, banned_turns, plain_roads
 
 # Two lengths this close (relative) are equal: three segments of 0.1 mi do not exceed 0.3 mi.
 LENGTH_TOLERANCE = 1e-9
@@ -31,6 +35,7 @@ class Network:
         sites_at: For the name of each node that is read, the positions of the sites that read it.
         turns: Segments x segments, with a 1 where the column can be driven right after the row.
         roads: Each road's segments in driving order. It is None if any road joins, splits or is a ring.
+        warnings: About the turns that were guessed at.
     """
 
     def __init__(self, corridor: Corridor) -> None:
@@ -45,7 +50,7 @@ class Network:
 
         from_nodes = rows["from_node"].tolist()
         to_nodes = rows["to_node"].tolist()
-        self.graph = _node_graph(from_nodes, to_nodes, rows["length_m"].tolist())
+        self.graph = _node_graph(rows)
         self.nodes = pd.Index(list(self.graph), dtype="str")
         self.start = self.nodes.get_indexer(rows["from_node"])
         self.end = self.nodes.get_indexer(rows["to_node"])
@@ -53,8 +58,13 @@ class Network:
         self.site_nodes = {site: corridor.site_nodes.get(site, (site,)) for site in corridor.sites["site"]}
         self.sites_at = _sites_by_node(self.site_nodes)
 
-        ban_u_turns(self.graph, self.sites_at)
-        self.turns = allowed_turns(from_nodes, to_nodes, banned_turns(self.graph))
+        if corridor.uncut is None:
+            banned, self.warnings = decide_turns(corridor, self.graph)
+        else:
+            banned, self.warnings = decide_turns(corridor, _node_graph(corridor.uncut))
+            banned = _between_pieces(banned, self.segments, corridor.uncut)
+        ban_turns(self.graph, banned)
+        self.turns = allowed_turns(from_nodes, to_nodes, banned)
         self.roads = plain_roads(self.turns)
 
     @property
@@ -72,10 +82,10 @@ class Network:
         return set(self.nodes.get_indexer(names).tolist())
 
 
-def _node_graph(from_nodes: list[str], to_nodes: list[str], lengths: list[float]) -> nx.DiGraph:
+def _node_graph(segments: pd.DataFrame) -> nx.DiGraph:
     """Return the graph that `Network.graph` describes."""
     graph = nx.DiGraph()
-    for start, end, length in zip(from_nodes, to_nodes, lengths, strict=True):
+    for start, end, length in segments[["from_node", "to_node", "length_m"]].to_numpy().tolist():
         if graph.has_edge(start, end):
             edge = graph.edges[start, end]
             edge["weight"] = min(edge["weight"], length)
@@ -83,6 +93,26 @@ def _node_graph(from_nodes: list[str], to_nodes: list[str], lengths: list[float]
         else:
             graph.add_edge(start, end, weight=length, longest=length)
     return graph
+
+
+def _between_pieces(turns: set[Turn], pieces: pd.DataFrame, uncut: pd.DataFrame) -> set[Turn]:
+    """Return the turns between whole segments as turns between the pieces that sites have cut them into."""
+    if not turns:
+        return turns
+    whole = uncut.drop_duplicates("segment").set_index("segment").loc[pieces["cut_from"]]
+    ends = np.column_stack([whole[["from_node", "to_node"]], pieces[["from_node", "to_node"]]])
+    after_start = defaultdict(list)  # by a whole segment's two nodes: the node after its first
+    before_end = defaultdict(list)  # and the node before its last
+    for whole_start, whole_end, start, end in ends:
+        if start == whole_start:
+            after_start[whole_start, whole_end].append(end)
+        if end == whole_end:
+            before_end[whole_start, whole_end].append(start)
+
+    between_pieces: set[Turn] = set()
+    for before, node, after in turns:
+        between_pieces.update(product(before_end[before, node], [node], after_start[node, after]))
+    return between_pieces
 
 
 def _sites_by_node(site_nodes: Mapping[str, tuple[str, ...]]) -> dict[str, list[int]]:

@@ -17,7 +17,7 @@ from pipeline.network.router import Router
 TWO_WAY = "a-e-b-f-c c-v-b-w-a"
 
 
-def sketch(roads, lengths=1000.0, sites=None, mileposts=None, metric=True, **columns):
+def sketch(roads, lengths=1000.0, sites=None, mileposts=None, metric=True, turns=None, **columns):
     """Return a stand-in for a Corridor. "a-b-c x-b" has the segments a to b, b to c, and x to b.
 
     `sites` gives the nodes that each site reads. By default every node is a site.
@@ -40,6 +40,8 @@ def sketch(roads, lengths=1000.0, sites=None, mileposts=None, metric=True, **col
         mileposts=mileposts,
         metric=metric,
         trips=None,
+        uncut=None,
+        settings=SimpleNamespace(turns=turns or {}),
     )
 
 

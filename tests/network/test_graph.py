@@ -1,14 +1,12 @@
 """The graph of a corridor, and the rule for turns."""
 
+import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from pipeline.network.graph import Network
-from pipeline.network.u_turns import banned_turns
-from tests.network.sketches import TWO_WAY, network_of, sketch
-
-
-def banned(roads, lengths=1000, **details):
-    return {"".join(turn) for turn in banned_turns(network_of(roads, lengths, **details).graph)}
+from pipeline.network.u_turns import plain_roads
+from tests.network.sketches import network_of, sketch
 
 
 def test_parallel_segments_are_one_edge_with_both_lengths():
@@ -37,37 +35,6 @@ def test_the_nodes_that_sites_read():
     assert network.positions_read(["X", "Z"]) == {0, 2, 3}
 
 
-def test_going_straight_back_is_a_u_turn():
-    assert banned("a-b-a b-c") == {"aba", "bab"}
-    assert not network_of("a-b-c").has_u_turns
-
-
-def test_changing_over_between_two_directions_is_a_u_turn():
-    assert banned(TWO_WAY, sites={"A": "a", "C": "c"}) == {"ebw", "vbf", "fcv", "wae"}
-
-
-def test_junctions_show_twins_whichever_nodes_are_sites():
-    assert banned(f"{TWO_WAY} x-a c-y") == {"ebw", "vbf", "fcv", "wae"}
-
-
-def test_a_single_pair_of_twins_is_a_ring():
-    assert banned("a-e-b-w-a x-a b-y") == set()
-
-
-def test_two_rings_through_one_node_are_not_twins():
-    assert banned("a-p-q-a a-r-s-a a-e-b-w-a b-y") == set()
-
-
-@pytest.mark.parametrize(
-    ("west_m", "are_twins"),
-    [(1000, True), (1240, True), (1250, False), (810, True), (800, False), (100_000, False), (10, False)],
-)
-def test_twins_differ_in_length_by_less_than_a_quarter(west_m, are_twins):
-    # From a to b is 1,000 m. Each leg is cut unevenly, so that only the sum of its parts can match.
-    lengths = [100, 900, 500, 500, 500, 500, 0.8 * west_m, 0.2 * west_m, 1, 1]
-    assert bool(banned(f"{TWO_WAY} x-a c-y", lengths)) == are_twins
-
-
 def test_the_turns_between_segments():
     turns = network_of("a-b-c b-a b-d").turns
     assert turns.toarray().tolist() == [[0, 1, 0, 1], [0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]]
@@ -89,3 +56,9 @@ def test_plain_roads_are_listed_in_driving_order(roads, expected):
 @pytest.mark.parametrize("roads", ["a-b-c x-b", "a-b-c b-x", "a-b-c-a", "a-b-c-a x-y"])
 def test_roads_that_join_split_or_close_are_not_plain(roads):
     assert network_of(roads).roads is None
+
+
+def test_two_roads_that_merge_into_one_are_not_plain():
+    turns = np.zeros((3, 3))
+    turns[[0, 1], 2] = 1
+    assert plain_roads(csr_array(turns)) is None
