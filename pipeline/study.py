@@ -99,15 +99,23 @@ class Study:
         return self.once(_trips)
 
     @property
+    def trip_weights(self) -> dict[Trips, float]:
+        """Each Trips once, with the total weight of the periods that share it."""
+        weights = dict.fromkeys(self.trips.values(), 0.0)
+        for period, trips in self.trips.items():
+            weights[trips] += self.traffic.weights[period]
+        return weights
+
+    @property
     def trip_warnings(self) -> tuple[Notice, ...]:
         return notices(warning for trips in self.trips.values() for warning in trips.warnings)
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        """The warnings on the corridor's files and on its traffic."""
+        """The warnings on the corridor's files, on the turns that were guessed at, and on its traffic."""
         if not self.has_road:
             return notices(self.corridor.warnings)
-        return notices([*self.corridor.warnings, *self.traffic.warnings])
+        return notices([*self.corridor.warnings, *self.network.warnings, *self.traffic.warnings])
 
     def sections(self, sites: Iterable[str]) -> list[Section]:
         """Return the sections that readers at these sites time: the road from each to the next."""

@@ -2,7 +2,8 @@
 
 A rule on turns cannot be put on a graph of nodes, since it depends on how a node was reached. So the search
 is Dijkstra's algorithm on the line graph, also called the edge-based graph: a vertex is a segment, and an arc
-is an allowed turn. Trips, sections and the links of the goal benefit all take their routes from it.
+is an allowed turn. Sections and the links of the goal benefit take their routes from it. So do trips, except
+those that are assumed where drivers have a choice of routes: see `trips`.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from pipeline.network.arrivals import Arrivals
+from pipeline.network.drives import Drives, laid_out
 from pipeline.network.graph import Network
 from pipeline.network.sections import Section, SectionFinder
 
@@ -89,24 +91,27 @@ class Router:
             self._arrivals.settle_ties(seconds, before, last)
         return Trees(seconds=seconds, before=before, last=last)
 
-    def routes(self, trees: Trees, rows: np.ndarray, destinations: np.ndarray) -> csr_array:
-        """Return trips x segments, with a 1 where the trip drives the segment.
+    def drives(self, trees: Trees, rows: np.ndarray, destinations: np.ndarray) -> Drives:
+        """Return the quickest route of each trip.
 
         Trip k goes from the origin of row `rows[k]` of the trees to the node `destinations[k]`. A trip with
         no route drives nothing. All trips are followed backwards together, one segment at a step.
         """
         trip = np.arange(len(rows), dtype=np.int32)
         vertex = trees.last[rows, destinations]
-        steps = [np.empty((2, 0), np.int32)]
+        steps = []
         while len(trip):
             is_segment = (vertex >= 0) & (vertex < self.segments)
             trip = trip[is_segment]
             vertex = vertex[is_segment]
-            steps.append(np.array([trip, vertex]))
+            steps.append((trip, vertex))
             vertex = trees.before[rows[trip], vertex]
-        trips, segments = np.concatenate(steps, axis=1)
-        ones = np.ones(len(trips), np.float32)
-        return csr_array((ones, (trips, segments)), shape=(len(rows), self.segments))
+        lengths, segments = laid_out(steps, len(rows), backwards=True)
+        return Drives(pair=np.arange(len(rows)), share=np.ones(len(rows)), lengths=lengths, segments=segments)
+
+    def routes(self, trees: Trees, rows: np.ndarray, destinations: np.ndarray) -> csr_array:
+        """Return the same routes as trips x segments, with a 1 where the trip drives the segment."""
+        return self.drives(trees, rows, destinations).matrix(self.segments).sorted_indices()
 
     def sections_from(self, origin: int, readers: Collection[int]) -> list[Section]:
         """Return the routes from a node to the readers' nodes that pass no other reader, quickest first."""

@@ -1,24 +1,29 @@
-"""Who drives from where to where: as trips.csv says, or as the flows imply, or else evenly."""
+"""Who drives from where to where: as trips.csv says, or as the flows imply, or else evenly.
+
+The trips of trips.csv take the quickest route. Assumed trips split at each fork as the flows do.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array, diags_array, eye_array
+from scipy.sparse import csr_array
 
 from pipeline.corridor import Corridor
 from pipeline.errors import Finding, InputError, Notice, counted, listing
+from pipeline.network import even_ends
 from pipeline.network.graph import Network
-from pipeline.network.junction_flows import ratio, turning_flows
+from pipeline.network.junction_flows import Turning, turning_flows
+from pipeline.network.route_choice import has_bypassed_segment, has_route_choice, loops_of
 from pipeline.network.router import Router
+from pipeline.network.trip_chain import TripChain
 
 _BLOCK_CELLS = 2_000_000  # origins x segments routed at a time
 _PAIRS_NAMED = 5  # in the warning about trips with no route
-# A trace of traffic is lost on each segment, or a ring with no way off would make the equations singular.
-_SHARE_KEPT = 1 - 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +31,15 @@ class Trips:
     """The origin-destination matrix of one period. It can be large, so it is given some rows at a time.
 
     Attributes:
-        source: "trips.csv", "flows" or "even".
+        source: "trips.csv", "flows" or "even". Even trips are no counts: only their proportions have a
+            meaning.
         starting: For each node, a number in proportion to the trips that start there.
         rows: Takes the positions of some nodes, and returns origins x nodes: the trips from each to every
             node. Those may include trips with no route.
         warnings: About trips that were left out.
         listed: The rows of trips.csv that have a route. `origin` and `destination` are its ends as the file
             names them, and `start` and `end` the positions of their nodes.
+        chain: How the trips split at forks. It is None if each takes the quickest route, or the only one.
     """
 
     source: str
@@ -40,6 +47,7 @@ class Trips:
     rows: Callable[[np.ndarray], np.ndarray]
     warnings: tuple[Notice, ...] = ()
     listed: pd.DataFrame | None = None
+    chain: TripChain | None = None
 
 
 def trips_by_period(corridor: Corridor, router: Router, periods: list[str]) -> dict[str, Trips]:
@@ -52,61 +60,59 @@ def trips_by_period(corridor: Corridor, router: Router, periods: list[str]) -> d
 
     segments = corridor.segments
     assert segments is not None
-    even = _even(router.network)
+    has_choice = has_route_choice(router.network)
+    even = cache(partial(_even, router, has_choice))
     trips = {}
     for period in periods:
-        following_flows = _following_flows(router.network, segments[segments["period"] == period])
-        trips[period] = following_flows or even
+        rows = segments[segments["period"] == period]
+        trips[period] = _following_flows(router.network, rows, has_choice) or even()
     return trips
 
 
-def _even(network: Network) -> Trips:
-    """Return trips that start and end evenly along the road.
-
-    A node stands for as much road as the segments that touch it are long, on average:
+def _even(router: Router, has_choice: bool) -> Trips:
+    """Return trips that start and end evenly along the road. With `road` the length that a node stands for,
 
         trips[i, j] = road[i] * road[j]
+
+    Where there is a choice of routes, they split evenly at each fork. But on a network with loops such trips
+    would wander, so there they take the quickest route, unless that leaves some segment with none.
     """
-    touched_nodes = np.concatenate([network.start, network.end])
-    lengths = np.tile(network.segments["length_m"], 2)
-    road = np.bincount(touched_nodes, weights=lengths) / np.bincount(touched_nodes)
+    network = router.network
+    if has_choice:
+        has_loops = (loops_of(network.turns) >= 0).any()
+        if not has_loops or has_bypassed_segment(router):
+            return _of_turning("even", network, even_ends.turning_without_flows(network), has_choice)
+    road = even_ends.road_at_nodes(network)
     return Trips(source="even", starting=road, rows=lambda origins: np.outer(road[origins], road))
 
 
-def _following_flows(network: Network, segments: pd.DataFrame) -> Trips | None:
+def _following_flows(network: Network, segments: pd.DataFrame, has_choice: bool) -> Trips | None:
     """Return the trips, in veh/h, if each exit takes its share of everyone on the road.
 
-    That is an absorbing Markov chain. A vehicle on segment a turns into b with the chance
-    P[a, b] = turns[a, b] / flow[a], and leaves with the chance leaving[a] / flow[a]. With e the traffic that
-    enters each segment from one origin, that origin's traffic x on each segment solves
-
-        x = e + P'x,    so    x = (I - P')^-1 e
-        trips to a node = sum over the segments a that end there of x[a] * leaving[a] / flow[a]
-
-    The result is None if a flow is unknown, or if no traffic enters.
+    Where the flows do not say where trips end, `even_ends` does. The result is None if a flow is unknown, or
+    if the flows say nothing at all.
     """
-    from scipy.sparse.linalg import splu
-
     if segments["demand_vph"].isna().any():
         return None
     turning = turning_flows(network, segments)
-    if not turning.entering.any():
+    if not turning.flow.any():
         return None
 
-    segment_count = len(turning.flow)
-    chances = diags_array(ratio(_SHARE_KEPT, turning.flow)) @ turning.turns
-    factors = splu((eye_array(segment_count) - chances).T.tocsc())
+    is_steady = even_ends.steady_segments(network, turning)
+    is_one_flow_everywhere = is_steady.all() and np.ptp(turning.flow) == 0
+    if is_one_flow_everywhere:
+        return None
+    is_even = even_ends.on_even_roads(network, turning, is_steady)
+    turning = even_ends.with_even_roads(network, turning, is_even)
+    turning = even_ends.with_turnover(network, turning, is_steady & ~is_even, few_laps=has_choice)
+    source = "even" if is_even[turning.flow > 0].all() else "flows"
+    return _of_turning(source, network, turning, has_choice)
 
-    each_segment = np.arange(segment_count)
-    shape = (segment_count, len(network.nodes))
-    entries = csr_array((turning.entering, (each_segment, network.start)), shape).tocsc()
-    exit_chances = csr_array((ratio(turning.leaving, turning.flow), (each_segment, network.end)), shape)
 
-    def rows(origins: np.ndarray) -> np.ndarray:
-        on_segments = factors.solve(entries[:, origins].toarray()).T
-        return on_segments.clip(0) @ exit_chances
-
-    return Trips(source="flows", starting=entries.sum(axis=0), rows=rows)
+def _of_turning(source: str, network: Network, turning: Turning, has_choice: bool) -> Trips:
+    """Return the trips of some turning flows. With no choice of routes, the Router finds theirs quicker."""
+    chain = TripChain(network, turning)
+    return Trips(source=source, starting=chain.starting, rows=chain.rows, chain=chain if has_choice else None)
 
 
 def _listed(corridor: Corridor, router: Router, table: pd.DataFrame) -> Trips:

@@ -27,7 +27,10 @@ def joint_usage(router: Router, trips: Trips) -> np.ndarray:
         usage         = leading + leading' - diag(leading)
 
     The first sums each origin's tree from its leaves. The second sums the tree of all routes into b.
+    Trips that split at forks have a formula of their own.
     """
+    if trips.chain is not None:
+        return trips.chain.joint_usage()
     origins = np.flatnonzero(trips.starting)
     passing = _passing_by_origin(router, trips, origins)
 
@@ -91,7 +94,10 @@ def drawn_routes(router: Router, trips: Trips) -> csr_array:
     table = trips_with_routes(trips, origins, trees) * origin_weight[:, None]
     drawn_cells = _stratified_sample(table.ravel(), _DRAWN_TRIPS, rng)
     rows, destinations = np.unravel_index(drawn_cells, table.shape)
-    return router.routes(trees, rows, destinations)
+    if trips.chain is None:
+        return router.routes(trees, rows, destinations)
+    one_route_each = np.ones(len(rows))
+    return trips.chain.drives(origins[rows], destinations, one_route_each, rng).matrix(router.segments)
 
 
 def _stratified_sample(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The origin-destination pairs, and the sites that each one's route passes."""
+"""The origin-destination pairs, and the sites that their routes pass."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ import pandas as pd
 from scipy.sparse import csr_array, vstack
 
 from pipeline.files import limits
-from pipeline.network.router import Trees
+from pipeline.network.drives import Drives
+from pipeline.network.pair_routes import parts_of_pairs, routes_of_pairs
 from pipeline.network.trips import Trips
 from pipeline.network.usage import trips_with_routes
 from pipeline.study import Study
@@ -31,7 +32,8 @@ class Passing:
     Attributes:
         readings: For each site, the trips that pass it.
         passing: Sets x sites: each distinct set of two or more sites that a route passes.
-        share_of_pairs: For each set, the share of all pairs whose route passes exactly those sites.
+        share_of_pairs: For each set, the share of all pairs whose route passes exactly those sites. A pair
+            with several routes counts on each by the share of its trips that take it.
     """
 
     readings: np.ndarray
@@ -44,16 +46,13 @@ class RoutedPairs:
     """A batch of pairs with their routes.
 
     Attributes:
-        pairs: Some rows of `pairs_of`.
-        trees: The trees of their origins.
-        tree_rows: For each pair, its origin's row in those trees.
-        routes: Pairs x segments, with a 1 where the pair's route drives the segment.
+        pairs: A row of `pairs_of` for each route, under the same index. Its `trips` are those that take this
+            route, and its `share` is their share of the pair's.
+        drives: The routes, in the same order.
     """
 
     pairs: pd.DataFrame
-    trees: Trees
-    tree_rows: np.ndarray
-    routes: csr_array
+    drives: Drives
 
 
 def pairs_of(study: Study) -> pd.DataFrame:
@@ -63,7 +62,7 @@ def pairs_of(study: Study) -> pd.DataFrame:
     their nodes. `trips` is weighted over the periods. Raises InputError if the pairs are too many.
     """
     parts = []
-    for trips, weight in _distinct_trips(study).items():
+    for trips, weight in study.trip_weights.items():
         if trips.listed is not None:
             ends = trips.listed[["origin", "destination", "start", "end"]]
             parts.append(ends.assign(trips=weight * trips.listed["trips"]))
@@ -74,14 +73,6 @@ def pairs_of(study: Study) -> pd.DataFrame:
             if sum(len(part) for part in parts) > limits.COVERAGE_PAIRS:
                 parts = [_summed(study, parts)]
     return _summed(study, parts)
-
-
-def _distinct_trips(study: Study) -> dict[Trips, float]:
-    """Return each Trips once, with the total weight of the periods that share it."""
-    weights: dict[Trips, list[float]] = {}
-    for period, trips in study.trips.items():
-        weights.setdefault(trips, []).append(study.traffic.weights[period])
-    return {trips: sum(each) for trips, each in weights.items()}
 
 
 def _assumed_pairs(study: Study, trips: Trips, origins: np.ndarray, weight: float) -> pd.DataFrame:
@@ -120,24 +111,27 @@ def routed_batches(study: Study) -> Iterator[RoutedPairs]:
     router = study.router
     pairs = study.once(pairs_of)
     batch_size = max(_BATCH_SEGMENTS // min(router.segments, _LONG_ROUTE), 1)
+    parts = parts_of_pairs(pairs["trips"].to_numpy())
     for origins in _blocks(study, pairs["start"].unique()):
-        trees = router.trees(origins)
         from_block = pairs[pairs["start"].isin(origins)]
         for first in range(0, len(from_block), batch_size):
             batch = from_block.iloc[first : first + batch_size]
-            tree_rows = origins.searchsorted(batch["start"])
-            routes = router.routes(trees, tree_rows, batch["end"].to_numpy())
-            yield RoutedPairs(pairs=batch, trees=trees, tree_rows=tree_rows, routes=routes)
+            start = batch["start"].to_numpy()
+            end = batch["end"].to_numpy()
+            drives = routes_of_pairs(router, study.trip_weights, start, end, parts[batch.index])
+            by_route = batch.iloc[drives.pair]
+            by_route = by_route.assign(trips=by_route["trips"] * drives.share, share=drives.share)
+            yield RoutedPairs(pairs=by_route, drives=drives)
 
 
 def sites_passed(study: Study, batch: RoutedPairs) -> csr_array:
-    """Return pairs x sites: whether the pair's route passes the site, its two ends included.
+    """Return routes x sites: whether the route passes the site, its two ends included.
 
     A site that reads several nodes of a route counts once.
     """
     read_by = study.once(_nodes_read_by_sites)
     at_start = read_by[batch.pairs["start"].to_numpy()]
-    further_on = batch.routes @ read_by[study.network.end]
+    further_on = batch.drives.matrix(study.router.segments) @ read_by[study.network.end]
     passed = csr_array(further_on + at_start).astype(bool)
     passed.sort_indices()
     return passed
@@ -157,7 +151,7 @@ def _nodes_read_by_sites(study: Study) -> csr_array:
 def passing_sites(study: Study) -> Passing:
     """Return the readings at each site, and the sets of sites that routes pass, in the order of the pairs.
 
-    Pairs that pass the same sites become one set. They are found by hashing, as in Zobrist's method: each
+    Routes that pass the same sites become one set. They are found by hashing, as in Zobrist's method: each
     site has a random 64-bit key, and a set's hash is the sum of its keys. Two different sets have the same
     hash by a chance of 1 in 2^64. Raises InputError if the routes pass too many sites in all.
     """
@@ -166,25 +160,29 @@ def passing_sites(study: Study) -> Passing:
     readings = np.zeros(site_count)
     blocks = []
     hashes = []
+    shares = []
     entries = 0
     for batch in routed_batches(study):
         passed = sites_passed(study, batch)
         readings += batch.pairs["trips"].to_numpy() @ passed
 
-        passed = passed[np.diff(passed.indptr) >= READERS_TO_TIME]
+        can_be_timed = np.diff(passed.indptr) >= READERS_TO_TIME
+        passed = passed[can_be_timed]
+        shares.append(batch.drives.share[can_be_timed])
         blocks.append(_with_small_indices(passed))
         hashes.append(passed @ site_keys)
         entries += passed.nnz
         what = "sites on routes under the goal coverage"
         limits.enforce(entries, limits.COVERAGE_ENTRIES, what, study.corridor.name, _REMEDY)
 
-    _, first_pair, pair_count = np.unique(np.concatenate(hashes), return_index=True, return_counts=True)
-    order = np.argsort(first_pair)
+    _, first_route, set_of_route = np.unique(np.concatenate(hashes), return_index=True, return_inverse=True)
+    pair_count = np.bincount(set_of_route, weights=np.concatenate(shares))
+    order = np.argsort(first_route)
     all_sets = csr_array(vstack(blocks))
     blocks.clear()  # to free their memory before the next copy is made
     return Passing(
         readings=readings,
-        passing=all_sets[first_pair[order]],
+        passing=all_sets[first_route[order]],
         share_of_pairs=pair_count[order] / len(study.once(pairs_of)),
     )
 

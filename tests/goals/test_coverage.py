@@ -97,7 +97,7 @@ def test_the_shares_by_hand(cli, folder):
     missed = record["coverage"].pop("missed")
     shares = {"pairs": 2 / 3, "trips": 110 / 160, "vehicle_miles": 220 / 520, "readings": 270 / 680}
     assert record["coverage"] == pytest.approx(shares)
-    assert missed == [{"origin": "1", "destination": "3", "trips": 50, "readers": 1}]
+    assert missed == [{"origin": "1", "destination": "3", "trips": 50, "readers": 1, "share": 50 / 160}]
     assert "7 trips" in str(record["warnings"]) and "5 to 1" in str(record["warnings"])
 
 
@@ -138,7 +138,7 @@ def test_a_trip_is_timed_from_its_first_reader_to_its_last(five_pairs, any_batch
     assert shares.pairs == pytest.approx(3 / 5)
     assert shares.trips == pytest.approx(14 / 31)
     assert shares.readings == pytest.approx(45 / 55)
-    assert shares.missed.to_numpy().tolist() == [["3", "4", 16, 1], ["1", "2", 1, 1]]
+    assert shares.missed.to_numpy().tolist() == [["3", "4", 16, 1, 16 / 31], ["1", "2", 1, 1, 1 / 31]]
     assert shares.missed.index.tolist() == [0, 1]
 
 
@@ -150,6 +150,38 @@ def test_where_no_trip_passes_a_site_nothing_is_read():
 
 def test_ten_missed_pairs_are_listed():
     assert len(shares_timed(Study(pipeline.make_corridor(road_of(5))), []).missed) == 10
+
+
+def test_even_trips_have_shares_and_no_counts():
+    shares = shares_timed(Study(pipeline.make_corridor(road_of(2))), ["1", "3"])
+    assert shares.missed["trips"].tolist() == [None, None]
+    assert shares.missed["share"].tolist() == pytest.approx([1 / 3, 1 / 3])
+    assert shares.segments.to_numpy() == pytest.approx(np.array([[2 / 3, 1 / 3], [2 / 3, 1 / 3]]))
+
+
+@pytest.mark.parametrize(("pm_by_b", "by_b"), [(750, 0.75), (250, 0.5)])
+def test_a_pair_counts_on_each_of_its_routes_by_its_share(pm_by_b, by_b, any_batch_size):
+    def period(name, by_b_vph):
+        by_c_vph = 1000 - by_b_vph
+        return road_of(
+            5,
+            period=name,
+            segment=range(5),
+            from_node=list("SABAC"),
+            to_node=list("ABDCD"),
+            demand_vph=[2000, by_b_vph, by_b_vph, by_c_vph, by_c_vph],
+            off_ramp_vph=[1000, 0, 0, 0, 0],
+        )
+
+    segments = pd.concat([period("am", 750), period("pm", pm_by_b)])
+    study = Study(pipeline.make_corridor(segments, periods={"am": 1, "pm": 1}))
+
+    # Half of the trips go from S to A. The others go from S to D, by B or by C.
+    shares = shares_timed(study, ["S", "B"])
+    assert shares.pairs == pytest.approx(by_b / 2)
+    assert shares.trips == pytest.approx(by_b / 2)
+    assert shares.missed["share"].tolist() == pytest.approx([1 / 2, (1 - by_b) / 2])
+    assert sorted(passing_sites(study).share_of_pairs) == pytest.approx([(1 - by_b) / 2, by_b / 2, 1 / 2])
 
 
 def test_batches_are_sized_by_the_length_of_a_route(five_pairs, monkeypatch):

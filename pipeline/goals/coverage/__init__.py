@@ -3,6 +3,8 @@
 With w the setting `coverage_weight`, a plan scores
 
     w x readings / readings with a reader at every site  +  (1 - w) x pairs covered / pairs
+
+A pair whose trips take several routes is covered by the share of them that pass two readers.
 """
 
 from __future__ import annotations

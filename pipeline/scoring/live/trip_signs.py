@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +10,16 @@ from scipy.sparse.csgraph import dijkstra
 
 from pipeline.files.units import METRES
 from pipeline.network.graph import LENGTH_TOLERANCE
-from pipeline.scoring.live.signs import Leg, Signs, route_to
+from pipeline.network.pair_routes import parts_of_pairs, routes_of_pairs
+from pipeline.scoring.live.signs import Leg, Signs
 from pipeline.study import Study
 
 _SHORTEST_M = 2 * METRES["mi"] * (1 - LENGTH_TOLERANCE)
 _LONGEST_M = 15 * METRES["mi"] * (1 + LENGTH_TOLERANCE)
 _ORIGINS_AT_A_TIME = 256
 _NO_TRIPS = 1e-9  # of the largest pair's: the flows' equations leave traces where nobody drives
+
+Route = tuple[int, ...]  # segments, in driving order
 
 
 class Pairs(NamedTuple):
@@ -28,25 +32,67 @@ class Pairs(NamedTuple):
 
 
 def trip_signs(study: Study, most: int) -> Signs:
-    """Return a sign for each pair, weighted by its trips, or for a sample of `most` if there are more."""
+    """Return a sign for each route of each pair, weighted by its trips.
+
+    Of more than `most`, a sample is returned.
+    """
     pairs = study.once(_pairs)
-    chosen, weights = _sample(pairs.trips, most)
-    start = pairs.start[chosen]
-    end = pairs.end[chosen]
+    chosen, pair_weights = _sample(pairs.trips, most)
+    weight_of_route = _routes(study, pairs.start[chosen], pairs.end[chosen], pair_weights)
 
+    kept, weights = _sample(np.array(list(weight_of_route.values())), most)
+    all_routes = list(weight_of_route)
+    routes = [all_routes[position] for position in kept]
     whole = [Leg(segment) for segment in range(study.router.segments)]
-    legs = []
-    for origins in _blocks(np.unique(start)):
-        trees = study.router.trees(origins)
-        for origin, last, before in zip(origins, trees.last, trees.before, strict=True):
-            legs += [route_to(node, last, before, whole) for node in end[start == origin]]
+    return Signs(
+        names=_names(study, routes),
+        legs=[tuple(whole[segment] for segment in route) for route in routes],
+        weights=weights / weights.sum(),
+        segment_count=len(whole),
+        source=pairs.source,
+    )
 
-    nodes = study.network.nodes
-    place = {node: study.road.place(nodes[node]) for node in np.union1d(start, end)}
-    names = [
-        f"{place[origin]} to {place[destination]}" for origin, destination in zip(start, end, strict=True)
-    ]
-    return Signs(names, legs, weights / weights.sum(), len(whole), pairs.source)
+
+def _routes(study: Study, start: np.ndarray, end: np.ndarray, weights: np.ndarray) -> dict[Route, float]:
+    """Return the weight of each route of some weighted pairs, in the order of the pairs.
+
+    No sign is for a route that drives a segment twice, so those are left out, unless there are no others.
+    """
+    parts = parts_of_pairs(weights)
+    found: dict[Route, float] = defaultdict(float)
+    for origins in _blocks(np.unique(start)):
+        block = np.flatnonzero(np.isin(start, origins))
+        drives = routes_of_pairs(study.router, study.trip_weights, start[block], end[block], parts[block])
+        route_weights = weights[block][drives.pair] * drives.share
+        segments = drives.each()
+        for position in np.argsort(drives.pair, kind="stable"):
+            found[tuple(segments[position].tolist())] += route_weights[position]
+
+    without_loops = {route: weight for route, weight in found.items() if len(set(route)) == len(route)}
+    return without_loops or found
+
+
+def _names(study: Study, routes: list[Route]) -> list[str]:
+    """Return names like "A to F". Routes with the same ends add the segments by which they part ways."""
+    network = study.network
+    tips = [(network.start[route[0]], network.end[route[-1]]) for route in routes]
+    place = {node: study.road.place(network.nodes[node]) for node in np.unique(tips)}
+    leaves_fork = np.bincount(network.start)[network.start] > 1
+    segment_ids = network.segments["segment"].tolist()
+
+    on_every_route: dict[tuple[int, int], set[int]] = {}
+    for pair, route in zip(tips, routes, strict=True):
+        on_every_route.setdefault(pair, set(route)).intersection_update(route)
+
+    names = []
+    for (origin, destination), route in zip(tips, routes, strict=True):
+        name = f"{place[origin]} to {place[destination]}"
+        shared = on_every_route[origin, destination]
+        own = [segment_ids[segment] for segment in route if segment not in shared and leaves_fork[segment]]
+        if own:
+            name += f" via {', '.join(own)}"
+        names.append(name)
+    return names
 
 
 def _pairs(study: Study) -> Pairs:
@@ -58,12 +104,12 @@ def _pairs(study: Study) -> Pairs:
 
 def _pairs_between(study: Study, least_m: float, most_m: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the start, the end and the trips of each pair whose shortest drive is within those lengths."""
-    weight_of_trips = dict.fromkeys(study.trips.values(), 0.0)  # periods often share theirs
-    for period, weight in study.traffic.weights.items():
-        weight_of_trips[study.trips[period]] += weight
+    weight_of_trips = study.trip_weights
     has_trips = sum(each.starting for each in weight_of_trips) > 0
 
-    starts, ends, counts = [], [], []
+    starts = []
+    ends = []
+    counts = []
     for origins in _blocks(np.flatnonzero(has_trips)):
         metres = _shortest_drives(study, origins, most_m)
         trips = np.sum([weight * each.rows(origins) for each, weight in weight_of_trips.items()], axis=0)
@@ -91,7 +137,7 @@ def _shortest_drives(study: Study, origins: np.ndarray, most_m: float) -> np.nda
 
 
 def _sample(trips: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the positions and weights of at most `most` pairs, by systematic sampling on their trips."""
+    """Return the positions and weights of at most `most` items, by systematic sampling on their trips."""
     if len(trips) <= most:
         return np.arange(len(trips)), trips
     total = trips.cumsum()
