@@ -93,6 +93,7 @@ class Settings(SettingsTable):
     sheets: dict[Literal["segments", "sites", "ramps", "trips", "signs", "travel_times"], str] = {}
     travel: dict[str, Literal["rising", "falling"]] = {}
     status: dict[str, Literal["candidate", "required", "existing", "forbidden"]] = {}
+    turns: dict[str, Literal["allowed", "banned"]] = {}
     outliers: Literal["keep", "drop"] = "keep"
     strict: bool = False
     solver: Annotated[str, PlainValidator(partial(one_of, "solver", SOLVERS))] = "auto"
