@@ -94,6 +94,7 @@ class Settings(SettingsTable):
     travel: dict[str, Literal["rising", "falling"]] = {}
     status: dict[str, Literal["candidate", "required", "existing", "forbidden"]] = {}
     placed_by_hand: Annotated[tuple[str, ...], BeforeValidator(_names)] | None = None
+    turns: dict[str, Literal["allowed", "banned"]] = {}
     outliers: Literal["keep", "drop"] = "keep"
     strict: bool = False
     solver: Annotated[str, PlainValidator(partial(one_of, "solver", SOLVERS))] = "auto"
