@@ -40,7 +40,9 @@ def _weather(seasons: tuple[float, ...], minutes: float, capacity: float, speed:
     return Weather(share=months, minutes=minutes, capacity=capacity, speed=speed)
 
 
-# Shares and durations are of chapter 25's example 7. Factors are of exhibits 11-20 and 11-21, at 60 mph.
+# Shares and durations are of chapter 25's example 7. Factors are of exhibits 11-20 and 11-21, at 60 mph;
+# traffic/queues/weather.py takes them to the road's own speed. Stored plans and history hold this table in
+# full, and are known to have the default by being equal to it. So its figures must never change.
 _WEATHER = {
     "medium_rain": _weather((0.008, 0.0101, 0.0071, 0.0086), 40.2, 0.93, 0.95),
     "heavy_rain": _weather((0.0047, 0.0081, 0.0133, 0.0068), 33.7, 0.88, 0.93),
@@ -80,3 +82,8 @@ class Days(SettingsTable):
     )
     incident_minutes: tuple[Minutes, Minutes, Minutes, Minutes] = (34.0, 34.6, 53.6, 67.9)
     weather: dict[str, Weather] = _WEATHER
+
+    @property
+    def has_default_weather(self) -> bool:
+        """Whether the weather is the manual's, also where saved settings spell it out."""
+        return self.weather == _WEATHER

@@ -21,6 +21,7 @@ from pipeline.traffic.queues.drawing import SliceRun, draw_calendar, draw_day
 from pipeline.traffic.queues.inputs import complete_segments
 from pipeline.traffic.queues.model import QueueModel
 from pipeline.traffic.queues.one_day import modelled_traffic, queue_method, speeds, with_flows
+from pipeline.traffic.queues.weather import road_free_flow_mph, with_weather_at
 from pipeline.traffic.source import MEASURED, MODELLED_DAYS, Traffic
 from pipeline.traffic.tables.lookup import from_tables
 
@@ -67,7 +68,7 @@ class _DrawnDays:
     def __init__(self, corridor: Corridor, model: QueueModel, runs: list[SliceRun], slices: int) -> None:
         self._model = model
         self._timelines = runs
-        self._settings = corridor.settings.days
+        self._settings = with_weather_at(corridor.settings.days, _free_flow_mph(corridor))
         self._seed = _seed_of(corridor)
         self._times_by_level = _times_by_level(corridor)
         self._months, self._demands = draw_calendar(self._settings, np.random.default_rng(self._seed))
@@ -110,6 +111,11 @@ def _run_on_threads(run_day: Callable[[int], None], count: int, progress: Callab
                 report_due = time.monotonic() + _PROGRESS_EVERY_S
     finally:
         pool.shutdown(cancel_futures=True)  # so that Ctrl-C does not wait for the rest
+
+
+def _free_flow_mph(corridor: Corridor) -> float:
+    assert corridor.segments is not None
+    return road_free_flow_mph(corridor.segments)
 
 
 def _seed_of(corridor: Corridor) -> int:
@@ -186,6 +192,8 @@ def _method(corridor: Corridor, clock: Clock) -> list[str]:
         f"and {days.incidents_per_crash:g} incidents to a crash), drawn by chapter 11 of the "
         "Highway Capacity Manual and the settings under [days]."
     )
+    if days.has_default_weather:
+        drawing += f" The weather's factors are for a free-flow speed of {_free_flow_mph(corridor):g} mph."
     timing = []
     is_one_peak_hour = clock.peak_hours and len(clock.runs) == 1
     if not is_one_peak_hour:
