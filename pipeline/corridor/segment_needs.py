@@ -11,6 +11,7 @@ from pipeline.corridor.inventory.agency_headers import ask_which_header
 from pipeline.corridor.schemas import DERIVED_AXES
 from pipeline.errors import Finding, suggest
 from pipeline.files.reading import Sheet
+from pipeline.files.reading.numbers import says_nothing
 
 # For each segment type, the axes of each of its lookup tables.
 Axes = Mapping[str, Sequence[Sequence[str]]]
@@ -103,8 +104,9 @@ def unclear_demand_column(sheet: Sheet) -> Finding | None:
 
 
 def _is_blank(sheet: Sheet, frame: pd.DataFrame, name: str) -> pd.Series:
-    """Mark where nothing is written. An unreadable cell has been reported already, and is not blank."""
+    """Mark where nothing is written, or a word like NA. An unreadable cell has been reported already."""
     column = sheet.column_for(name)
     if column not in sheet.cells:
         return pd.Series(True, frame.index)
-    return sheet.cells.loc[frame.index, column] == ""
+    text = sheet.cells.loc[frame.index, column]
+    return (text == "") | says_nothing(text)

@@ -24,6 +24,7 @@ from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings
 from pipeline.files.reading import Sheet, validate
 from pipeline.files.reading.numbers import plain_numbers, read_numbers
+from pipeline.files.reading.validation import lacking_values
 from pipeline.files.units import spellings, standard
 
 _RAMP_FLOWS = ["on_ramp_vph", "off_ramp_vph"]
@@ -103,8 +104,7 @@ def _with_standard_columns(
     columns = _in_standard_units(sheet, frame, found)
     if "length_m" in columns:
         length = sheet.column_for("length_m")
-        blank = sheet.cells[length] == ""
-        found.errors += sheet.findings(blank, length, "The cell is blank", "Give the length")
+        found.errors += lacking_values(sheet, frame[length], length, "Give the length")
     elif header_is_sound:
         remedy = f"Add one of {', '.join(spellings('length_m'))}"
         found.errors.append(sheet.finding("There is no length column", remedy, sheet.header_row))

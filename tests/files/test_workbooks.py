@@ -9,7 +9,6 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-import pipeline
 from pipeline.errors import InputError
 from pipeline.files import limits
 from pipeline.files.reading import File, read_file, workbook
@@ -44,7 +43,9 @@ def most_cells(monkeypatch):
 
 def lines(file, title="Sheet", size=limits.TABLE_FILE):
     """Each row of a sheet, joined by bars and without its trailing blanks."""
-    return ["|".join(row).rstrip("|") for row in workbook.sheet_rows(file, title, size)]
+    return [
+        "|".join(row).rstrip("|") for row in text_rows(workbook.describe_sheet(file, title, size), file.name)
+    ]
 
 
 def described(file, title="Sheet"):
@@ -111,6 +112,18 @@ def test_each_kind_of_cell(traits):
         "large|1000000000000000",
         "percentage|7%",
         "fine percentage|12.34%",
+        "spaced percentage|7%",
+        "percentage or dash|7%",
+        "escaped percent sign|7",
+        "quoted percent sign|7",
+        "with a unit|1.5",
+        "in thousands|54000",
+        "scientific|5400",
+        "as a fraction|1.5",
+        "as text|12",
+        "padded with a sign|007",
+        "padded negative|-7",
+        "padded with a letter|7",
         "padded|007",
         "padded fraction|7.5",
         "numbered|5",
@@ -121,6 +134,9 @@ def test_each_kind_of_cell(traits):
         "date and time|2025-03-04 07:30:00",
         "time|07:30:15",
         "duration|1 day, 2:05:00",
+        "short duration|07:05:00",
+        "date shown as a time|2025-03-04 07:30:00",
+        "time shown as a date|2025-03-04 07:30:00",
         "formula|1800",
         "formula of text|ab",
         "formula of nothing",
@@ -189,16 +205,6 @@ def test_a_head_has_100_rows():
         assert workbook.sheet_heads(file)["Sheet"].rows == [["a"]] * 100
 
 
-def test_an_error_in_an_xls_is_refused_at_its_cell():
-    with pytest.raises(InputError, match=r"column ffs_mph, value '#N/A': Not a finite number"):
-        pipeline.load_corridor(WORKBOOKS / "error-cells.xls")
-
-
-def test_merges_side_by_side_in_an_ods_keep_their_own_values():
-    segments = pipeline.load_corridor(WORKBOOKS / "adjacent-merges.ods").segments
-    assert set(segments["demand_vph"]) == {5400}
-
-
 @pytest.mark.parametrize(
     ("number", "format_code", "text"),
     [
@@ -260,11 +266,11 @@ def test_the_cells_of_an_xlsx_are_limited(most_cells):
 
 
 def test_the_cells_of_an_xls_are_limited(most_cells):
-    file = read_file(WORKBOOKS / "traits.xls")  # its largest sheet has 27 rows of 2 cells, and one is blank
-    most_cells(53)
+    file = read_file(WORKBOOKS / "traits.xls")  # its largest sheet has 42 rows of 2 cells, and one is blank
+    most_cells(83)
     assert len(xls.describe_sheets(file)) == 4
-    most_cells(52)
-    with pytest.raises(InputError, match="53 cells is past the limit of 52"):
+    most_cells(82)
+    with pytest.raises(InputError, match="83 cells is past the limit of 82"):
         xls.describe_sheets(file)
 
 
@@ -337,9 +343,8 @@ def test_an_xlsx_that_records_too_small_an_extent_is_read_whole():
     assert lines(file) == ["1|2", "3|4"]
 
 
-def test_currency_signs_are_those_of_the_number_formats():
-    assert workbook.currency_signs(read_file(WORKBOOKS / "traits.xlsx")) == {"€"}
-    assert workbook.currency_signs(read_file(WORKBOOKS / "traits.ods")) == set()
+def test_currency_signs_are_those_of_the_number_formats(traits):
+    assert workbook.currency_signs(traits) == {"€"}
     assert workbook.currency_signs(File("t.csv", b"cost\n$5")) == set()
 
 

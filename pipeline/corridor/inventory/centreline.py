@@ -54,6 +54,8 @@ def split_paired_columns(sheet: Sheet, schema: pa.DataFrameSchema, found: Findin
 
     found.remarks.append(f"Each row stands for {' and '.join(by_direction)}, as the headers say.")
     headers = {name: " and ".join(written) for name, written in written_as.items()}
+    hidden = {headers[name] for name, written in written_as.items() if sheet.hidden_headers & set(written)}
+    sheet = dataclasses.replace(sheet, hidden_headers=sheet.hidden_headers | hidden)
     return interleave(sheet, halves[0], halves[1], {"direction": "direction", **headers})
 
 

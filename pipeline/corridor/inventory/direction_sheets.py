@@ -41,7 +41,10 @@ def read_segment_sheets(file: File, schema: pa.DataFrameSchema) -> Sheet:
         raise InputError(other.finding(message, "Give both the same columns", other.header_row))
 
     both = dataclasses.replace(
-        one, name=f"{file.name} (sheet {' or '.join(titles)})", warnings=(*one.warnings, *other.warnings)
+        one,
+        name=f"{file.name} (sheet {' or '.join(titles)})",
+        warnings=(*one.warnings, *other.warnings),
+        hidden_headers=one.hidden_headers | other.hidden_headers,
     )
     added = {"direction": one.headers.get("direction", "direction")}
     return interleave(both, _with_direction(one, titles[0]), _with_direction(other, titles[1]), added)

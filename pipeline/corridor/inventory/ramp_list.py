@@ -17,6 +17,7 @@ from pipeline.corridor.settings import Settings
 from pipeline.errors import Finding, Findings, InputError
 from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, read_sheet, snake_case, validate_known
+from pipeline.files.reading.hidden import with_hidden_columns_named
 
 _ON_WORDS = {"on", "onr", "onramp", "entrance", "entry", "merge"}
 _OFF_WORDS = {"off", "ofr", "offramp", "exit", "diverge"}
@@ -62,7 +63,7 @@ def _read_with_our_names(file: File, settings: Settings, found: Findings) -> She
     sheet = agency_headers.rename_by_settings(sheet, settings.columns, list(RAMPS.columns))
     sheet = agency_headers.rename_by_patterns(sheet, RAMP_HEADERS)
     sheet = agency_headers.rename_by_patterns(sheet, {"type": "ramp"})  # beside a type, `Ramp` is its name
-    found.warnings += sheet.warnings
+    found.warnings += with_hidden_columns_named(sheet, RAMPS.columns).warnings
     found.warnings += _unclear_volumes(sheet)
     agency_headers.say_how_read(sheet, RAMPS.columns, found)
     return sheet

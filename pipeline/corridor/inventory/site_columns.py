@@ -14,8 +14,10 @@ from pipeline.corridor.inventory.header_patterns import POLE_HEADERS, SITE_HEADE
 from pipeline.corridor.inventory.mileposts import Mileposts, node_name, posts_in
 from pipeline.corridor.schemas import POLES, SITES
 from pipeline.corridor.settings import Settings
-from pipeline.errors import Findings
+from pipeline.errors import Findings, InputError
 from pipeline.files.reading import Sheet, clean_id, snake_case, validate_known
+from pipeline.files.reading.hidden import with_hidden_columns_named
+from pipeline.files.reading.numbers import STANDS_FOR_NO_VALUE, says_nothing
 from pipeline.files.reading.sheet import likely_columns
 
 NUMBER = r"-?\d+(?:\.\d+)?"
@@ -45,6 +47,7 @@ def standard_site_sheet(
     sheet, usable = _with_pole_names(sheet, by_milepost=mileposts is not None, has_our_names=has_our_names)
     if set(sheet.cells) != written:
         agency_headers.say_how_read(sheet, [*SITES.columns, *usable], found)
+    sheet = with_hidden_columns_named(sheet, [*SITES.columns, *usable])
     pole_columns = [name for name in usable if name in sheet.cells]
     poles = validate_known(dataclasses.replace(sheet, cells=sheet.cells[pole_columns]), POLES)
     if settings.reader_cost is not None and not any("cost" in name for name in sheet.cells):
@@ -53,6 +56,7 @@ def standard_site_sheet(
         )
     if mileposts:
         poles["post"] = _posts(sheet, poles, mileposts)
+        _refuse_words_for_posts(sheet, poles, nodes)
         sheet = _with_ids_and_costs(sheet, poles, found)
     else:
         poles["post"] = float("nan")
@@ -105,6 +109,19 @@ def _posts(sheet: Sheet, poles: pd.DataFrame, mileposts: Mileposts) -> pd.Series
         return posts
     ids = sheet.cells["site"]
     return ids.where(ids.str.fullmatch(NUMBER)).astype(float)
+
+
+def _refuse_words_for_posts(sheet: Sheet, poles: pd.DataFrame, nodes: Sequence[str]) -> None:
+    """Raise InputError for each site that has a word like NA for its post, and nothing else to place it."""
+    is_unplaced = poles["post"].isna() & poles["nodes"].isna()
+    if "site" in sheet.cells:
+        is_unplaced &= ~sheet.cells["site"].map(clean_id).isin(nodes)
+    faults = []
+    for column in sheet.cells.filter(["milepost", "km"]):
+        has_word = is_unplaced & says_nothing(sheet.cells[column])
+        faults += sheet.findings(has_word, column, STANDS_FOR_NO_VALUE, "Give it, or delete the row")
+    if faults:
+        raise InputError(*faults)
 
 
 def _with_ids_and_costs(sheet: Sheet, poles: pd.DataFrame, found: Findings) -> Sheet:

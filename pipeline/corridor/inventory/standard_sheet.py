@@ -20,6 +20,7 @@ from pipeline.corridor.schemas import INVENTORY
 from pipeline.corridor.settings import Settings
 from pipeline.errors import Findings
 from pipeline.files.reading import File, Sheet, snake_case, validate_known
+from pipeline.files.reading.hidden import with_hidden_columns_named
 from pipeline.files.reading.sheet import likely_columns
 from pipeline.files.units import spellings
 
@@ -58,9 +59,11 @@ def standard_sheet(
     if inventory:
         sheet = rewrite(inventory, ramps, settings, found)
         used |= inventory.used
-        agency_headers.say_how_read(inventory.sheet, used, found)
-    elif was_renamed:
-        agency_headers.say_how_read(sheet, used, found)
+    as_read = inventory.sheet if inventory else sheet  # with the columns that rewriting replaces
+    if inventory or was_renamed:
+        agency_headers.say_how_read(as_read, used, found)
+    as_read = with_hidden_columns_named(as_read, {*used, *CAPACITY_COLUMNS})
+    sheet = dataclasses.replace(sheet, warnings=as_read.warnings)
     if ramps and not (inventory and inventory.is_typed_by_ramps):
         remedy = "It gives types to an inventory by milepost that has none"
         found.warnings += ramps.error("The list of ramps is not used", remedy).findings

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,7 @@ from pipeline.files import limits
 from pipeline.files.reading import delimited, workbook
 from pipeline.files.reading.cells import Cells
 from pipeline.files.reading.file import File
+from pipeline.files.reading.hidden import hidden_column_warnings, hidden_row_warnings, is_hidden
 from pipeline.files.reading.names import Vocabulary, has_word
 from pipeline.files.reading.sheet import Sheet, likely_columns
 from pipeline.files.reading.summary_rows import count_footnotes, totals_rows
@@ -39,6 +40,8 @@ class _Grid:
     cells: Cells
     separator: str  # "" for a workbook
     warnings: list[Finding]
+    hidden_rows: Sequence[range] = ()
+    hidden_columns: Sequence[range] = ()
 
     def error(self, message: str, remedy: str, row: int | None = None, column: str = "") -> InputError:
         return InputError(Finding(message, remedy, self.name, row, column))
@@ -73,14 +76,25 @@ def read_sheet(
     sheet = _table(grid, header_position, body, None if as_matrix else vocabulary)
     unused_columns = [] if as_matrix else likely_columns(sheet, schema)
     table, totals = _without_totals(grid, sheet, schema)
-    warnings = (*grid.warnings, *footnotes, *unused_columns, *totals)
-    return dataclasses.replace(sheet, cells=table, warnings=warnings)
+    sheet = dataclasses.replace(sheet, cells=table)
+
+    hidden_rows = hidden_row_warnings(sheet, grid.hidden_rows)
+    hidden_columns = hidden_column_warnings(sheet, used=table.columns if as_matrix else schema.columns)
+    warnings = (*grid.warnings, *hidden_rows, *hidden_columns, *footnotes, *unused_columns, *totals)
+    return dataclasses.replace(sheet, warnings=warnings)
 
 
 def _workbook_grid(file: File, wanted: str, vocabulary: Vocabulary, size: limits.Size) -> _Grid:
     title = workbook.choose_sheet(file, wanted, lambda row: vocabulary.known(row) >= _SURE_HEADER)
-    cells = Cells.of(workbook.sheet_rows(file, title, size))
-    return _Grid(f"{file.name} (sheet {title})", cells, separator="", warnings=[])
+    stored = workbook.describe_sheet(file, title, size)
+    return _Grid(
+        name=f"{file.name} (sheet {title})",
+        cells=Cells.of(workbook.text_rows(stored, file.name)),
+        separator="",
+        warnings=[],
+        hidden_rows=stored.hidden_rows,
+        hidden_columns=stored.hidden_columns,
+    )
 
 
 def _text_grid(file: File, size: limits.Size) -> _Grid:
@@ -172,7 +186,10 @@ def _table(grid: _Grid, header_position: int, body: np.ndarray, vocabulary: Voca
     header_row = header_position + 1
     columns = {}
     headers = {}
-    for position, label in enumerate(grid.cells.row(header_position)):
+    hidden_headers = set()
+    labels = grid.cells.row(header_position)
+    is_hidden_column = is_hidden(np.arange(len(labels)), grid.hidden_columns)
+    for position, label in enumerate(labels):
         name = vocabulary.column(label) if vocabulary else str(position)
         if vocabulary and name in columns and name in vocabulary.columns:
             raise grid.error("The column is there twice", "Keep one", header_row, label)
@@ -182,8 +199,12 @@ def _table(grid: _Grid, header_position: int, body: np.ndarray, vocabulary: Voca
         if label or (values != "").any():
             columns[name] = values
             headers[name] = label or f"{position + 1} (no header)"
+            if is_hidden_column[position]:
+                hidden_headers.add(headers[name])
     table = pd.DataFrame(columns, index=pd.Index(body + 1, name="row"), copy=False)
-    return Sheet(grid.name, table, headers, header_row, grid.separator)
+    return Sheet(
+        grid.name, table, headers, header_row, grid.separator, hidden_headers=frozenset(hidden_headers)
+    )
 
 
 def _without_totals(

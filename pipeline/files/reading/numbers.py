@@ -13,6 +13,7 @@ from pipeline.errors import Finding
 from pipeline.files.reading.sheet import Sheet
 
 LARGEST = 1e15  # so that sums of squares stay finite
+STANDS_FOR_NO_VALUE = "This stands for no value, and a number is needed"
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAME = {".": "point", ",": "comma"}
 
@@ -64,6 +65,11 @@ def plain_numbers(text: pd.Series) -> np.ndarray | None:
     if pc.all(pc.is_finite(numbers)).as_py() is False:  # it is None for a column of blanks
         return None
     return numbers.to_numpy(zero_copy_only=False)
+
+
+def says_nothing(text: pd.Series) -> pd.Series:
+    """Say which cells hold a word for no value, such as NA or null. As a number, it is read as NaN."""
+    return text.str.normalize("NFKC").str.fullmatch(_NOTHING)
 
 
 def _without_symbols(text: pd.Series, column: str) -> pd.Series:

@@ -29,6 +29,7 @@ class Sheet:
     header_row: int
     separator: str  # "" for a workbook
     warnings: tuple[Finding, ...] = ()
+    hidden_headers: frozenset[str] = frozenset()  # of the columns that a workbook does not show
 
     def column_for(self, name: str) -> str:
         """Return the column that holds `name` in whichever unit, such as `length_ft` for `length_m`.

@@ -18,7 +18,7 @@ from pandera.errors import SchemaErrorReason
 
 from pipeline.errors import Finding, InputError, closest
 from pipeline.files.reading.names import WHOLE_NUMBER, Vocabulary
-from pipeline.files.reading.numbers import read_numbers
+from pipeline.files.reading.numbers import STANDS_FOR_NO_VALUE, read_numbers, says_nothing
 from pipeline.files.reading.sheet import Sheet
 
 
@@ -103,12 +103,20 @@ def _cell_findings(sheet: Sheet, frame: pd.DataFrame, error: pa.errors.SchemaErr
     if error.reason_code == SchemaErrorReason.COLUMN_NOT_IN_DATAFRAME:  # _header_findings reports it
         return []
     if error.reason_code == SchemaErrorReason.SERIES_CONTAINS_NULLS:  # an unreadable number has its finding
-        return sheet.findings(sheet.cells[column] == "", column, "The cell is blank", "Fill it in")
+        return lacking_values(sheet, frame[column], column, "Fill it in")
     if error.reason_code == SchemaErrorReason.SERIES_CONTAINS_DUPLICATES:
         return repeated(sheet, frame[[column]].dropna(), column, "Give each row its own")
     message, _, remedy = str(error.check.error).partition(": ")
     rows = pd.Index(error.failure_cases["index"])
     return sheet.at_rows(rows, lambda row: sheet.finding(message, remedy, row, column))
+
+
+def lacking_values(sheet: Sheet, values: pd.Series, column: str, remedy: str) -> list[Finding]:
+    """Return a finding for each of a column's `values` whose cell is blank, or holds a word like NA."""
+    text = sheet.cells.loc[values.index[values.isna()], column].astype("str")
+    blanks = sheet.findings(text == "", column, "The cell is blank", remedy)
+    words = sheet.findings(says_nothing(text), column, STANDS_FOR_NO_VALUE, remedy)
+    return blanks + words
 
 
 def repeated(sheet: Sheet, keys: pd.DataFrame, column: str, remedy: str) -> list[Finding]:

@@ -1,5 +1,6 @@
 """Make traits.xlsx, traits.xls and traits.ods: one workbook, saved by LibreOffice in each type.
 
+corridor.xlsx, .xls and .ods are a whole corridor, with hidden rows and columns in every table.
 small.xls holds one cell, so that it is stored in the format's short sectors.
 Run `python tests/files/workbooks/make.py` with `soffice` on the path. The tests need only its results.
 """
@@ -24,6 +25,18 @@ CELLS = [
     ("large", 1e15, "General"),
     ("percentage", 0.07, "0%"),
     ("fine percentage", 0.1234, "0.0%"),
+    ("spaced percentage", 0.07, "0.0%_);[Red](0.0%)"),
+    ("percentage or dash", 0.07, '0%;-0%;"-"'),
+    ("escaped percent sign", 7, r"0\%"),
+    ("quoted percent sign", 7, '0"%"'),
+    ("with a unit", 1.5, '0.0" mi"'),
+    ("in thousands", 54000, "#,##0,"),
+    ("scientific", 5400, "0.00E+00"),
+    ("as a fraction", 1.5, "# ?/?"),
+    ("as text", 12, "@"),
+    ("padded with a sign", 7, "000;-000"),
+    ("padded negative", -7, "000"),
+    ("padded with a letter", 7, '"P"000'),
     ("padded", 7, "000"),
     ("padded fraction", 7.5, "000"),
     ("numbered", 5, '"#"0'),
@@ -34,6 +47,9 @@ CELLS = [
     ("date and time", datetime.datetime(2025, 3, 4, 7, 30), "mm/dd/yyyy hh:mm"),
     ("time", datetime.time(7, 30, 15), "h:mm AM/PM"),
     ("duration", datetime.timedelta(hours=26, minutes=5), "[h]:mm:ss"),
+    ("short duration", datetime.timedelta(hours=7, minutes=5), "[h]:mm:ss"),
+    ("date shown as a time", datetime.datetime(2025, 3, 4, 7, 30), "h:mm"),
+    ("time shown as a date", datetime.datetime(2025, 3, 4, 7, 30), "d-mmm"),
     ("formula", "=2*900", "General"),
     ("formula of text", '="a"&"b"', "General"),
     ("formula of nothing", '=""', "General"),
@@ -70,6 +86,50 @@ def add_filtered(sheet):
         sheet.column_dimensions[column].hidden = True
 
 
+def add_table(book, title, rows, hidden_rows=(), hidden_columns=""):
+    sheet = book.create_sheet(title)
+    for row in rows:
+        sheet.append(row)
+    for row in hidden_rows:
+        sheet.row_dimensions[row].hidden = True
+    for column in hidden_columns:
+        sheet.column_dimensions[column].hidden = True
+    return sheet
+
+
+def corridor_book():
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+
+    rows = [
+        ["Inventory of 2025"],
+        ["Begin MP", "End MP", "type", "lanes", "AADT", "k_factor", "d_factor", "Remarks"],
+        [0, 1, "basic", 3, 80_000, 0.1, 0.5, "resurfaced"],
+        [1, 3, "basic", None, None, 0.1, 0.5],
+        [3, 4, "basic", 2, 60_000, 0.1, 0.5],
+    ]
+    segments = add_table(book, "segments", rows, hidden_rows=[1, 4], hidden_columns="EH")
+    segments.merge_cells("D3:D4")
+    segments.merge_cells("E3:E4")
+    for (cell,) in segments["F3:F5"]:
+        cell.number_format = "0.0%_)"
+
+    rows = [["site", "Milepost", "cost"], [7, 0, 5000], [8, 1, 6000], [9, 3, 7000], [10, 4, 8000]]
+    sites = add_table(book, "sites", rows, hidden_rows=[3, 4], hidden_columns="B")
+    sites.auto_filter.ref = "A1:C5"
+    sites.auto_filter.add_filter_column(2, ["5000", "8000"])
+    for site, _, cost in sites["A2:C5"]:
+        site.number_format = "000"
+        cost.number_format = "[$£-809]#,##0"
+
+    rows = [["O", "D", "Veh"], ["007", "010", 300], ["008", "009", 40]]
+    add_table(book, "trips", rows, hidden_rows=[3], hidden_columns="C")
+
+    old = add_table(book, "Last year", [["length_mi", "lanes"], [9, 9]])
+    old.sheet_state = "hidden"
+    return book
+
+
 def save_with_libreoffice(book, stem, ending):
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch, f"{stem}.xlsx")
@@ -91,6 +151,7 @@ def main():
 
     for ending in ("xlsx", "xls", "ods"):
         save_with_libreoffice(book, "traits", ending)
+        save_with_libreoffice(corridor_book(), "corridor", ending)
 
     small = openpyxl.Workbook()
     small.active["A1"] = "a"

@@ -11,7 +11,7 @@ from __future__ import annotations
 import io
 import math
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,7 +22,6 @@ from pipeline.files.reading.names import snake_case
 from pipeline.files.reading.workbook import ods, xlsx
 from pipeline.files.reading.workbook.stored_sheet import StoredSheet
 from pipeline.files.reading.workbook.text import cell_text, text_rows
-from pipeline.files.reading.workbook.xlsx import currency_signs
 
 __all__ = [
     "ENDINGS",
@@ -33,7 +32,7 @@ __all__ = [
     "describe_sheet",
     "is_workbook",
     "sheet_heads",
-    "sheet_rows",
+    "text_rows",
 ]
 
 ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -90,9 +89,14 @@ def choose_sheet(file: File, wanted: str, is_header: Callable[[list[str]], bool]
     return titles[0]
 
 
-def sheet_rows(file: File, title: str, size: limits.Size) -> Iterator[list[str]]:
-    """Return the rows of one sheet as text, from row 1 on."""
-    return text_rows(describe_sheet(file, title, size), file.name)
+def currency_signs(file: File) -> set[str]:
+    """Return the currency signs that a workbook shows numbers with. Any other file has none."""
+    if not is_workbook(file):
+        return set()
+    sheets = _unless_streamed(file.name, file.content)
+    if sheets is None:
+        return xlsx.currency_signs(file)
+    return {sign for sheet in sheets for sign in sheet.currency_signs}
 
 
 def describe_sheet(file: File, title: str, size: limits.Size) -> StoredSheet:

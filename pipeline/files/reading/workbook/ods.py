@@ -26,6 +26,7 @@ from pipeline.files.reading.workbook.stored_sheet import (
     StoredSheet,
     Uncalculated,
     ZeroPadded,
+    currency_signs_in,
 )
 
 CONTENT = "content.xml"  # the part of the archive that holds the sheets
@@ -46,7 +47,10 @@ _PARAGRAPH = _TEXT + "p"
 _WHITE_SPACE = {_TEXT + "s": " ", _TEXT + "tab": "\t", _TEXT + "line-break": "\n"}
 
 _ERROR = re.compile(r"#[A-Z]|Err:\d")  # #N/A or Err:502, but not the ### of a narrow column
+_PERCENT = re.compile(r"(\d+(?:[.,]\d+)?)\s?%")
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
+_DAY_ZERO = datetime.datetime(1899, 12, 30)  # from which a spreadsheet counts its dates
+_LONGEST_DURATION = datetime.timedelta(days=10_000)  # a longer one is a date after 1927, shown as a time
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -86,7 +90,14 @@ def _describe_sheet(table: Element, hiding_styles: set[str], file_name: str) -> 
         merges=merges,
         hidden_rows=_hidden(row_runs),
         hidden_columns=_hidden(column_runs),
+        currency_signs=_currency_signs(table),
     )
+
+
+def _currency_signs(table: Element) -> set[str]:
+    """Return the signs with which a sheet's numbers are shown."""
+    numbers = (cell for cell in table.iter(_TABLE + "table-cell") if _VALUE in cell.attrib)
+    return currency_signs_in("".join(_text(line) for cell in numbers for line in cell.findall(_PARAGRAPH)))
 
 
 def _runs(elements: Iterable[Element], count_attribute: str) -> Iterator[tuple[Element, range]]:
@@ -172,13 +183,22 @@ def _text(element: Element) -> str:
 
 
 def _number(number: float, value_type: str | None, shown: str) -> Cell:
-    if value_type == "percentage":
+    if value_type == "percentage" or _is_shown_in_hundredths(number, shown):
         return Percentage(number)
     if value_type == "boolean" or shown in ("TRUE", "FALSE"):
         return bool(number)
     if shown.startswith("0") and shown.isdigit() and shown != "0":
         return ZeroPadded(number, digits=len(shown))
     return number
+
+
+def _is_shown_in_hundredths(number: float, shown: str) -> bool:
+    """Say whether 0.07 is shown as 7%. Under a format of several parts, its type is only "float"."""
+    percent = _PERCENT.search(shown)
+    if not percent:
+        return False
+    figure = float(percent[1].replace(",", "."))
+    return abs(figure - 100 * abs(number)) <= abs(figure - abs(number))
 
 
 def _date(text: str) -> Cell:
@@ -195,6 +215,8 @@ def _time(text: str) -> Cell:
     if not match:
         return None
     duration = datetime.timedelta(hours=int(match[1]), minutes=int(match[2]), seconds=float(match[3]))
+    if duration > _LONGEST_DURATION:
+        return _DAY_ZERO + duration
     if duration.days:
         return duration
     return (datetime.datetime.min + duration).time()

@@ -7,7 +7,12 @@ Rows and columns count from 0.
 from __future__ import annotations
 
 import datetime
+import re
 from dataclasses import dataclass, field
+from functools import lru_cache
+
+# The parts of a format code that only add text, space or colour: "mi", \%, _), *- and [Red].
+_DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,12 +66,27 @@ class StoredSheet:
     merges: list[Merge] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)  # by hand or by a filter
     hidden_columns: list[range] = field(default_factory=list)
+    currency_signs: set[str] = field(default_factory=set)  # an .xlsx has them only for the whole workbook
 
 
 def formatted_number(number: float, format_code: str) -> Cell:
     """Return the cell for a number under one of Excel's format codes, such as `0.0%` or `000`."""
-    if format_code.endswith("%"):
+    digits = _digit_pattern(format_code)
+    if "%" in digits:
         return Percentage(float(number))
-    if format_code.startswith("00") and not format_code.strip("0"):
-        return ZeroPadded(number, digits=len(format_code))
+    is_bare = digits == format_code.partition(";")[0]
+    if is_bare and digits.startswith("00") and not digits.strip("0") and number >= 0:
+        return ZeroPadded(number, digits=len(digits))
     return number
+
+
+@lru_cache(maxsize=256)  # a sheet has many numbers and few formats
+def _digit_pattern(format_code: str) -> str:
+    """Return the part of a format code that lays out a positive number: `0.0%` of `0.0%_);[Red](0.0%)`."""
+    return _DECORATION.sub("", format_code).partition(";")[0]
+
+
+def currency_signs_in(text: str) -> set[str]:
+    """Return the currency signs in a format code, or in a number as it is shown."""
+    without_syntax = text.replace("[$", "[")  # in a code like [$€-407], the dollar sign is only syntax
+    return set(re.findall("[$€£]", without_syntax))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterator
 
 from pipeline.files import limits
@@ -46,6 +47,8 @@ def cell_text(cell: Cell) -> str:
             return code
         case Uncalculated():
             return UNCALCULATED
+        case datetime.timedelta(days=0):  # an .ods stores this as it does a time of day
+            return str((datetime.datetime.min + cell).time())
         case _:  # a date, a time or a duration
             return str(cell)
 

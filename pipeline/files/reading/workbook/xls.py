@@ -14,7 +14,14 @@ from xlrd.compdoc import CompDoc
 from pipeline.errors import InputError
 from pipeline.files import limits
 from pipeline.files.reading.file import File
-from pipeline.files.reading.workbook.stored_sheet import Cell, ErrorCell, Merge, StoredSheet, formatted_number
+from pipeline.files.reading.workbook.stored_sheet import (
+    Cell,
+    ErrorCell,
+    Merge,
+    StoredSheet,
+    currency_signs_in,
+    formatted_number,
+)
 
 _BLANK_KINDS = bytes([xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK])
 
@@ -77,7 +84,19 @@ def _describe_sheet(book: Any, position: int, file_name: str) -> StoredSheet:
         merges=merges,
         hidden_rows=_hidden(worksheet.rowinfo_map),
         hidden_columns=_hidden(worksheet.colinfo_map),
+        currency_signs=_currency_signs(book, worksheet),
     )
+
+
+def _currency_signs(book: Any, worksheet: Any) -> set[str]:
+    """Return the signs in the formats of a sheet's numbers. A workbook also lists formats that none has."""
+    styles = set()
+    for row in range(worksheet.nrows):
+        for column, kind in enumerate(worksheet.row_types(row)):
+            if kind == xlrd.XL_CELL_NUMBER:
+                styles.add(worksheet.cell_xf_index(row, column))
+    format_codes = _format_codes(book)
+    return currency_signs_in("".join(format_codes.get(style, "") for style in styles))
 
 
 def _hidden(properties: dict[int, Any]) -> list[range]:

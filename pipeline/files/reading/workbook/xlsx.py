@@ -20,6 +20,7 @@ from pipeline.files.reading.workbook.stored_sheet import (
     Merge,
     StoredSheet,
     Uncalculated,
+    currency_signs_in,
     formatted_number,
 )
 
@@ -67,14 +68,13 @@ def describe_sheet(file: File, title: str, size: limits.Size) -> StoredSheet:
 
 
 def currency_signs(file: File) -> set[str]:
-    """Return the currency signs that an .xlsx workbook shows numbers with. Any other file has none."""
+    """Return the currency signs that an .xlsx workbook shows numbers with."""
     try:
         styles = zipfile.ZipFile(io.BytesIO(file.content)).read("xl/styles.xml")
     except (zipfile.BadZipFile, KeyError):
         return set()
     codes = "".join(re.findall(r'formatCode="([^"]*)"', styles.decode(errors="replace")))
-    codes = codes.replace("[$", "[")  # in a code like [$€-407], the dollar sign is only syntax
-    return set(re.findall("[$€£]", codes))
+    return currency_signs_in(codes)
 
 
 def damaged(file: File) -> InputError:
