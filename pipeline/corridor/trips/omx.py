@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeline.errors import Findings, listing, missing_extra, suggest
+from pipeline.corridor.trips.omx_lookups import attribute, zone_ids
+from pipeline.errors import Findings, counted, listing, missing_extra, suggest
 from pipeline.files import limits
-from pipeline.files.reading import File, clean_id
+from pipeline.files.reading import File
 
 _EXPORT_AGAIN = "Export it again, or as CSV"
 _MOST_LISTED = 30  # names of matrices in a message
@@ -25,21 +26,15 @@ def read_omx(file: File, wanted: Sequence[str], places: Collection[str], found: 
         raise missing_extra("Reading OMX", "omx") from None
     try:
         with h5py.File(io.BytesIO(file.content)) as omx:
-            matrices = _own_datasets(omx, "data")
-            lookups = _own_datasets(omx, "lookup")
-            trips = _sum_of_matrices(file, matrices, wanted, found)
-            zones = _zone_ids(file, lookups, len(trips), places, found)
+            matrices = _chosen_matrices(file, _own_datasets(omx, "data"), wanted, found)
+            shape = _checked_shape(file, omx, matrices)
+            origins, destinations = zone_ids(file, _own_datasets(omx, "lookup"), shape, places, found)
+            trips = np.zeros(shape)
+            for name, matrix in matrices.items():
+                trips += _trips_in(file, name, matrix, found)
     except (OSError, KeyError, TypeError, ValueError) as error:
         raise file.error(f"Not a whole OMX file ({error})", _EXPORT_AGAIN) from None
-
-    faulty_cells = np.argwhere(~np.isfinite(trips) | (trips < 0))
-    if len(faulty_cells):
-        start, end = faulty_cells[0]
-        message = f"From zone {zones[start]} to {zones[end]} there are {trips[start, end]:g} trips"
-        raise file.error(message, "Give a number, 0 or more")
-    starts, ends = np.nonzero(trips)
-    limits.enforce(len(starts), limits.TRIPS_FILE.cells, "pairs", file.name, "Combine zones")
-    return pd.DataFrame({"from_node": zones[starts], "to_node": zones[ends], "trips": trips[starts, ends]})
+    return _between_zones(file, trips, origins, destinations, found)
 
 
 def _own_datasets(omx: Any, group: str) -> dict[str, Any]:
@@ -61,10 +56,10 @@ def _own_datasets(omx: Any, group: str) -> dict[str, Any]:
     return datasets
 
 
-def _sum_of_matrices(
+def _chosen_matrices(
     file: File, matrices: dict[str, Any], wanted: Sequence[str], found: Findings
-) -> np.ndarray:
-    """Return the trips as a zones x zones array. Each matrix's size is checked before any is loaded."""
+) -> dict[str, Any]:
+    """Return the `wanted` matrices by name, or the only one. None is loaded yet."""
     if not matrices:
         raise file.error("It holds no matrix", _EXPORT_AGAIN)
     if not wanted and len(matrices) > 1:
@@ -76,50 +71,76 @@ def _sum_of_matrices(
     for name in names:
         if name not in matrices:
             raise file.error(f"trip_matrices: there is no matrix {name!r}", suggest(name, matrices))
-        side = matrices[names[0]].shape[:1]
-        if matrices[name].shape != (*side, *side):
-            raise file.error(f"The matrix {name!r} is not square", "Give a row and a column to each zone")
-        limits.enforce(matrices[name].size, limits.OMX_CELLS, "cells", file.name, "Combine zones")
-
     unused = [name for name in matrices if name not in names]
     if unused:
         found.remarks.append(f"{file.name}: read {listing(names)}. Not used: {listing(unused)}.")
-    return np.asarray(sum(matrices[name].astype(float)[:] for name in names))
+    return {name: matrices[name] for name in names}
 
 
-def _zone_ids(
-    file: File, lookups: dict[str, Any], count: int, places: Collection[str], found: Findings
-) -> pd.Index:
-    """Return the zones' ids from the lookup that names the most `places`, or 1 to `count` without one."""
-    id_lists = _lists_of_ids(lookups, count)
-    if not id_lists:
-        message = f"It has no list of zone ids, so they are taken as 1 to {count:,}"
-        found.warnings += file.error(message, "If they are others, export it with a lookup").findings
-        return pd.Index(np.arange(1, count + 1), dtype="str")
-
-    # Lookups that hold the same ids count as one.
-    matches = {ids: len(set(ids).intersection(places)) for ids in id_lists.values()}
-    most = max(matches.values())
-    best = [ids for ids, matched in matches.items() if matched == most]
-    if len(best) > 1:
-        raise file.error(f"The lookups {listing(id_lists)} could each name the zones", "Export it with one")
-    if len(matches) > 1:
-        name = next(name for name, ids in id_lists.items() if ids == best[0])
-        found.remarks.append(f"{file.name}: the zones are named by its lookup {name!r}.")
-    return pd.Index(best[0], dtype="str")
+def _checked_shape(file: File, omx: Any, matrices: dict[str, Any]) -> tuple[int, ...]:
+    """Return the rows and columns that all matrices have. The file's attribute SHAPE must agree."""
+    stated = tuple(int(side) for side in attribute(omx, "SHAPE"))
+    shape = stated or next(iter(matrices.values())).shape
+    for name, matrix in matrices.items():
+        if matrix.ndim != 2:
+            raise file.error(f"The matrix {name!r} is not a table of rows and columns", _EXPORT_AGAIN)
+        if matrix.shape != shape:
+            whose = "the file's SHAPE" if stated else "the first"
+            message = f"The matrix {name!r} is {_by(matrix.shape)}, but {whose} is {_by(shape)}"
+            raise file.error(message, _EXPORT_AGAIN)
+        limits.enforce(matrix.size, limits.OMX_CELLS, "cells", file.name, "Combine zones")
+    return shape
 
 
-def _lists_of_ids(lookups: dict[str, Any], count: int) -> dict[str, tuple[str, ...]]:
-    """Return the lookups that give each of `count` zones a value of its own, as text."""
-    id_lists = {}
-    for name, lookup in lookups.items():
-        if lookup.shape != (count,):
-            continue
-        ids = tuple(_as_id(value) for value in lookup[:])
-        if len(set(ids)) == count:
-            id_lists[name] = ids
-    return id_lists
+def _by(shape: tuple[int, ...]) -> str:
+    return " by ".join(f"{side:,}" for side in shape)
 
 
-def _as_id(value: object) -> str:
-    return clean_id(value.decode() if isinstance(value, bytes) else str(value))
+def _trips_in(file: File, name: str, matrix: Any, found: Findings) -> np.ndarray:
+    """Return a matrix's values, with 0 in the cells that its attribute NA marks as having none."""
+    trips = matrix.astype(float)[:]
+    marker = _missing_marker(matrix)
+    if marker is None or marker == 0:
+        return trips
+    is_missing = np.isnan(trips) if np.isnan(marker) else trips == marker
+    if is_missing.any():
+        cells = counted(int(is_missing.sum()), "cell")
+        found.remarks.append(f"{file.name}: {name!r} has no value (NA, {marker:g}) in {cells}, so no trips.")
+    trips[is_missing] = 0.0
+    return trips
+
+
+def _missing_marker(matrix: Any) -> float | None:
+    """Return the number that stands for no value in a matrix, or None if it names no such number."""
+    try:
+        (written,) = attribute(matrix, "NA")
+        marker = float(written)
+    except (TypeError, ValueError):
+        return None
+    if matrix.dtype.kind == "f":  # the cells may hold it with fewer digits than the attribute does
+        return float(matrix.dtype.type(marker))
+    return marker
+
+
+def _between_zones(
+    file: File, trips: np.ndarray, origins: pd.Index, destinations: pd.Index, found: Findings
+) -> pd.DataFrame:
+    """Return a row for each pair of zones with trips. Raises InputError if a cell is no number of trips."""
+    starts, ends = np.nonzero(trips)
+    limits.enforce(len(starts), limits.TRIPS_FILE.cells, "pairs", file.name, "Combine zones")
+    rows = pd.DataFrame(
+        {"from_node": origins[starts], "to_node": destinations[ends], "trips": trips[starts, ends]}
+    )
+
+    has_no_zone = rows["from_node"].isna() | rows["to_node"].isna()
+    if has_no_zone.any():
+        lost = rows.loc[has_no_zone, "trips"].sum()
+        message = f"{lost:,.6g} trips are left out, since the lookup gives their row or column no id (NA)"
+        found.warnings += file.error(message, "If they belong, export it with an id for every zone").findings
+        rows = rows[~has_no_zone].reset_index(drop=True)
+
+    faulty = rows[~np.isfinite(rows["trips"]) | (rows["trips"] < 0)]
+    if len(faulty):
+        start, end, count = faulty.iloc[0]
+        raise file.error(f"From zone {start} to {end} there are {count:g} trips", "Give a number, 0 or more")
+    return rows

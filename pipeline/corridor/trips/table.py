@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import pandas as pd
 
+from pipeline.corridor.inventory.agency_headers import say_how_read
 from pipeline.corridor.schemas import TRIPS, ZONES
 from pipeline.corridor.segment_ids import ALL_DAY
 from pipeline.corridor.sites import SiteTable
 from pipeline.corridor.square_matrix import read_square_matrix
+from pipeline.corridor.trips.list_columns import as_trip_list
 from pipeline.corridor.trips.omx import read_omx
 from pipeline.errors import Finding, Findings, InputError, listing, suggest
 from pipeline.files import limits
 from pipeline.files.reading import File, Sheet, clean_id, read_sheet, validate, validate_known
+from pipeline.files.reading.hidden import with_hidden_columns_named
 
 _ENDS = ["from_node", "to_node"]
 _NO_SUCH_PLACE = "Not a node, site or zone of this corridor"
@@ -45,6 +49,7 @@ def trip_ends(
 def _read_zones(file: File, places: Collection[str], found: Findings) -> pd.DataFrame:
     """Return the rows of zones.csv: a node or site, and its zone."""
     sheet = read_sheet(file, ZONES, limits.SEGMENTS_FILE)
+    found.warnings += sheet.warnings
     rows = validate_known(sheet, ZONES).dropna()
     found.errors += _unknown_names(sheet, rows["node"], places, "Not a node or site of this corridor")
     return rows[["node", "zone"]]
@@ -66,11 +71,23 @@ def read_trips(
         rows = read_omx(file, matrices, places, found)
         _refuse_unknown_places(rows, places, file.name)
         return rows
-    sheet = read_sheet(file, TRIPS, limits.TRIPS_FILE, matrix=True)
+    sheet = _with_our_names(read_sheet(file, TRIPS, limits.TRIPS_FILE, matrix=True), places, periods, found)
     found.warnings += sheet.warnings
     if sheet.cells.columns.isin(TRIPS.columns).any():
         return _from_long_rows(sheet, places, periods, found)
     return _from_matrix(sheet, places, found)
+
+
+def _with_our_names(sheet: Sheet, places: Collection[str], periods: list[str], found: Findings) -> Sheet:
+    """Return a list of trips under other headers, like O, D and Veh, with ours. Any other sheet is kept."""
+    if all(name in sheet.cells for name in (*_ENDS, "trips")):
+        return sheet
+    trip_list = as_trip_list(sheet, places, periods)
+    if trip_list is None:
+        return sheet
+    say_how_read(trip_list, TRIPS.columns, found)
+    trip_list = with_hidden_columns_named(trip_list, TRIPS.columns)
+    return dataclasses.replace(trip_list, cells=trip_list.cells.filter(list(TRIPS.columns)))
 
 
 def _from_matrix(sheet: Sheet, places: Collection[str], found: Findings) -> pd.DataFrame:
