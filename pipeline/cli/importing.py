@@ -59,6 +59,9 @@ def import_(
     ] = None,
     length_unit: Annotated[str | None, Option(metavar="UNIT", help="gmns: m, km, ft or mi.")] = None,
     speed_unit: Annotated[str | None, Option(metavar="UNIT", help="gmns: mph, kmh or mps.")] = None,
+    freeway_types: Annotated[
+        str | None, Option(metavar="TYPES", help="gmns: the link types that are freeway, like 2,3; or all.")
+    ] = None,
     force: Annotated[
         bool, Option("--force", help="Replace the corridor in DIR. Other files there stay.")
     ] = False,

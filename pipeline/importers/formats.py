@@ -35,7 +35,9 @@ FORMATS = {
     "npmrds": Format(
         npmrds.read, (*_ROAD, *_READINGS, "min_observed", "k_factor", "d_factor"), npmrds.directions
     ),
-    "gmns": Format(gmns.read, (*_ROAD, "ramp_share", "k_factor", "length_unit", "speed_unit")),
+    "gmns": Format(
+        gmns.read, (*_ROAD, "ramp_share", "k_factor", "length_unit", "speed_unit", "freeway_types")
+    ),
     "osm": Format(osm.read, (*_ROAD, "ramp_share")),
 }
 

@@ -60,6 +60,7 @@ class Request:
     d_factor: float = D_FACTOR
     length_unit: str | None = None
     speed_unit: str | None = None
+    freeway_types: str | None = None
 
     def __post_init__(self) -> None:
         faults = []

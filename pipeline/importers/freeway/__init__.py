@@ -5,6 +5,6 @@ volumes) -> drafting (cut at influence areas) and places (the nodes)
 """
 
 from pipeline.importers.freeway.drafting import freeway_draft
-from pipeline.importers.freeway.turns import SHORTEST_LINK_M, Link, LinkGraph, LinkRole
+from pipeline.importers.freeway.turns import SHORTEST_LINK_M, Link, LinkGraph, LinkPart, LinkRole
 
-__all__ = ["SHORTEST_LINK_M", "Link", "LinkGraph", "LinkRole", "freeway_draft"]
+__all__ = ["SHORTEST_LINK_M", "Link", "LinkGraph", "LinkPart", "LinkRole", "freeway_draft"]

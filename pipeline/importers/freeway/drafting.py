@@ -23,10 +23,12 @@ from pipeline.importers.freeway.turns import Link, LinkGraph, LinkRole, possible
 from pipeline.importers.request import Request
 from pipeline.importers.roads import road_choice
 from pipeline.importers.roads.ramp_flows import ramp_flows
+from pipeline.traffic.capacity import capacity_vph
+from pipeline.traffic.tables.interpolate import axis_values
 
 _COLUMNS = [
     *("segment", "from_node", "to_node", "type", "length_ft", "lanes"),
-    *("demand_vph", "on_ramp_vph", "off_ramp_vph", "ffs_mph", "part"),
+    *("demand_vph", "on_ramp_vph", "off_ramp_vph", "ffs_mph", "capacity_vph", "part"),
 ]
 _RULES = (
     "Cut by the Highway Capacity Manual: a merge or diverge takes 1,500 ft from its gore; an on-ramp "
@@ -70,6 +72,7 @@ def freeway_draft(network: LinkGraph, name: str, request: Request, notes: list[s
     segments = pd.DataFrame(rows)
     flows, ramp_notes = ramp_flows(segments, request.ramp_share)
     segments = segments.assign(segment=segments.index + 1, **flows)[_COLUMNS]
+    segments["capacity_vph"] = _capacities_below_weaving(segments)
     if request.road is not None:
         name = request.road
     if request.direction:
@@ -150,7 +153,28 @@ def _row(piece: Piece, flow: LinkTraffic, ramps: Ramps, per_lane: float) -> dict
         if piece.off is None
         else sum(link.volume_vph for link in ramps[piece.off].off),
         "ffs_mph": round(flow.ffs_mph.usual(piece.start, piece.end)),
+        "capacity_vph": np.round(_least_capacity_vphpl(piece, flow) * piece.lanes),
     }
+
+
+def _least_capacity_vphpl(piece: Piece, flow: LinkTraffic) -> float:
+    """Return a lane's capacity at a piece's tightest point, or NaN if the source gives it none."""
+    profile = flow.capacity_vphpl
+    is_met = profile.shares(piece.start, piece.end) > _JUST_INSIDE_M
+    stated = profile.values[is_met & ~np.isnan(profile.values)]
+    return float(stated.min()) if len(stated) else np.nan
+
+
+def _capacities_below_weaving(segments: pd.DataFrame) -> pd.Series:
+    """Return the capacities, with a blank for each weave that the manual gives less.
+
+    A link's capacity takes no account of weaving, and a blank leaves that to the manual.
+    """
+    stated = segments["capacity_vph"]
+    points = segments.drop(columns="capacity_vph").fillna({"on_ramp_vph": 0, "off_ramp_vph": 0})
+    points["length_m"] = points["length_ft"] * METRES["ft"]
+    by_the_manual = capacity_vph(axis_values(points))
+    return stated.mask((segments["type"] == "weave") & (by_the_manual < stated))
 
 
 def _described(

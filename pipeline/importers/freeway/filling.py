@@ -15,6 +15,7 @@ from pipeline.importers.freeway.carriageways import LinkChain
 
 _MAINLINE_DEFAULTS = {"lanes": 2.0, "ffs_mph": DEFAULT_FFS_MPH}
 _CONNECTOR_DEFAULTS = {"lanes": 1.0, "ffs_mph": 55.0}
+_SAME_PLACE_M = 10.0  # lengths that are given to a hundredth of a mile may be this far out
 _NOUNS = {"lanes": "lane count", "ffs_mph": "speed", "volume_vph": "hourly volume"}
 
 
@@ -26,6 +27,7 @@ class LinkTraffic:
     lanes: Profile
     ffs_mph: Profile
     volume_vph: Profile  # NaN where the demand a lane stands in
+    capacity_vphpl: Profile  # NaN where the source has none
 
 
 def run_traffic(
@@ -35,13 +37,14 @@ def run_traffic(
 
     With it come the demand a lane that stands in where a run has no volume, and notes.
     """
+    runs = [*carriageways, *connectors]
     links = pd.DataFrame(
         [
-            (position, link.length_m, link.lanes, link.ffs_mph, link.volume_vph)
-            for position, run in enumerate([*carriageways, *connectors])
+            (position, link.length_m, link.lanes, link.ffs_mph, link.volume_vph, link.capacity_vphpl)
+            for position, run in enumerate(runs)
             for link in run
         ],
-        columns=["run", "length_m", "lanes", "ffs_mph", "volume_vph"],
+        columns=["run", "length_m", "lanes", "ffs_mph", "volume_vph", "capacity_vphpl"],
     )
     per_lane = demand_vphpl or _median_per_lane(links, file)
     notes = _stand_in_notes(links, per_lane, demand_vphpl)
@@ -57,7 +60,8 @@ def run_traffic(
         defaults = np.where(is_mainline, _MAINLINE_DEFAULTS[name], _CONNECTOR_DEFAULTS[name])
         links[name] = links[name].fillna(pd.Series(defaults))
     links["lanes"] = np.ceil(links["lanes"])
-    return [_traffic(rows) for _, rows in links.groupby("run")], float(per_lane), notes
+    traffic = [_traffic(run, rows) for run, (_, rows) in zip(runs, links.groupby("run"), strict=True)]
+    return traffic, float(per_lane), notes
 
 
 def _median_per_lane(links: pd.DataFrame, file: str) -> float:
@@ -95,11 +99,41 @@ def _stand_in_notes(links: pd.DataFrame, per_lane: float, demand_vphpl: float | 
     return notes
 
 
-def _traffic(links: pd.DataFrame) -> LinkTraffic:
+def _traffic(run: LinkChain, links: pd.DataFrame) -> LinkTraffic:
+    """Return what holds along a run: the values in `links`, and over those the values of the links' parts."""
     bounds = np.append(0, links["length_m"].cumsum())
+
+    def profile(name: str) -> Profile:
+        along = Profile(bounds, links[name].to_numpy())
+        for link, link_start in zip(run, bounds[:-1], strict=True):
+            for part in link.parts:
+                value = getattr(part, name)
+                if not np.isnan(value):
+                    along = _overlaid(along, link_start + part.start_m, link_start + part.end_m, value)
+        return along
+
     return LinkTraffic(
         bounds=bounds,
-        lanes=Profile(bounds, links["lanes"].to_numpy()),
-        ffs_mph=Profile(bounds, links["ffs_mph"].to_numpy()),
+        lanes=profile("lanes"),
+        ffs_mph=profile("ffs_mph"),
         volume_vph=Profile(bounds, links["volume_vph"].to_numpy()),
+        capacity_vphpl=profile("capacity_vphpl"),
     )
+
+
+def _overlaid(profile: Profile, start: float, end: float, value: float) -> Profile:
+    """Return the profile with `value` from `start` to `end`.
+
+    An end that is nearly at one of the profile's bounds is moved there, so that rounding leaves no sliver.
+    """
+    start = _snapped(start, profile.bounds)
+    end = _snapped(end, profile.bounds)
+    bounds = np.union1d(profile.bounds, [start, end])
+    middles = (bounds[:-1] + bounds[1:]) / 2
+    values = profile.values[np.searchsorted(profile.bounds, middles) - 1]
+    return Profile(bounds, np.where((middles > start) & (middles < end), value, values))
+
+
+def _snapped(metres: float, bounds: np.ndarray) -> float:
+    nearest = float(bounds[np.abs(bounds - metres).argmin()])
+    return nearest if abs(nearest - metres) < _SAME_PLACE_M else metres

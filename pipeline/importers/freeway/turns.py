@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
 import networkx as nx
@@ -25,6 +25,21 @@ class LinkRole(Enum):
     EITHER = "either"  # the source calls both freeway
 
 
+@dataclass(frozen=True)
+class LinkPart:
+    """A stretch of a link that differs from the rest. A number that does not differ is NaN."""
+
+    start_m: float  # from the link's start
+    end_m: float
+    lanes: float = math.nan
+    ffs_mph: float = math.nan
+    capacity_vphpl: float = math.nan
+
+    def from_other_end(self, link_m: float) -> LinkPart:
+        """Return the same stretch, measured from the other end of a link that long."""
+        return replace(self, start_m=link_m - self.end_m, end_m=link_m - self.start_m)
+
+
 @dataclass(frozen=True, eq=False)
 class Link:
     """A piece of road between two nodes of the source, in one direction. A number that it lacks is NaN."""
@@ -38,6 +53,13 @@ class Link:
     ffs_mph: float = math.nan
     volume_vph: float = math.nan
     names: tuple[str, ...] = ()
+    capacity_vphpl: float = math.nan
+    parts: tuple[LinkPart, ...] = ()  # where they overlap, the later one holds
+
+    def leading_back(self) -> Link:
+        """Return the same piece of road in the other direction."""
+        parts = tuple(part.from_other_end(self.length_m) for part in self.parts)
+        return replace(self, start=self.end, end=self.start, shape=self.shape[::-1], parts=parts)
 
     def point(self, metres: float) -> np.ndarray:
         """Return the point that far along the link."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,13 +27,19 @@ DEMAND = pa.DataFrameSchema(
 )
 
 _OFF_FREEWAY = 0  # in place of a node of the corridor, whose numbers start at 1
+_NO_TRIPS = "No trip of demand.csv uses the freeway, so trips follow the flows."
 
 
 @dataclass(frozen=True, eq=False)
 class _AllLinks:
-    """The source's links, streets too, as matrices with a row and a column for each of `nodes`."""
+    """The source's links, streets too, as matrices with a row and a column for each of `nodes`.
+
+    A centroid has a second row and column after those, from which its links leave. So a route that
+    reaches a centroid cannot go on.
+    """
 
     nodes: pd.Index
+    departure: np.ndarray  # for each node, the row from which its links leave
     time: csr_array
     node_before: csr_array  # the corridor's node before each link, or _OFF_FREEWAY
     node_after: csr_array
@@ -42,15 +49,19 @@ def freeway_trips(
     demand: pd.DataFrame,
     links: pd.DataFrame,
     zones: pd.Series,
+    centroids: Collection[str],
     on_freeway: Mapping[tuple[str, str], tuple[int, int]],
 ) -> tuple[pd.DataFrame | None, list[str]]:
     """Return the trips by where they join and leave the freeway, or None if none uses it, and notes.
 
     Each takes its quickest route (all-or-nothing assignment, by Dijkstra's algorithm).
     `links` have start, end and time. `zones` has the zone of each node that is in one.
+    No route passes through one of the `centroids`.
     `on_freeway` gives the corridor's nodes before and after each link that was imported.
     """
-    network = _all_links(links, on_freeway)
+    if links.empty:
+        return None, [_NO_TRIPS]
+    network = _all_links(links, set(centroids) - _through_nodes(on_freeway), on_freeway)
     zones = zones[zones.index.isin(network.nodes)]
     members = {zone: network.nodes.get_indexer(ids) for zone, ids in zones.groupby(zones).groups.items()}
     demand = demand[demand["volume"] > 0]
@@ -59,9 +70,11 @@ def freeway_trips(
     parts = []
     unrouted = 0.0
     used = 0.0
-    for origin, rows in demand[known.all(axis=1)].groupby("o_zone_id"):
+    leaves_its_zone = demand["o_zone_id"] != demand["d_zone_id"]
+    for origin, rows in demand[known.all(axis=1) & leaves_its_zone].groupby("o_zone_id"):
+        first_nodes = network.departure[members[origin]]
         time, previous, _ = dijkstra(
-            network.time, indices=members[origin], min_only=True, return_predecessors=True
+            network.time, indices=first_nodes, min_only=True, return_predecessors=True
         )
         # A trip ends at whichever node of its zone it reaches first.
         last_nodes = np.array([members[zone][time[members[zone]].argmin()] for zone in rows["d_zone_id"]])
@@ -74,7 +87,7 @@ def freeway_trips(
 
     notes = _left_out_notes(demand, known, unrouted)
     if not parts:
-        return None, [*notes, "No trip of demand.csv uses the freeway, so trips follow the flows."]
+        return None, [*notes, _NO_TRIPS]
     trips = pd.concat(parts).groupby(["from_node", "to_node"], as_index=False)["trips"].sum()
     summary = (
         f"{TRIPS_NOTE}: {used:,.6g} of its {demand['volume'].sum():,.6g} trips use the freeway on their "
@@ -84,19 +97,39 @@ def freeway_trips(
     return trips, [summary, *notes]
 
 
-def _all_links(links: pd.DataFrame, on_freeway: Mapping[tuple[str, str], tuple[int, int]]) -> _AllLinks:
+def _through_nodes(on_freeway: Collection[tuple[str, str]]) -> set[str]:
+    """Return the nodes through which the freeway itself runs. They stay open, even if called centroids."""
+    onward = defaultdict(set)
+    for start, end in on_freeway:
+        onward[start].add(end)
+    return {end for start, end in on_freeway if onward[end] - {start}}
+
+
+def _all_links(
+    links: pd.DataFrame, centroids: set[str], on_freeway: Mapping[tuple[str, str], tuple[int, int]]
+) -> _AllLinks:
     """Return the links as matrices. Of several between the same two nodes, the quickest counts."""
     links = links.groupby(["start", "end"], as_index=False)["time"].min()
     nodes = pd.Index(pd.unique(links[["start", "end"]].to_numpy().ravel()))
-    starts = nodes.get_indexer(links["start"]).astype(np.int32)
+    is_centroid = nodes.isin(centroids)
+    size = len(nodes) + is_centroid.sum()
+    departure = np.arange(len(nodes), dtype=np.int32)
+    departure[is_centroid] = np.arange(len(nodes), size)
+    starts = departure[nodes.get_indexer(links["start"])]
     ends = nodes.get_indexer(links["end"]).astype(np.int32)
     pairs = zip(links["start"], links["end"], strict=True)
     before, after = np.array([on_freeway.get(pair, (_OFF_FREEWAY, _OFF_FREEWAY)) for pair in pairs]).T
 
     def matrix(values: np.ndarray) -> csr_array:
-        return csr_array((values, (starts, ends)), shape=(len(nodes), len(nodes)))
+        return csr_array((values, (starts, ends)), shape=(size, size))
 
-    return _AllLinks(nodes, time=matrix(links["time"]), node_before=matrix(before), node_after=matrix(after))
+    return _AllLinks(
+        nodes=nodes,
+        departure=departure,
+        time=matrix(links["time"]),
+        node_before=matrix(before),
+        node_after=matrix(after),
+    )
 
 
 def _left_out_notes(demand: pd.DataFrame, known: pd.DataFrame, unrouted: float) -> list[str]:

@@ -2,98 +2,129 @@
 
 from __future__ import annotations
 
-import re
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-import pandera.pandas as pa
 
-from pipeline.corridor.schemas import NOT_NEGATIVE, number, text
-from pipeline.errors import Finding, InputError, counted, listing
-from pipeline.files import limits
-from pipeline.files.reading import Sheet, clean_id, read_file, snake_case
+from pipeline.errors import counted
+from pipeline.files.reading import Sheet
 from pipeline.importers.draft import Draft
-from pipeline.importers.freeway import SHORTEST_LINK_M, Link, LinkGraph, LinkRole, freeway_draft
-from pipeline.importers.gmns import units
+from pipeline.importers.freeway import SHORTEST_LINK_M, Link, LinkGraph, LinkPart, LinkRole, freeway_draft
+from pipeline.importers.gmns import access, capacity, units
 from pipeline.importers.gmns.demand import DEMAND, freeway_trips
+from pipeline.importers.gmns.link_details import lanes_from_lane_table, link_parts
+from pipeline.importers.gmns.link_types import link_roles
+from pipeline.importers.gmns.shapes import link_shapes, shape_notes
+from pipeline.importers.gmns.tables import ENDS, SCHEMAS, GmnsFolder, ids_of
 from pipeline.importers.request import ReadProgress, Request
-from pipeline.importers.source_tables import read_inventory, refuse, sheet_notes, typed
+from pipeline.importers.source_tables import refuse, typed
 
-_COLUMNS = {
-    "link": {
-        "link_id": text(id=True),
-        "from_node_id": text(required=True, blank=False, id=True),
-        "to_node_id": text(required=True, blank=False, id=True),
-        "geometry_id": text(id=True),
-        **{name: text() for name in ("name", "directed", "geometry", "is_link")},
-        **{name: text() for name in ("facility_type", "link_type_name", "link_type")},
-        "length": number(NOT_NEGATIVE),
-        **{name: number() for name in ("lanes", "free_speed", *units.VOLUMES)},
-    },
-    "node": {
-        "node_id": text(required=True, blank=False, unique=True, id=True),
-        "name": text(),
-        "zone_id": text(id=True),
-        "x_coord": number(required=True, blank=False),
-        "y_coord": number(required=True, blank=False),
-    },
-    "geometry": {"geometry_id": text(required=True, id=True), "geometry": text(required=True)},
-    "config": {name: text() for name in ("dataset_name", "long_length", "speed", "crs", "version_number")},
-}
-_SCHEMAS = {
-    name: pa.DataFrameSchema(columns, name=name, metadata={"keys": list(columns)[:2]})
-    for name, columns in _COLUMNS.items()
-} | {"demand": DEMAND}
-_RAMP = r"ramp|_link$|^(?:freeway|fwy|system)_.*connector"
-_FREEWAY = r"freeway|motorway|interstate|expressway|^fwy|^1(?:_0)?$"  # osm2gmns and DTALite number it 1
-_YES = ("1", "1.0", "true", "yes")
-_NO = ("0", "0.0", "false", "no")
-_ENDS = ["from_node_id", "to_node_id"]
 _STREET_SPEED_SHARE = 0.5  # of the top speed, for routing over a street that has none
 _LEAST_ROUTING_LENGTH = 1e-9  # in a sparse matrix, a time of 0 could pass for no link
-_WIDEST_LINE = 50  # times the distance between a link's nodes; a wider line is in other coordinates
+
+
+@dataclass(frozen=True, eq=False)
+class _Roads:
+    """The part of a network that is open to cars, as text, and what each of its links is."""
+
+    link_sheet: Sheet
+    node_sheet: Sheet
+    config: Mapping[str, str]
+    use_groups: Mapping[str, list[str]]
+    centroids: set[str]
+    link_access: pd.Series  # each link's Access
+    roles: pd.Series  # each link's LinkRole, which is blank for a street
 
 
 def read(request: Request, progress: ReadProgress) -> Draft:
     """Return the freeways of a network, cut into segments, and the trips on them if it has a demand."""
-    folder = request.inventory.parent if request.inventory.is_file() else request.inventory
-    link_sheet = _sheet(folder, "link")
-    node_sheet = _sheet(folder, "node")
-    roles, notes = _roles(link_sheet)
-    ends = link_sheet.cells[_ENDS].replace(r"\.0+$", "", regex=True)
-    links = typed(link_sheet, _SCHEMAS["link"], _freeway_rows(roles, ends))
-    nodes = _nodes_of(links, link_sheet, node_sheet)
-    links["shape"] = _shapes(links, nodes, folder)
+    folder = GmnsFolder(request.inventory.parent if request.inventory.is_file() else request.inventory)
+    roads, road_notes = _roads(folder, request)
+    network, network_notes = _freeway_network(roads, folder, request)
+    notes = [*road_notes, *network_notes, *folder.unused_notes(roads.link_sheet)]
 
-    config = _config(folder)
-    links["length_m"], geographic, length_notes = units.lengths(links, config, request, link_sheet.name)
-    freeway = links[roles[links.index].isin([LinkRole.MAINLINE, LinkRole.EITHER])]
-    links["ffs_mph"], speed_notes = units.speeds(links, freeway, config, request)
-    links["volume_vph"], volume_notes = units.volumes(links, freeway, request)
-    notes += [*sheet_notes(link_sheet), *length_notes, *speed_notes, *volume_notes]
+    name = roads.config.get("dataset_name") or folder.path.resolve().name
+    draft = freeway_draft(network, name, request, notes)
+    if folder.file_of("demand"):
+        draft = _with_demand(draft, roads, folder)
+    return replace(draft, notes=[*folder.notes, *draft.notes])
+
+
+def _roads(folder: GmnsFolder, request: Request) -> tuple[_Roads, list[str]]:
+    """Read the links and nodes, leave out the links that are closed to cars, and tell the others' roles."""
+    every_link = folder.sheet("link")
+    node_sheet = folder.sheet("node")
+    config = folder.config()
+    groups = access.use_groups(folder)
+
+    link_access, access_notes = access.link_access(every_link, groups)
+    is_open = link_access != access.Access.NONE
+    link_sheet = replace(every_link, cells=every_link.cells[is_open])
+    centroids = access.centroids_of(node_sheet, link_sheet)
+    roles, role_notes = link_roles(link_sheet, centroids, config, request)
+    roads = _Roads(
+        link_sheet=link_sheet,
+        node_sheet=node_sheet,
+        config=config,
+        use_groups=groups,
+        centroids=centroids,
+        link_access=link_access[is_open],
+        roles=roles,
+    )
+    return roads, [*role_notes, *access_notes]
+
+
+def _freeway_network(roads: _Roads, folder: GmnsFolder, request: Request) -> tuple[LinkGraph, list[str]]:
+    """Return the freeways and their ramps in standard units, and notes."""
+    file = roads.link_sheet.name
+    ends = pd.DataFrame({end: ids_of(roads.link_sheet, end) for end in ENDS})
+    links = typed(roads.link_sheet, SCHEMAS["link"], _freeway_rows(roads.roles, ends))
+    links["role"] = roads.roles.fillna(LinkRole.RAMP)
+    nodes = _nodes_of(links, roads)
+    links["shape"] = link_shapes(links, nodes, folder)
+    links["length_m"], geographic, length_notes = units.lengths(links, roads.config, request, file)
+    links, parts, traffic_notes = _with_traffic(links, roads, folder, request)
+    notes = [*shape_notes(roads.config), *length_notes, *traffic_notes]
 
     loops = links["from_node_id"] == links["to_node_id"]
     if loops.any():
         notes.append(f"{counted(loops.sum(), 'link')} left out for having the same node at both ends.")
-    undirected = _is_undirected(links).sum()
-    if undirected:
-        notes.append(f"{counted(undirected, 'undirected link')}, given the same lanes and volume each way.")
-    if _path(folder, "segment"):
-        notes.append("segment.csv is not read, so lanes added along part of a link are not seen.")
-
     network = LinkGraph(
-        file=link_sheet.name,
-        links=_directed(links[~loops].assign(role=roles.fillna(LinkRole.RAMP))),
+        file=file,
+        links=_directed(links[~loops], parts),
         geographic=geographic,
         node_names=nodes["name"].dropna().to_dict(),
-        terminals=set(ends[roles.isna()].stack()),
+        terminals=set(ends[roads.roles.isna()].stack()),
     )
-    draft = freeway_draft(network, config.get("dataset_name") or folder.resolve().name, request, notes)
-    if _path(folder, "demand"):
-        return _with_demand(draft, folder, link_sheet, node_sheet, on_freeway=roles.notna())
-    return draft
+    return network, [*notes, *access.direction_notes(links)]
+
+
+def _with_traffic(
+    links: pd.DataFrame, roads: _Roads, folder: GmnsFolder, request: Request
+) -> tuple[pd.DataFrame, dict[int, tuple[LinkPart, ...]], list[str]]:
+    """Return the links with lanes, capacity_vphpl, ffs_mph and volume_vph; their parts by row; and notes.
+
+    Lanes come first, since the others are judged by them.
+    """
+    links = links.copy()
+    freeway = links.index[links["role"] != LinkRole.RAMP]
+    links["lanes"], listed_notes = lanes_from_lane_table(links, folder, roads.use_groups)
+    links["lanes"], lane_notes = capacity.lanes_from_capacity(links, freeway)
+
+    of_whole_links = capacity.are_of_whole_links(links, freeway)
+    links["capacity_vphpl"] = capacity.capacities_a_lane(links["capacity"], links["lanes"], of_whole_links)
+    capacity_notes = capacity.capacity_notes(links.loc[freeway], of_whole_links)
+
+    links["ffs_mph"], mph_a_unit, speed_notes = units.speeds(links, links.loc[freeway], roads.config, request)
+    links["volume_vph"], volume_notes = units.volumes(links, links.loc[freeway], request)
+    parts, part_notes = link_parts(links.loc[freeway], folder, roads.config, mph_a_unit, of_whole_links)
+    return (
+        links,
+        parts,
+        [*speed_notes, *volume_notes, *listed_notes, *lane_notes, *capacity_notes, *part_notes],
+    )
 
 
 def _freeway_rows(roles: pd.Series, ends: pd.DataFrame) -> pd.Index:
@@ -103,148 +134,19 @@ def _freeway_rows(roles: pd.Series, ends: pd.DataFrame) -> pd.Index:
     return roles.index[roles.notna() | meets_mainline]
 
 
-def _nodes_of(links: pd.DataFrame, link_sheet: Sheet, node_sheet: Sheet) -> pd.DataFrame:
+def _nodes_of(links: pd.DataFrame, roads: _Roads) -> pd.DataFrame:
     """Return the nodes at the links' ends, by id. Raises InputError if node.csv lacks any."""
-    used = node_sheet.cells["node_id"].map(clean_id).isin(set(links[_ENDS].stack()))
-    nodes = typed(node_sheet, _SCHEMAS["node"], used.index[used]).set_index("node_id")
-    for end in _ENDS:
+    used = ids_of(roads.node_sheet, "node_id").isin(set(links[ENDS].stack()))
+    nodes = typed(roads.node_sheet, SCHEMAS["node"], used.index[used]).set_index("node_id")
+    for end in ENDS:
         unknown = ~links[end].isin(nodes.index)
-        refuse(link_sheet.findings(unknown, end, "Not in node.csv", "Add the node, or correct it"))
+        refuse(roads.link_sheet.findings(unknown, end, "Not in node.csv", "Add the node, or correct it"))
     return nodes
 
 
-def _config(folder: Path) -> dict[str, str]:
-    """Return the first row of config.csv, with "" for what it does not say. With no file, it is empty."""
-    config = _optional(folder, "config")
-    if config.empty:
-        return {}
-    return config.head(1).fillna("").iloc[0].to_dict()
-
-
-def _is_undirected(links: pd.DataFrame) -> pd.Series:
-    return links["directed"].str.lower().isin(_NO)
-
-
-def _with_demand(
-    draft: Draft, folder: Path, link_sheet: Sheet, node_sheet: Sheet, on_freeway: pd.Series
-) -> Draft:
-    """Return the draft with the trips of demand.csv, which are routed over all links, streets too."""
-    links = typed(link_sheet, _SCHEMAS["link"])
-    time = _routing_times(links, on_freeway)
-    there = pd.DataFrame({"start": links["from_node_id"], "end": links["to_node_id"], "time": time})
-    back = there[_is_undirected(links)].rename(columns={"start": "end", "end": "start"})
-
-    zone_column = "zone_id" if "zone_id" in node_sheet.cells else "node_id"
-    zones = node_sheet.cells[zone_column].map(clean_id).set_axis(node_sheet.cells["node_id"].map(clean_id))
-    demand = _sheet(folder, "demand")
-    trips, notes = freeway_trips(
-        typed(demand, DEMAND), pd.concat([there, back]), zones[zones != ""], draft.link_nodes
-    )
-    if not (links[["length", "free_speed"]] > 0).all(axis=None):
-        notes.append(
-            "For routing, a link with no length has the mean one; a street with no speed, half the top one."
-        )
-    return replace(draft, trips=trips, notes=[*draft.notes, *sheet_notes(demand), *notes])
-
-
-def _routing_times(links: pd.DataFrame, on_freeway: pd.Series) -> pd.Series:
-    """Return each link's length over its speed. The unit does not matter, as times are only compared."""
-    speed = links["free_speed"].where(links["free_speed"] > 0)
-    top_speed = np.nan_to_num(speed.max(), nan=1.0)
-    speed = speed.fillna(on_freeway.map({True: 1.0, False: _STREET_SPEED_SHARE}) * top_speed)
-    mean_length = links["length"].where(links["length"] > 0).mean()
-    length = links["length"].fillna(mean_length).fillna(1.0)
-    return length.clip(lower=_LEAST_ROUTING_LENGTH) / speed
-
-
-def _path(folder: Path, table: str) -> Path | None:
-    """Return the file of a table, whose name may be in the plural or in any case, or None."""
-    files = {path.name.lower(): path for path in folder.glob("*")}
-    for name in (f"{table}.csv", f"{table}.xlsx", f"{table}s.csv", f"{table}s.xlsx"):
-        if name in files:
-            return files[name]
-    return None
-
-
-def _sheet(folder: Path, table: str) -> Sheet:
-    path = _path(folder, table)
-    if not path:
-        what = f"There is no {table}.csv in this folder" if folder.is_dir() else "There is no such folder"
-        raise InputError(Finding(what, "Give the folder that holds link.csv and node.csv", str(folder)))
-    return read_inventory(read_file(path, limits.INVENTORY_FILE), _SCHEMAS[table], f"a GMNS {table}.csv")
-
-
-def _optional(folder: Path, table: str) -> pd.DataFrame:
-    return typed(_sheet(folder, table), _SCHEMAS[table]) if _path(folder, table) else pd.DataFrame()
-
-
-def _roles(sheet: Sheet) -> tuple[pd.Series, list[str]]:
-    """Return each link's role, which is blank for a street, and a note on how they were told."""
-    cells = sheet.cells
-    roles = pd.Series(None, cells.index, dtype=object)
-    present = [name for name in ("facility_type", "link_type_name", "link_type") if name in cells]
-    filled = [name for name in present if (cells[name] != "").any()]
-    if not filled:
-        note = "link.csv has no facility_type, so every link is taken as freeway."
-        return roles.fillna(LinkRole.EITHER), [note]
-
-    column = filled[0]
-    types = cells[column].map({name: snake_case(name) for name in cells[column].unique()})
-    ramp = types.str.contains(_RAMP)
-    freeway = types.str.contains(_FREEWAY)
-    if "is_link" in cells:
-        ramp |= freeway & cells["is_link"].str.lower().isin(_YES)
-    if not (freeway & ~ramp).any():
-        message = f"No link is a freeway; there are {listing(cells[column].value_counts().index, 20)}"
-        remedy = "Write freeway for the mainline and ramp for its ramps"
-        raise InputError(sheet.finding(message, remedy, sheet.header_row, column))
-
-    # A type like primary_link does not show that the freeway's own ramps are marked.
-    marks_its_ramps = (ramp & (freeway | types.str.contains("ramp"))).any()
-    roles[freeway] = LinkRole.MAINLINE if marks_its_ramps else LinkRole.EITHER
-    roles[ramp] = LinkRole.RAMP
-    note = f"By {column}, these are taken as freeway: {listing(cells[column][freeway & ~ramp].unique())}."
-    return roles, [note]
-
-
-def _shapes(links: pd.DataFrame, nodes: pd.DataFrame, folder: Path) -> pd.Series:
-    """Return each link's line, from its first node to its last, as an array of points (x, y)."""
-    lines = links["geometry"]
-    if lines.isna().any():
-        shared = _optional(folder, "geometry")
-        if len(shared):
-            line_by_id = dict(shared[["geometry_id", "geometry"]].to_numpy())
-            lines = lines.fillna(links["geometry_id"].map(line_by_id))
-    starts = nodes.loc[links["from_node_id"], ["x_coord", "y_coord"]].to_numpy()
-    ends = nodes.loc[links["to_node_id"], ["x_coord", "y_coord"]].to_numpy()
-    shapes = [_shape(wkt, start, end) for wkt, start, end in zip(lines.fillna(""), starts, ends, strict=True)]
-    return pd.Series(shapes, links.index)
-
-
-def _shape(wkt: str, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """Return the points of a line in well-known text (WKT), or the straight line if that is of no use."""
-    straight = np.array([start, end])
-    points = re.sub(r"^[^(]*|[()]", " ", wkt).split(",")
-    try:
-        line = np.array([point.split()[:2] for point in points], float)
-    except ValueError:
-        return straight
-    if line.shape[0] < 2 or line.shape[1] != 2:
-        return straight
-
-    # dir_flag should say which way the line is drawn, but is often wrong.
-    line = min(line, line[::-1], key=lambda way: np.abs(way[[0, -1]] - straight).sum())
-    stays_near = np.abs(line - start).max() <= _WIDEST_LINE * np.abs(end - start).max()
-    return line if stays_near else straight
-
-
-def _directed(links: pd.DataFrame) -> list[Link]:
+def _directed(links: pd.DataFrame, parts: Mapping[int, tuple[LinkPart, ...]]) -> list[Link]:
     """Return a Link for each row, and for an undirected one a second that leads back."""
-    links = links.assign(
-        lanes=links["lanes"].where(links["lanes"] > 0),
-        name=links["name"].fillna(""),
-        undirected=_is_undirected(links),
-    )
+    links = links.assign(name=links["name"].fillna(""), undirected=access.is_undirected(links))
     directed = []
     for row in links.itertuples():
         link = Link(
@@ -256,9 +158,60 @@ def _directed(links: pd.DataFrame) -> list[Link]:
             lanes=row.lanes,
             ffs_mph=row.ffs_mph,
             volume_vph=row.volume_vph,
+            capacity_vphpl=row.capacity_vphpl,
             names=tuple(name.strip() for name in row.name.split(";") if name.strip()),
+            parts=parts.get(row.Index, ()),
         )
         directed.append(link)
         if row.undirected:
-            directed.append(replace(link, start=link.end, end=link.start, shape=link.shape[::-1]))
+            directed.append(link.leading_back())
     return directed
+
+
+def _with_demand(draft: Draft, roads: _Roads, folder: GmnsFolder) -> Draft:
+    """Return the draft with the trips of demand.csv, which are routed over all roads, streets too."""
+    links = typed(roads.link_sheet, SCHEMAS["link"])
+    is_closed, closed_notes = access.closed_to_trips(roads.link_sheet, roads.link_access, roads.roles.isna())
+    time = _routing_times(links, on_freeway=roads.roles.notna())
+    there = pd.DataFrame({"start": links["from_node_id"], "end": links["to_node_id"], "time": time})
+    back = there[access.is_undirected(links)].rename(columns={"start": "end", "end": "start"})
+    routable = pd.concat([there, back]).drop(links.index[is_closed])
+
+    trips, notes = freeway_trips(
+        demand=typed(folder.sheet("demand"), DEMAND),
+        links=routable,
+        zones=_zones(roads),
+        centroids=roads.centroids,
+        on_freeway=draft.link_nodes,
+    )
+    if not (links[["length", "free_speed"]] > 0).all(axis=None):
+        notes.append(
+            "For routing, a link with no length has the mean one; a street with no speed, half the top one."
+        )
+    return replace(draft, trips=trips, notes=[*draft.notes, *notes, *closed_notes])
+
+
+def _zones(roads: _Roads) -> pd.Series:
+    """Return, by node, the zone whose trips start and end there.
+
+    A zone with a centroid has that alone: on its other nodes, zone_id only says where they lie.
+    A centroid with no zone_id is the zone of its own id, and so is every node if none has one.
+    """
+    nodes = ids_of(roads.node_sheet, "node_id")
+    zones = ids_of(roads.node_sheet, "zone_id")
+    is_centroid = nodes.isin(roads.centroids)
+    if (zones == "").all():
+        return nodes.set_axis(nodes)
+    zones = zones.mask(is_centroid & (zones == ""), nodes)
+    is_trip_end = (zones != "") & (is_centroid | ~zones.isin(zones[is_centroid]))
+    return zones.set_axis(nodes)[is_trip_end.to_numpy()]
+
+
+def _routing_times(links: pd.DataFrame, on_freeway: pd.Series) -> pd.Series:
+    """Return each link's length over its speed. The unit does not matter, as times are only compared."""
+    speed = links["free_speed"].where(links["free_speed"] > 0)
+    top_speed = np.nan_to_num(speed.max(), nan=1.0)
+    speed = speed.fillna(on_freeway.map({True: 1.0, False: _STREET_SPEED_SHARE}) * top_speed)
+    mean_length = links["length"].where(links["length"] > 0).mean()
+    length = links["length"].fillna(mean_length).fillna(1.0)
+    return length.clip(lower=_LEAST_ROUTING_LENGTH) / speed
