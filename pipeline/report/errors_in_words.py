@@ -17,7 +17,7 @@ from pipeline.scoring.evaluation import Evaluation
 _TRIPS = {
     "trips.csv": "Trips are those of trips.csv.",
     "flows": "Trips follow the flows: each exit takes its share of everyone on the road.",
-    "even": "Trips start and end evenly along the road, since neither trips.csv nor all flows are given.",
+    "even": "Trips start and end evenly along the road, since neither trips.csv nor the flows say where.",
 }
 _BASES = {
     "readings": "That is a fit to the readings it was planned from; readerplan evaluate tests on later days.",

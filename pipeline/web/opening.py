@@ -21,6 +21,7 @@ _IMPORT_FIELDS = {
     "timezone": "Time zone of the stamps",
     "length_unit": "Length unit: m, km, ft or mi",
     "speed_unit": "Speed unit: mph or kmh",
+    "freeway_types": "Freeway link types, like 2,3",
 }
 
 
