@@ -102,6 +102,23 @@ def test_a_stretch_far_longer_than_the_rest(goal, quiet_miles, settings, warned)
     assert (f"leaves {quiet_miles:.2f} mi without a reader, from 4 to 5" in said) == warned
 
 
+def test_a_long_way_round_a_network_is_no_stretch_that_anybody_drives():
+    ends = pd.DataFrame(["AB", "BC", "CD", "DE", "Bx", "xC"], columns=["ends"])["ends"]
+    columns = {"from_node": ends.str[0], "to_node": ends.str[1]}
+    status = dict.fromkeys("ABCDE", "existing") | {"x": "forbidden"}
+    corridor = road(6, miles=[1, 1, 1, 1, 6, 6], columns_too=columns, trips=trips(("A", "E")), status=status)
+    assert "without a reader" not in checks(pipeline.change_settings(corridor, max_readers=5))
+
+
+@pytest.mark.parametrize(
+    ("miles", "settings", "warned"),
+    [(0.06, {}, True), (0.07, {}, False), (0.06, {"min_spacing": "50 m"}, False)],
+)
+def test_readers_side_by_side(miles, settings, warned):
+    said = checks(road(3, miles=[1, miles, 1], goal="coverage", readers=4, **settings))
+    assert ("The readers at 2 and 3 are only 0.06 mi apart" in said) == warned
+
+
 def test_under_live_even_spacing_that_does_better_is_owned_up_to():
     sites = pd.DataFrame({"site": range(1, 10), "cost": [1] * 3 + [9] * 6})
     assert "evenly spaced readers do better" in checks(road(8, goal="live", sites=sites, budget=3))
@@ -126,7 +143,20 @@ def test_segments_from_the_tables_are_not_steady_beside_measured_ones():
 def test_the_share_with_readings_leads_and_the_result_is_no_fit_to_them(read, basis):
     plan = pipeline.plan(partly_read(read, goal="accuracy", readers=3))
     assert plan.warnings[0].startswith(f"Only {25 * read}% of the road has readings")
-    assert plan.evaluation.basis == basis and "a fit to the readings" not in " ".join(answer(plan))
+    assert plan.evaluation.basis == basis and "a fit to" not in " ".join(answer(plan))
+
+
+def test_under_live_road_without_readings_is_not_taken_for_steady():
+    rng = np.random.default_rng(0)
+    times = 80 + np.cumsum(rng.normal(0, 2, (96, 1)), axis=0) + np.zeros(6)
+    segments = pd.DataFrame({"type": "basic", "length_mi": [1] * 10, "lanes": 3, "demand_vph": 3000})
+    signs = pd.DataFrame({"sign": ["read", "unread"], "from_node": [1, 7], "to_node": [7, 11]})
+    readings = roads.readings(times, roads.stamps(2, 48))
+    plan = pipeline.plan(
+        pipeline.make_corridor(segments, travel_times=readings, signs=signs, goal="live", readers=3)
+    )
+    assert max(map(int, plan.sites)) > 7
+    assert "readings on 60% of the road" in plan.live.method[0]
 
 
 def test_a_road_that_is_read_throughout_is_a_fit():

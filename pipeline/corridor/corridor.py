@@ -66,8 +66,8 @@ def with_settings(corridor: Corridor, **overrides: Any) -> Corridor:
     found = Findings()
     settings = read_settings(inputs, found)
     sites = corridor.sites
-    if "status" in overrides and corridor.listed_sites is not None:
-        sites = with_statuses(corridor.listed_sites, settings.status, found)
+    if overrides.keys() & {"status", "placed_by_hand"} and corridor.listed_sites is not None:
+        sites = with_statuses(corridor.listed_sites, settings, found)
     found.raise_errors()
     return dataclasses.replace(
         corridor, name=settings.name or inputs.name, sites=sites, settings=settings, inputs=inputs

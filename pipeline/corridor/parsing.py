@@ -74,7 +74,7 @@ def parse_corridor(inputs: Inputs, axes: Axes, found: Findings) -> Corridor:
     ends = _trip_ends(files, main, sites, found)
     trips = _trips(files, main, sites, ends, list(periods), settings, found)
     signs = _signs(files, main, sites, found)
-    site_rows = with_statuses(sites.rows, settings.status, found) if sites else None
+    site_rows = with_statuses(sites.rows, settings, found) if sites else None
 
     _warn_of_unused_tables(files, main, found)
     _check_column_settings(files, main, sites, settings, found)

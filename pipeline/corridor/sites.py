@@ -112,8 +112,9 @@ def sites_at_every_node(nodes: Sequence[str], mileposts: Mileposts | None, setti
     return SiteTable(rows, nodes_by_site, mileposts=mileposts)
 
 
-def with_statuses(sites: pd.DataFrame, statuses: Mapping[str, str], found: Findings) -> pd.DataFrame:
+def with_statuses(sites: pd.DataFrame, settings: Settings, found: Findings) -> pd.DataFrame:
     """Apply [status] of corridor.toml, which has the last word. Only then does a blank cost become 0."""
+    statuses = settings.status
     for site in statuses.keys() - set(sites["site"]):
         message = f"[status] names {site!r}, which is no site"
         found.errors.append(Finding(message, suggest(site, sites["site"])))
@@ -126,6 +127,10 @@ def with_statuses(sites: pd.DataFrame, statuses: Mapping[str, str], found: Findi
     status = sites["status"]
     if statuses:
         status = sites["site"].map(statuses).fillna(status)
+    is_bought = sites["site"].isin(settings.placed_by_hand or ()) & (status == "forbidden")
+    for site in costless[is_bought]:
+        message = f"Site {site} has no cost, so no reader can be placed there"
+        found.errors.append(Finding(message, "Give it a cost, or take it out of placed_by_hand"))
     return sites.assign(cost=sites["cost"].fillna(0.0), status=status.astype("str"))
 
 

@@ -71,7 +71,7 @@ class Goal(ABC):
     # What it needs, and what its plans show.
     more_is_better = True
     rounding = 0.0  # the largest score that can only be rounding, where that is the same on every road
-    on_other_days: Literal["afterwards", "live"] | None = None  # the error that scores it on days left out
+    tested_by: Literal["afterwards", "replay"] | None = None  # the error that scores it on days left out
     needs_road = True  # False if benefits.csv may stand in for the segments
     uses_link_benefits = False  # True if it plans on the matrix of Eq. 6 or 7
     counts_trips = True  # False if road counts whether or not any trip drives it

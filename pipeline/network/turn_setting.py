@@ -18,6 +18,7 @@ _MOST_NAMED = 40  # turns of each kind in the warning; the others are named once
 _METRES_A_DEGREE = 111_195  # of latitude
 # A loop that encloses this share of what a circle of its length would is no pair of carriageways.
 _LEAST_ROUNDNESS = 0.2
+_INTERCHANGE_M = 2_500  # a shorter loop among other roads is made of ramps, like a cloverleaf's four
 
 
 def decide_turns(corridor: Corridor, graph: nx.DiGraph) -> tuple[set[Turn], tuple[Notice, ...]]:
@@ -77,10 +78,13 @@ def _stated_turns(setting: Mapping[str, str], graph: nx.DiGraph) -> dict[Turn, s
 def _is_in_doubt(
     ring: GuessedRing, stated: Mapping[Turn, str], corridor: Corridor, graph: nx.DiGraph
 ) -> bool:
-    """Say whether neither the setting nor the sites' coordinates show what a loop is."""
+    """Say whether nothing shows what a loop is: not the setting, its size or its sites' coordinates."""
     if any(set(turn) <= set(ring.nodes) for turn in stated):
         return False
     length_m = nx.path_weight(graph, [*ring.nodes, ring.nodes[0]], "weight")
+    meets_other_roads = any(graph.degree(node) > 2 for node in ring.nodes)
+    if meets_other_roads and length_m < _INTERCHANGE_M:
+        return False
     circle_area = length_m**2 / (4 * np.pi)
     return bool(_enclosed_area(ring, corridor) < _LEAST_ROUNDNESS * circle_area)
 
@@ -117,7 +121,7 @@ def _warning(guesses: TurnGuesses, stated: Mapping[Turn, str]) -> tuple[Notice, 
         one_end, other_end = ring.ends
         sentences.append(
             f"The loop through {one_end[1]} and {other_end[1]} is read as a ring, which trips drive round. "
-            "If it is the two directions of one road, the turn at each of its ends must be banned."
+            "If it is the two directions of one road, the turns at its two ends are U-turns."
         )
         rules.update(dict.fromkeys(ring.ends, "allowed"))
     if not sentences:
@@ -125,7 +129,7 @@ def _warning(guesses: TurnGuesses, stated: Mapping[Turn, str]) -> tuple[Notice, 
 
     entries = [f'{json.dumps(_name(turn), ensure_ascii=False)} = "{rule}"' for turn, rule in rules.items()]
     remedy = (
-        f"Put the line `turns = {{ {', '.join(entries)} }}` at the top of corridor.toml, "
-        'with "banned" for each U-turn and "allowed" for each other turn'
+        f"The line `turns = {{ {', '.join(entries)} }}` at the top of corridor.toml confirms these guesses. "
+        'To correct one, write "banned" for a U-turn, or "allowed" for any other turn'
     )
     return (Notice(Finding(" ".join(sentences), remedy, kind="turns")),)

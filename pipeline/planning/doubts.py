@@ -67,7 +67,7 @@ def _partly_measured(study: Study) -> Iterator[Notice]:
         return
     yield Notice(
         f"{said}. The rest comes from the tables, which know only how vehicles differ, and not how days do. "
-        "The errors take it to vary as much as the measured road.",
+        "It is taken to vary as much as the measured road.",
         KIND,
     )
 

@@ -9,12 +9,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 
 from pipeline.errors import Notice, listing
 from pipeline.files.units import METRES
 from pipeline.goals.goal import Goal
 from pipeline.network.router import Section
+from pipeline.network.stretches import Stretch
 from pipeline.planning.bunching import longest_stretch_without
 from pipeline.planning.choice import Choice
 from pipeline.scoring.evaluation import ErrorScorer
@@ -28,6 +30,8 @@ _NOTABLE_SHARE = 0.02  # of the road's length
 _CLEARLY_LESS = 0.95
 _FAR_LONGER = 5  # times the median of the other sections
 _LONG_M = 10 * METRES["mi"]  # a time from so long a section is ten minutes old, however the road flows
+_SHORTEST_M = 100  # a Bluetooth reader hears a vehicle from about this far, so nearer ones cannot time it
+_DETOUR = 1.5  # times the shortest way between the same two nodes
 
 
 def leading(warnings: Iterable[Notice]) -> list[Notice]:
@@ -41,6 +45,7 @@ def road_checks(study: Study, goal: Goal, scorer: ErrorScorer, sites: list[str])
     yield from _road_that_counts_for_nothing(study, goal, scorer)
     yield from _error_of_zero(study, scorer, sites, sections)
     yield from _far_longer_stretch(study, goal, sites, sections)
+    yield from _too_short_to_time(study, sections)
     if goal.serves_signs and scorer.live is not None:
         yield from _even_spacing_wins(scorer.live, sites)
 
@@ -128,9 +133,11 @@ def _far_longer_stretch(
     """A goal whose readers bunch by design is warned of only where the stretch is long in itself."""
     if study.corridor.settings.max_gap or len(sections) < 2:
         return
-    stretch = longest_stretch_without(study, sites)
     metres = study.network.segments["length_m"].to_numpy()
-    lengths = np.array([metres[list(section)].sum() for section in sections])
+    lengths = _lengths_m(study, sections)
+    stretch = longest_stretch_without(study, sites)
+    if _is_a_detour(study, stretch):
+        stretch = _as_stretch(study, sections[lengths.argmax()], lengths.max())
     others = lengths[~np.isclose(lengths, stretch.length_m)]
     long_m = _LONG_M if goal.may_bunch else min(_LONG_M, metres.sum() / 2)
     if not len(others) or stretch.length_m < max(long_m, _FAR_LONGER * np.median(others)):
@@ -141,4 +148,38 @@ def _far_longer_stretch(
         f"{road.place(stretch.from_node)} to {road.place(stretch.to_node)}, where a usual section is "
         f"{road.distance(float(np.median(others)))}. If that road matters, check its data, or set max_gap.",
         KIND,
+    )
+
+
+def _too_short_to_time(study: Study, sections: list[Section]) -> Iterator[Notice]:
+    """A score may count two readers that stand side by side, though they time next to nothing."""
+    lengths = _lengths_m(study, sections)
+    if study.corridor.settings.min_spacing or not (lengths < _SHORTEST_M).any():
+        return
+    shortest = _as_stretch(study, sections[lengths.argmin()], lengths.min())
+    road = study.road
+    yield Notice(
+        f"The readers at {road.place(shortest.from_node)} and {road.place(shortest.to_node)} are only "
+        f"{road.distance(shortest.length_m)} apart, too near to time a vehicle well. Set min_spacing.",
+        KIND,
+    )
+
+
+def _is_a_detour(study: Study, stretch: Stretch) -> bool:
+    """Say whether a stretch winds through a network, so that nobody would drive it from end to end."""
+    direct_m = nx.shortest_path_length(study.network.graph, stretch.from_node, stretch.to_node, "weight")
+    return bool(0 < _DETOUR * direct_m < stretch.length_m)
+
+
+def _lengths_m(study: Study, sections: list[Section]) -> np.ndarray:
+    metres = study.network.segments["length_m"].to_numpy()
+    return np.array([metres[list(section)].sum() for section in sections])
+
+
+def _as_stretch(study: Study, section: Section, length_m: float) -> Stretch:
+    segments = study.network.segments
+    return Stretch(
+        length_m=length_m,
+        from_node=segments["from_node"].iloc[section[0]],
+        to_node=segments["to_node"].iloc[section[-1]],
     )

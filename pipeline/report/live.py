@@ -62,6 +62,8 @@ def live_sentences(live: LiveError, readers: int, planned: bool) -> list[str]:
     if planned and live.basis == "later days":
         sentences.append("The sites were chosen on all the days. To test that choice too, run evaluate.")
 
+    if live.error_s < _BARELY * live.every_site_error_s:
+        sentences.append("Fewer readers can beat one at every site, since short sections add noise.")
     if live.even_readers is None:
         sentences.append("No number of evenly spaced readers matches it.")
     elif live.even_readers != readers and live.even_readers > 1:  # one reader times nothing

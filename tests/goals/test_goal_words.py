@@ -1,6 +1,7 @@
 """What each goal says of a plan, and what it asks of the settings."""
 
 import math
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -153,9 +154,10 @@ def test_what_a_plan_shows_follows_its_goal(goal, gap, planned_points, shares):
 
 
 @pytest.mark.parametrize(("error", "advised"), [(12.5, False), (12.6, True)])
-def test_benefit_points_to_accuracy_when_even_spacing_is_clearly_better(error, advised):
-    evaluation = pd.Series({"error_s": error, "even_error_s": 10, "live": None})
-    assert bool(BENEFIT.advice(evaluation)) == advised
+@pytest.mark.parametrize("goal", ["benefit", "coverage"])
+def test_other_goals_point_to_accuracy_when_even_spacing_is_clearly_better(goal, error, advised):
+    evaluation = SimpleNamespace(error_s=error, even_error_s=10, live=None)
+    assert bool(GOALS[goal].advice(evaluation)) == advised
 
 
 @pytest.mark.parametrize(

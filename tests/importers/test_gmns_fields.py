@@ -223,3 +223,13 @@ def test_with_no_types_many_slow_links_are_streets(draft):
     network = {"facility_type": None}, beside(facility_type=None, free_speed=40)
     assert values(draft(*network), "ffs_mph") == [60]
     assert values(draft(*network, {"freeway_types": "all"}), "ffs_mph") == [60, 40]
+
+
+def test_a_raw_speed_limit_shows_the_unit_of_free_speed(draft):
+    read = draft({"free_speed": 88, "free_speed_raw": "55 mph"}, config="long_length\nmi")
+    assert noted(read, "as free_speed_raw shows") and values(read, "ffs_mph")[0] == pytest.approx(55, abs=0.5)
+
+
+def test_type_1_is_in_doubt_beside_a_faster_type_with_more_capacity(draft):
+    with pytest.raises(InputError, match="type 2 has free_speed 70 and capacity 2,200"):
+        draft({"facility_type": [1, 2], "free_speed": [50, 70], "capacity": [1400, 2200]})

@@ -121,6 +121,11 @@ def test_a_loop_that_encloses_land_is_a_ring_beyond_doubt(width_degrees, warning
     assert len(Network(corridor).warnings) == warnings
 
 
+@pytest.mark.parametrize(("metres", "warnings"), [(600, 0), (700, 1)])
+def test_a_small_loop_among_other_roads_is_an_interchange(metres, warnings):
+    assert len(network_of("a-e-b-w-a x-a b-y", metres).warnings) == warnings
+
+
 def test_directions_by_milepost_leave_no_doubt():
     assert network_of("a-e-b-w-a", mileposts=pd.DataFrame()).warnings == ()
 

@@ -48,14 +48,14 @@ def cut_corridor():
 
 
 def by_hand(sources, lengths_m):
-    rows = {"segment": range(len(sources)), "source": sources, "length_m": lengths_m}
+    rows = {"segment": range(len(sources)), "source": sources, "length_m": lengths_m, "period": "all"}
     return Traffic(pd.DataFrame(rows), {"all": 1.0}, {}, method=("It is made up.",))
 
 
 def test_the_basis_is_what_most_of_the_length_rests_on(corridor):
     assert by_hand(["measured", "t.csv", "t.csv"], [2, 1, 1]).basis == "deviations"
     assert by_hand(["measured", "measured", "t.csv"], [1, 1, 2.1]).basis == "tables"
-    assert traffic_of(corridor).basis == "readings"
+    assert traffic_of(corridor).basis == "deviations"  # one reading a segment shows no variation
 
 
 def test_provenance_counts_each_sources_segments_in_the_roads_order():
@@ -87,7 +87,7 @@ def test_readings_are_laid_out_by_period_interval_and_segment(corridor, monkeypa
     np.testing.assert_array_equal(samples["am"].times, [[np.nan, 72], [64, np.nan]])
     monkeypatch.setattr(limits, "MEASURED_CELLS", 3)
     with pytest.raises(pipeline.InputError, match="4 intervals x segments"):
-        samples["am"]
+        traffic_of(corridor).samples["am"]
 
 
 @pytest.mark.parametrize("kind", ["queues", "days"])

@@ -21,7 +21,7 @@ class Accuracy(LeastError):
     measure = "error"
     axis_label = "Error of trip times (s)"
 
-    on_other_days = "afterwards"
+    tested_by = "afterwards"
 
     def pose(self, study: Study) -> Posed:
         from pipeline.goals.accuracy.search_error import search_objective

@@ -7,13 +7,13 @@ from pipeline.errors import Notice, notices
 from pipeline.goals.benefit.formulations import formulation_names
 from pipeline.goals.benefit.light_traffic import light_traffic_doubts
 from pipeline.goals.benefit.matrix import benefit_matrix, edited_matrix, pair_benefits
+from pipeline.goals.even_spacing import even_spacing_advice
 from pipeline.goals.goal import Goal, Posed
 from pipeline.goals.standing import Standing
 from pipeline.scoring.evaluation import Evaluation
 from pipeline.solve import PairSum
 from pipeline.study import Study
 
-_CLEARLY_WORSE = 1.25  # times the error of even spacing
 _FORMULATIONS_IN_WORDS = {
     "b1": "formulation b1",
     "b2": "formulation b2",
@@ -66,11 +66,7 @@ class Benefit(Goal):
         return f"{score:,.3f}" if abs(score) >= 0.1 or not score else f"{score:.3g}"
 
     def advice(self, evaluation: Evaluation) -> list[str]:
-        errors = evaluation.live or evaluation
-        if errors.error_s <= _CLEARLY_WORSE * errors.even_error_s:
-            return []
-        goal = "accuracy" if evaluation.live is None else "live"
-        return [f"Even spacing gives better trip times than this plan. To plan for those, use --goal {goal}."]
+        return even_spacing_advice(evaluation)
 
     def score_note(self, standing: Standing) -> str:
         return _FORMULATIONS_IN_WORDS.get(standing.formulation, standing.formulation)

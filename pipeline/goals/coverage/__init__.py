@@ -10,8 +10,10 @@ A pair whose trips take several routes is covered by the share of them that pass
 from __future__ import annotations
 
 from pipeline.errors import InputError
+from pipeline.goals.even_spacing import even_spacing_advice
 from pipeline.goals.goal import Goal, NumberField, Posed
 from pipeline.goals.standing import Standing
+from pipeline.scoring.evaluation import Evaluation
 from pipeline.scoring.passing import passing_sites
 from pipeline.study import Study
 
@@ -51,6 +53,9 @@ class Coverage(Goal):
 
     def text(self, score: float) -> str:
         return f"{score:.2%}"
+
+    def advice(self, evaluation: Evaluation) -> list[str]:
+        return even_spacing_advice(evaluation)
 
     def score_note(self, standing: Standing) -> str:
         return f"coverage_weight = {standing.settings.coverage_weight:g}"

@@ -27,7 +27,7 @@ class Live(LeastError):
     measure = "search error"
     axis_label = "Live error, as the search takes it (s)"
 
-    on_other_days = "live"
+    tested_by = "replay"
     recommends = True
     serves_signs = True
     joins_comparisons = False
@@ -83,7 +83,7 @@ def _objective(study: Study, scorer: LiveScorer) -> Objective:
     from pipeline.goals.road_chain import road_chain
     from pipeline.solve.paths.objective import PathSum
 
-    timeline = scorer.replay.timeline.fitted_to_all()
+    timeline = scorer.replay.timeline.fitted_to_all().trusting_unread_road()
     errors = SectionErrors(study, timeline, signs_of(study, _TRIPS_SEARCHED), intervals_to_search(study))
     metres = study.network.segments["length_m"].to_numpy()
     chain = road_chain(study.network, lambda road, positions: section_costs(errors, road, metres, positions))

@@ -27,7 +27,8 @@ _HOW_TO_CHOOSE = "Say which are freeway with --freeway-types, like --freeway-typ
 _MOST_TYPES_LISTED = 20
 
 _SLOWEST_FREEWAY_MPH = 45
-_LEAST_FREEWAY_CAPACITY = 1300  # in a lane; a street with signals has less, and a freeway 1,800 or more
+_LEAST_FREEWAY_CAPACITY = 1300  # in a lane; a street with signals has less
+_USUAL_FREEWAY_CAPACITY = 1800
 _STREET_SPEED_SHARE = 0.7  # of the top speed; a freeway's slow stretches are faster than this
 _MOST_RAMP_SHARE = 0.3  # of a network's length; where more is slow, it is not only ramps
 
@@ -147,6 +148,7 @@ def _numbered_freeway(
     numbers = pd.DataFrame(
         {name: rough_numbers(sheet, name) for name in ("free_speed", *units.SPEEDS_WITH_UNITS)}
     )
+    numbers[units.RAW_SPEED] = text_of(sheet, units.RAW_SPEED)
     least_mph, most_mph = units.possible_mph(by_type["speed"], numbers, config, request)
     has_capacity = by_type["capacity"] >= _LEAST_FREEWAY_CAPACITY
     is_street = (most_mph < _SLOWEST_FREEWAY_MPH) | (by_type["capacity"] < _LEAST_FREEWAY_CAPACITY)
@@ -154,6 +156,7 @@ def _numbered_freeway(
     # In an unknown unit, a speed of 56 may be a freeway's in mph. It is in doubt beside one of 105.
     is_outrun = by_type["speed"] < _STREET_SPEED_SHARE * by_type["speed"][~is_street].max()
     is_in_doubt = is_outrun & (least_mph < _SLOWEST_FREEWAY_MPH) & ~has_capacity
+    is_in_doubt |= _is_lesser_road(by_type)
     if not is_street[_CUSTOMARY_FREEWAY] and not is_in_doubt[_CUSTOMARY_FREEWAY]:
         return _CUSTOMARY_FREEWAY, []
 
@@ -166,6 +169,13 @@ def _numbered_freeway(
     raise InputError(
         sheet.finding(f"{doubt}: {_described(by_type)}", _HOW_TO_CHOOSE, sheet.header_row, column)
     )
+
+
+def _is_lesser_road(by_type: pd.DataFrame) -> pd.Series:
+    """Mark the types with too little capacity for a usual freeway, where a faster type has enough."""
+    has_enough = by_type["capacity"] >= _USUAL_FREEWAY_CAPACITY
+    has_less = by_type["capacity"] < _USUAL_FREEWAY_CAPACITY
+    return has_less & (by_type["speed"] < by_type["speed"][has_enough].max())
 
 
 def _medians_by_type(sheet: Sheet, column: str, centroids: Collection[str]) -> pd.DataFrame:

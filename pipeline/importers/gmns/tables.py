@@ -32,6 +32,7 @@ _COLUMNS = {
         "dir_flag": text(id=True),
         "allowed_uses": text(aliases=["allowed_use"]),
         **{name: text() for name in ("name", "geometry", "is_link", "toll", "grade", *TYPE_COLUMNS)},
+        units.RAW_SPEED: text(),
         "length": number(NOT_NEGATIVE),
         **{name: number() for name in ("lanes", "capacity", "free_speed", *units.VOLUMES)},
         **{name: number() for name in (*units.LENGTHS_WITH_UNITS, *units.SPEEDS_WITH_UNITS)},

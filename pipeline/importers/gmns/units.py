@@ -28,6 +28,7 @@ LENGTHS_WITH_UNITS = {
     "length_m": "m",
 }
 SPEEDS_WITH_UNITS = {"vdf_free_speed_mph": "mph", "free_speed_mph": "mph", "free_speed_kmh": "kmh"}
+RAW_SPEED = "free_speed_raw"  # of osm2gmns: the speed limit as OpenStreetMap has it, like "55 mph"
 
 _LENGTH_WORDS = {"mi": r"mi(les?)?", "km": r"km|kilomet.*", "ft": r"ft|f(oo|ee)t", "m": r"m|met(er|re)s?"}
 _SPEED_WORDS = {
@@ -222,8 +223,10 @@ def _stated_speed_unit(config: Mapping[str, str]) -> str | None:
 
 def _speed_unit_by_other_column(links: pd.DataFrame) -> tuple[str | None, str | None]:
     """Return the unit of free_speed that a column like free_speed_mph shows, and that column, if any."""
-    for column, own_unit in SPEEDS_WITH_UNITS.items():
-        mph_a_unit = _scale(links[column] * _MPH[own_unit], links["free_speed"])
+    mph_by_column = {column: links[column] * _MPH[unit] for column, unit in SPEEDS_WITH_UNITS.items()}
+    mph_by_column[RAW_SPEED] = links[RAW_SPEED].str.extract(r"^(\d+) ?mph$")[0].astype(float)
+    for column, known_mph in mph_by_column.items():
+        mph_a_unit = _scale(known_mph, links["free_speed"])
         for unit, mph in _MPH.items():
             if abs(mph_a_unit / mph - 1) < _SAME_SPEED:
                 return unit, column

@@ -36,10 +36,10 @@ class Fold(NamedTuple):
 def is_scored_on_readings(choice: Choice) -> bool:
     """Return whether the goal is an error that the corridor's readings give day by day."""
     study = choice.study
-    if choice.goal.on_other_days == "live":
+    if choice.goal.tested_by == "replay":
         scorer = study.once(live_scorer)
         return scorer is not None and scorer.replay.timeline.basis in ("fit", "later days")
-    return choice.goal.on_other_days == "afterwards" and study.traffic.basis == "readings"
+    return choice.goal.tested_by == "afterwards" and study.traffic.basis == "readings"
 
 
 def folds_of(choice: Choice) -> Iterator[Fold]:
@@ -66,7 +66,7 @@ def folds_of(choice: Choice) -> Iterator[Fold]:
         if any(len(each.times) < FEWEST_READINGS for each in kept.values()):
             continue
         study = choice.study.on(replace(traffic, samples=kept))
-        error_of = error_on(study, held_out, live=choice.goal.on_other_days == "live")
+        error_of = error_on(study, held_out, live=choice.goal.tested_by == "replay")
         if error_of is not None:
             yield Fold(study, error_of, days=len(block))
 

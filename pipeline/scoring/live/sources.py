@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.errors import InputError, counted
+from pipeline.errors import InputError, counted, part_text
 from pipeline.files import limits
 from pipeline.scoring.live.estimate import estimated_timeline
 from pipeline.scoring.live.laying_out import Stamped, lay_out
@@ -69,7 +69,7 @@ def _read(study: Study, samples: Mapping[str, Samples], later: Mapping[str, Samp
         timeline,
         basis="fit" if timeline.is_fitted.all() else "later days",
         from_readers=study.corridor.settings.readings_from == "readers",
-        method=(*timeline.method, _days_sentence(timeline)),
+        method=(*timeline.method, _days_sentence(timeline, study.traffic.readings_share)),
     )
 
 
@@ -99,12 +99,15 @@ def _has_enough_intervals(timeline: Timeline) -> bool:
     return bool(fitted.min() >= _FEWEST_INTERVALS and scored >= _FEWEST_INTERVALS)
 
 
-def _days_sentence(timeline: Timeline) -> str:
+def _days_sentence(timeline: Timeline, share_read: float) -> str:
+    """Say which days the error is on, and on what share of the road if not all of it has readings."""
     fitted = counted(len(np.unique(timeline.day[timeline.is_fitted])), "day")
+    readings = "readings" if share_read == 1 else f"readings on {part_text(share_read)} of the road"
     if timeline.is_fitted.all():
-        return f"That is a fit to {fitted} of readings, too few to keep any back, so it may flatter."
+        what = "is a fit to" if share_read == 1 else "rests on"
+        return f"That {what} {fitted} of {readings}, too few to keep any back, so it may flatter."
     tested = counted(len(np.unique(timeline.day[timeline.is_tested])), "day")
-    return f"That is a replay of the last {tested} of readings, with usual times from the {fitted} before."
+    return f"That is a replay of the last {tested} of {readings}, with usual times from the {fitted} before."
 
 
 def _modelled(study: Study, samples: Mapping[str, Samples], later: Mapping[str, Samples]) -> Timeline | None:

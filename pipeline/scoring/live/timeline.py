@@ -56,6 +56,16 @@ class Timeline:
         everywhere = np.ones(len(self), bool)
         return replace(self, is_fitted=everywhere, is_tested=everywhere)
 
+    def trusting_unread_road(self) -> Timeline:
+        """Return the timeline in which a segment with no readings at all counts as read.
+
+        Its times are made up from the road beside it, so no error is quoted on them. But a search that left
+        out its trips would take it for steady, and give it no readers.
+        """
+        if self.is_read is None:
+            return self
+        return replace(self, is_read=self.is_read | ~self.is_read.any(axis=1, keepdims=True))
+
     @cached_property
     def steps(self) -> np.ndarray:
         """The times, counted in intervals."""
