@@ -53,7 +53,8 @@ def imported_i5(name: str, *flags: str) -> Path:
 
 def cpu_seconds(checkout: Path, *arguments: object) -> float:
     command = [sys.executable, "-m", "pipeline", "plan", *map(str, arguments)]
-    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    # One thread, since the linear algebra's idle ones spin, which would count as work.
+    environment = os.environ | {"PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
     process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     assert not status, arguments
