@@ -83,13 +83,13 @@ def test_a_bad_file_then_a_clash_then_a_move_by_keyboard(page, tmp_path):
     drop(page, tmp_path / "road.csv")
     expect(page.get_by_role("alert")).to_contain_text("row 3, column mean_s, value '<b>slow</b>'")
     page.get_by_role("button", name="Open a road").press("Enter")
-    page.get_by_role("button", name="i5").press("Enter")
+    page.get_by_role("button", name="i5", exact=True).press("Enter")
     enter(page, "Longest gap", "2 mi")
     expect(page.get_by_role("alert")).to_contain_text("max_gap = 2 mi")
     enter(page, "Longest gap", "")
     expect(page.get_by_role("alert")).to_have_count(0)
-    pick(page, "Site (or click one)", "1: Before S. LUIS REY")
-    pick(page, "Move its reader to", "3: ")
+    pick(page, "Site (or click one)", "(reader)")
+    pick(page, "Move its reader to", "1: Before S. LUIS REY")
     expect(page.locator(".answer")).to_contain_text("placed by hand")
 
 
