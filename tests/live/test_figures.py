@@ -213,3 +213,22 @@ def test_a_section_that_hardly_varied_gets_no_huge_slope():
     road = roads.corridor([3, 1], times, roads.stamps(6, 24), signs=[(1, 2)], readings_from="readers")
     live = pipeline.evaluate(road, ["1", "2", "3"]).live
     assert live.forecast_error_s < 3 * live.timetable_error_s
+
+
+def test_without_signs_the_trips_are_those_of_2_to_15_miles():
+    signs = roads.scorer(roads.queue_road(miles=(1, 7, 7, 2))).replay.signs
+    assert set(signs.names) == {"1 to 3", "1 to 4", "2 to 3", "2 to 4", "3 to 4", "3 to 5", "4 to 5"}
+
+
+def test_a_forecast_from_modelled_days_counts_minutes_from_the_start():
+    segments = pd.DataFrame({"type": "basic", "length_mi": [2, 2], "lanes": [3, 2], "demand_vph": 4000})
+    corridor = pipeline.make_corridor(segments, goal="live", publish="forecast", readers=2, days={"count": 8})
+    assert list(pipeline.plan(corridor).forecast["time"][:3]) == ["minute 0", "minute 5", "minute 10"]
+
+
+def test_a_road_that_is_read_throughout_names_no_share_of_it():
+    method = roads.scorer(roads.queue_road()).figures(["1", "7"]).method
+    assert (
+        method[0]
+        == "That is a replay of the last 4 days of readings, with usual times from the 4 days before."
+    )
