@@ -99,6 +99,16 @@ class Study:
         return self.once(_trips)
 
     @property
+    def is_usable(self) -> np.ndarray:
+        """For each site, whether it may have a reader, which is so unless it is forbidden."""
+        return np.asarray(self.corridor.sites["status"] != "forbidden")
+
+    @property
+    def usable_sites(self) -> list[str]:
+        """The sites that may have a reader."""
+        return list(self.corridor.sites["site"][self.is_usable])
+
+    @property
     def trip_weights(self) -> dict[Trips, float]:
         """Each Trips once, with the total weight of the periods that share it."""
         weights = dict.fromkeys(self.trips.values(), 0.0)

@@ -24,9 +24,8 @@ def suggested_gap(study: Study, sites: list[str], stretch: Stretch) -> str | Non
 
     It is never less than even spacing plus the longest gap between sites, which one road can always meet.
     """
-    corridor = study.corridor
     road = study.road
-    if corridor.settings.max_gap or len(sites) < 2:
+    if study.corridor.settings.max_gap or len(sites) < 2:
         return None
     even = road.length / (len(study.network.nodes_read(sites)) + 1)
     longest = stretch.length_m / METRES[road.unit]
@@ -34,8 +33,7 @@ def suggested_gap(study: Study, sites: list[str], stretch: Stretch) -> str | Non
     if longest < _BUNCHED * even and not leaves_half_the_road:
         return None
 
-    allowed = corridor.sites["site"][corridor.sites["status"] != "forbidden"]
-    unavoidable = longest_stretch_without(study, list(allowed)).length_m / METRES[road.unit]
+    unavoidable = longest_stretch_without(study, study.usable_sites).length_m / METRES[road.unit]
     gap = max(_TOLERABLE * even, even + unavoidable)
     gap = math.ceil(10 * gap - _ROUNDING) / 10  # up to a tenth
     return f"{gap:g} {road.unit}" if gap < longest else None

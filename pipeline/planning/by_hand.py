@@ -57,6 +57,7 @@ def hand_layout(choice: Choice, chromosome: np.ndarray, best: Solution | None) -
     other_rules = tuple(rule for rule in problem.rules if rule.text not in status_rules)
     broken = broken_rules(replace(problem, budget=None, rules=other_rules), chromosome)
     if corridor.settings.new_readers is not None and problem.readers != chromosome.sum():
+        # The count is the first rule, and the solver's includes the existing readers.
         broken[0] = f"new_readers = {corridor.settings.new_readers}"
     broken += _broken_statuses(choice, chromosome)
     if choice.misses_max_error(chromosome):

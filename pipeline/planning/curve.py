@@ -39,7 +39,7 @@ def error_curve(
 
     `replanner` plans each other point. Without one, those points have only the error of even spacing.
     """
-    usable = int((study.corridor.sites["status"] != "forbidden").sum())
+    usable = len(study.usable_sites)
     multiples = _multiples(usable)
     counts = _other_counts(len(own.sites), multiples, usable)
     points = [_own_point(own, cost)]

@@ -18,6 +18,7 @@ from pipeline.scoring.evaluation import ErrorScorer, Evaluation
 from pipeline.siting.posing import chromosome_of
 from pipeline.solve.run import Progress
 from pipeline.study import Study
+from pipeline.traffic.measured.samples import has_deviation
 from pipeline.traffic.measured.splitting import Split, split_days
 from pipeline.traffic.source import MODELLED_DAYS
 
@@ -79,7 +80,7 @@ def _untested_segments(study: Study, split: Split) -> Iterator[Notice]:
     """Warn of segments that have under two readings on either side of the split, in any period."""
     unread = np.zeros(len(study.network.segments), bool)
     for samples in [*split.earlier.samples.values(), *split.later.values()]:
-        unread |= (~np.isnan(samples.times)).sum(axis=0) < 2
+        unread |= ~has_deviation(samples.times)
     if unread.any():
         named = listing(study.network.segments["segment"][unread])
         yield Notice(

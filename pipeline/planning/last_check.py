@@ -27,7 +27,7 @@ from pipeline.study import Study
 KIND = "check"
 _ROUNDING = 1e-11  # of the objective, or of all trips
 _NOTABLE_SHARE = 0.02  # of the road's length
-_CLEARLY_LESS = 0.95
+_CLEARLY_LESS = 0.95  # of the plan's live error
 _FAR_LONGER = 5  # times the median of the other sections
 _LONG_M = 10 * METRES["mi"]  # a time from so long a section is ten minutes old, however the road flows
 _SHORTEST_M = 100  # a Bluetooth reader hears a vehicle from about this far, so nearer ones cannot time it
@@ -59,7 +59,8 @@ def idle_readers(choice: Choice, chromosome: np.ndarray) -> Iterator[Notice]:
     already_broken = broken_rules(problem, chromosome)
 
     idle = []
-    for site in chosen[tracker.gains(chosen) >= -_ROUNDING * abs(tracker.value)]:
+    loses_nothing = tracker.gains(chosen) >= -_ROUNDING * abs(tracker.value)
+    for site in chosen[loses_nothing]:
         without = chromosome.copy()
         without[site] = False
         if set(broken_rules(problem, without)) <= set(already_broken):
@@ -77,17 +78,20 @@ def _road_that_counts_for_nothing(study: Study, goal: Goal, scorer: ErrorScorer)
     """Road with traffic counts for nothing if no trip drives it, or if its time never varies."""
     segments = study.corridor.segments
     assert segments is not None
-    flow = (segments["demand_vph"] + segments["on_ramp_vph"]).groupby(segments["segment"], sort=False).max()
+    flow_in_period = segments["demand_vph"] + segments["on_ramp_vph"]
+    flow = flow_in_period.groupby(segments["segment"], sort=False).max().to_numpy()
+    flow_may_be_above_0 = flow != 0  # an unknown flow is NaN, and so counts here
+
     causes = {}
     has_own_signs = goal.serves_signs and study.corridor.signs is not None
     if goal.counts_trips and not has_own_signs and scorer.knows_every_trip:
-        may_have_traffic = (flow > 0) if study.corridor.trips is not None else (flow != 0)
+        # trips.csv is believed where no flow gainsays it, but assumed trips should reach all the road.
+        has_traffic = flow_may_be_above_0 if study.corridor.trips is None else flow > 0
         cause = "no trip drives it. Trips take the quickest route: check trips.csv, the flows and the turns"
-        causes[cause] = may_have_traffic.to_numpy() & (scorer.share_of_trips <= _ROUNDING)
+        causes[cause] = has_traffic & (scorer.share_of_trips <= _ROUNDING)
     if goal.counts_variation:
-        causes["its time never varies. Check std_s, or the readings"] = (
-            flow != 0
-        ).to_numpy() & scorer.is_steady
+        cause = "its time never varies. Check std_s, or the readings"
+        causes[cause] = flow_may_be_above_0 & scorer.is_steady
 
     metres = study.network.segments["length_m"].to_numpy()
     for cause, is_lost in causes.items():
@@ -102,9 +106,11 @@ def _error_of_zero(
 ) -> Iterator[Notice]:
     """Only a reader at both ends of every segment leaves no error afterwards, and nothing does so live."""
     whole_segment = study.network.segments["cut_from"].to_numpy()
-    timed_alone = {
-        whole_segment[section[0]] for section in sections if len(set(whole_segment[list(section)])) == 1
-    }
+    timed_alone = set()
+    for section in sections:
+        within = set(whole_segment[list(section)])
+        if len(within) == 1:
+            timed_alone |= within
     if len(timed_alone) < len(set(whole_segment)) and not scorer.error(sites):
         yield Notice(
             "The error is 0 although some segments have no readers of their own, which no road would bear "

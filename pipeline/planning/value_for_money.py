@@ -127,7 +127,7 @@ def binding_limit(choice: Choice, chromosome: np.ndarray) -> Binding | None:
 
 def _gainful_additions(choice: Choice, chromosome: np.ndarray) -> np.ndarray:
     """Return the sites that are not forbidden at which one more reader would gain, the most gainful first."""
-    is_open = (choice.study.corridor.sites["status"] != "forbidden").to_numpy() & ~chromosome
+    is_open = choice.study.is_usable & ~chromosome
     sites = np.flatnonzero(is_open)
     tracker = choice.problem.objective.tracker(chromosome)
     gains = tracker.gains(sites)

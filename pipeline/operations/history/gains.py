@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from pipeline.goals.goal import Goal
 from pipeline.planning.choice import Choice
 from pipeline.solve.arrays import Chromosome
@@ -63,8 +61,7 @@ def rounding_of(choice: Choice) -> float:
     """
     if choice.goal.rounding:
         return choice.goal.rounding
-    is_usable = np.asarray(choice.study.corridor.sites["status"] != "forbidden")
-    largest = abs(choice.score(is_usable))
+    largest = abs(choice.score(choice.study.is_usable))
     if choice.study.has_road:
         # A road's scores are ratios and shares, while benefits.csv may be in any unit.
         largest = max(largest, 1.0)

@@ -86,7 +86,7 @@ class LiveScorer:
 
     @property
     def every_site_error(self) -> float:
-        return self.error(self._usable_sites)
+        return self.error(self._study.usable_sites)
 
     def figures(self, sites: Sequence[str]) -> LiveError:
         """Return the error of these sites with all its baselines."""
@@ -124,11 +124,6 @@ class LiveScorer:
         return [*self._step_warnings(), *self._unscored_warnings()]
 
     @cached_property
-    def _usable_sites(self) -> list[str]:
-        sites = self._study.corridor.sites
-        return list(sites["site"][sites["status"] != "forbidden"])
-
-    @cached_property
     def _listed(self) -> list[int]:
         """The positions of the signs that are named: all of signs.csv, or some of the trips."""
         if self._study.corridor.signs is not None:
@@ -154,9 +149,11 @@ class LiveScorer:
 
         if matches(readers):
             return _least(matches, readers)
+        most = len(self._study.usable_sites)
         count = readers
-        while count < len(self._usable_sites):
-            count = min(max(count + 1, int(count * _COUNT_GROWTH)), len(self._usable_sites))
+        while count < most:
+            grown = max(count + 1, int(count * _COUNT_GROWTH))
+            count = min(grown, most)
             if matches(count):
                 return count
         return None
